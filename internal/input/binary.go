@@ -1,0 +1,89 @@
+package input
+
+import (
+	"bytes"
+	"encoding/hex"
+	"errors"
+)
+
+var (
+	errNotHex  = errors.New("not hex: want pairs of the digits 0-9 and a-f")
+	errNoValue = errors.New("the last key has no value after it")
+)
+
+func (p *parser) readHex(s *scanner) error {
+	for {
+		line, cut, ok := s.nextLine(overlongPair)
+		if !ok {
+			return nil
+		}
+		p.line = s.line
+		if cut {
+			return p.cutPair(line)
+		}
+		if err := p.emitHex(line); err != nil {
+			return err
+		}
+	}
+}
+
+func (p *parser) emitHex(line []byte) error {
+	if !p.Raw && len(trimEnd(line)) == 0 {
+		p.report.Blank++
+		return nil
+	}
+	key, value, paired := bytes.Cut(line, tab)
+	if p.readsValue() && !paired {
+		return p.fault("", line, errNoTab)
+	}
+	key, err := p.unhex(key, &p.keyBuf)
+	if err == nil && p.Values == Bytes {
+		value, err = p.unhex(value, &p.valueBuf)
+	}
+	if err != nil {
+		return err
+	}
+	return p.emit(key, value)
+}
+
+// unhex decodes text into *buf.
+func (p *parser) unhex(text []byte, buf *[]byte) ([]byte, error) {
+	digits := trim(text)
+	if len(digits) >= 2 && digits[0] == '0' && digits[1]|0x20 == 'x' {
+		digits = digits[2:]
+	}
+	var err error
+	if *buf, err = hex.AppendDecode((*buf)[:0], digits); err != nil {
+		return nil, p.fault("", text, errNotHex)
+	}
+	return *buf, nil
+}
+
+func indexNUL(b []byte) int { return bytes.IndexByte(b, 0) }
+
+func overlongValue(start []byte) bool { return len(start) > MaxValue }
+
+func (p *parser) readNUL(s *scanner) error {
+	for {
+		// A field that is cut is over its limit, which emit reports.
+		key, _, ok := s.until(indexNUL, always)
+		if !ok {
+			return nil
+		}
+		p.line++
+		var value []byte
+		if p.readsValue() && len(key) <= MaxKey {
+			p.keyBuf = append(p.keyBuf[:0], key...)
+			key = p.keyBuf
+			var cut bool
+			if value, cut, ok = s.until(indexNUL, overlongValue); !ok {
+				return p.fault("", key, errNoValue)
+			} else if cut {
+				return p.tooLong("value", "", value, MaxValue)
+			}
+		}
+		if err := p.emit(key, value); err != nil {
+			return err
+		}
+	}
+}

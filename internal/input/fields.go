@@ -1,0 +1,179 @@
+package input
+
+import "errors"
+
+var (
+	errFieldTooLong = errors.New("field too long")
+	errOpenQuote    = errors.New("a quoted field is never closed")
+	errAfterQuote   = errors.New(`text after a closing quote; write a quote inside a field as "", or check --separator`)
+)
+
+// A splitter reads the fields of CSV or TSV. Unlike encoding/csv it streams, so
+// that a field's memory is bounded, and it takes CR as a line end.
+type splitter struct {
+	*scanner
+	sep     byte
+	quoting bool
+	raw     bool
+	stops   [256]bool // the bytes that end an unquoted field
+}
+
+// A field holds the first bytes of a field, up to a little over its limit.
+type field struct {
+	text    []byte
+	limit   int  // how much of text is wanted
+	size    int  // bytes seen, kept or not
+	strict  bool // going far past limit is an error
+	quoted  bool
+	trimmed bool
+	last    bool // in its row
+}
+
+func newSplitter(s *scanner, sep byte, quoting, raw bool) *splitter {
+	sp := &splitter{scanner: s, sep: sep, quoting: quoting, raw: raw}
+	sp.stops[sep], sp.stops['\n'], sp.stops['\r'] = true, true, !s.lfOnly
+	return sp
+}
+
+// add appends text, and reports whether reading may go on. The slack past the
+// limit is for spaces that trimming may yet remove.
+func (f *field) add(text []byte) bool {
+	f.size += len(text)
+	if f.strict {
+		f.text = append(f.text, text...)
+		return f.size <= f.limit+readSize
+	}
+	f.text = append(f.text, text[:min(len(text), f.limit-len(f.text))]...)
+	return f.size <= maxLine
+}
+
+// next reads a field, and the separator or line end after it, into f.
+func (s *splitter) next(f *field) error {
+	f.text, f.size, f.quoted, f.trimmed = f.text[:0], 0, false, false
+	c, ok, err := s.skipSpaces(f)
+	if err != nil {
+		return err
+	}
+	if f.quoted = ok && s.quoting && c == '"'; f.quoted {
+		f.text, f.trimmed = f.text[:0], false
+		if err := s.readQuoted(f); err != nil {
+			return err
+		}
+		kept := len(f.text)
+		if c, ok, err = s.skipSpaces(f); err != nil {
+			return err
+		}
+		if f.text, f.trimmed = f.text[:kept], false; ok && !s.stops[c] {
+			return errAfterQuote
+		}
+	} else if err := s.readPlain(f); err != nil {
+		return err
+	}
+
+	c, ok = s.peek()
+	f.last = !ok || c != s.sep
+	if !f.last {
+		s.pos++
+	} else if ok {
+		s.endLine()
+	}
+	if s.failed() {
+		return s.err
+	}
+	return nil
+}
+
+// skipSpaces peeks at the first byte that is not padding. Raw text keeps the padding.
+func (s *splitter) skipSpaces(f *field) (c byte, ok bool, err error) {
+	for {
+		if c, ok = s.peek(); !ok || !isSpace(c) || c == s.sep {
+			return c, ok, nil
+		}
+		if !s.raw {
+			f.size++
+			f.trimmed = true
+		}
+		if s.raw && !f.add(s.unread()[:1]) || f.size > maxLine {
+			return 0, false, errFieldTooLong
+		}
+		s.pos++
+	}
+}
+
+func (s *splitter) readPlain(f *field) error {
+	for {
+		text, n := s.unread(), 0
+		for n < len(text) && !s.stops[text[n]] {
+			n++
+		}
+		s.pos += n
+		if !f.add(text[:n]) {
+			return errFieldTooLong
+		}
+		if n < len(text) || !s.fill() {
+			break
+		}
+	}
+	if !s.raw {
+		text := trimEnd(f.text)
+		f.text, f.trimmed = text, f.trimmed || len(text) < len(f.text)
+	}
+	return nil
+}
+
+// readQuoted reads from an opening quote through its closing one. Unless the
+// text is raw, each line end inside becomes LF, whatever system saved the file.
+func (s *splitter) readQuoted(f *field) error {
+	s.pos++
+	for afterCR := false; ; {
+		c, ok := s.peek()
+		if !ok {
+			return errOpenQuote
+		}
+		text := s.unread()
+		switch c {
+		case '"':
+			s.pos++
+			if c, ok := s.peek(); !ok || c != '"' {
+				return nil
+			}
+			text = s.unread()[:1]
+			s.pos++
+		case '\r', '\n':
+			s.pos++
+			text = text[:1]
+			secondHalf := afterCR && c == '\n'
+			if !secondHalf {
+				s.line++
+			}
+			if !s.raw && secondHalf {
+				text = nil
+			} else if !s.raw {
+				text = lineFeed
+			}
+		default:
+			n := 1
+			for n < len(text) && text[n] != '"' && text[n] != '\n' && text[n] != '\r' {
+				n++
+			}
+			text = text[:n]
+			s.pos += n
+		}
+		afterCR = c == '\r'
+		if !f.add(text) {
+			return errFieldTooLong
+		}
+	}
+}
+
+var lineFeed = []byte{'\n'}
+
+// skipRow consumes a row.
+func (s *splitter) skipRow() error {
+	for f := (field{}); !f.last; {
+		if err := s.next(&f); err != nil {
+			return err
+		}
+	}
+	return nil
+}

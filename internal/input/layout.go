@@ -1,0 +1,279 @@
+package input
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// sampleLines is how far a guess looks. It is fixed, so that the guess does not
+// depend on how the input arrives.
+const sampleLines = 32
+
+// A layout says where a table's data is.
+type layout struct {
+	headerLine           int64    // rows that start on or before it are not data
+	names                []string // the header's, if there is one
+	keyIndex, valueIndex int      // from 0; valueIndex is -1 if no value is read
+	width                int      // the columns that a row is expected to have; 0 if unknown
+}
+
+// A row is a row of the sample that is not blank.
+type row struct {
+	line  int64
+	cells []string
+}
+
+func (r row) cell(i int) string {
+	if i < 0 || i >= len(r.cells) {
+		return ""
+	}
+	return r.cells[i]
+}
+
+func (r row) filled() (n int) {
+	for _, c := range r.cells {
+		if c != "" {
+			n++
+		}
+	}
+	return n
+}
+
+func (r row) String() string { return excerpt(strings.Join(r.cells, ", ")) }
+
+// sniffFormat tells the format of input that has columns but no telling name.
+func sniffFormat(s *scanner) Format {
+	first := bytes.TrimLeft(bytes.TrimPrefix(s.sample(1), []byte(utf8BOM)), " \r\n")
+	switch {
+	case bytes.HasPrefix(first, []byte("{")):
+		return JSONL
+	case bytes.Contains(first, tab):
+		return TSV
+	}
+	return CSV
+}
+
+func (p *parser) guessLayout(s *scanner, format Format) (*splitter, layout, error) {
+	sep := p.Separator
+	if first := bytes.Trim(s.sample(1), "\"\r\n"); !s.lfOnly && len(first) >= 5 &&
+		bytes.EqualFold(first[:4], []byte("sep=")) && len(trimEnd(first[5:])) == 0 {
+		if sep == "" {
+			sep = string(first[4:5])
+		}
+		for line, _, ok := s.nextLine(always); ok && len(line) == 0; {
+			line, _, ok = s.nextLine(always)
+		}
+	}
+	lines := sampleLines
+	if p.Interactive {
+		lines = 1
+	}
+	s.startLine()
+	text := s.sample(lines)
+
+	quoting := format == CSV
+	switch {
+	case sep != "":
+	case format == TSV:
+		sep = "\t"
+	default:
+		sep = guessSeparator(s, text)
+		if sep != "," {
+			p.note(noteSeparator, "took %q as the separator; --separator sets another", sep)
+		}
+	}
+	rows := splitSample(s, text, sep[0], quoting)
+	if !quoting && !p.Raw && len(rows) > 0 {
+		first := rows[0].cells
+		if len(first) > 1 && !slices.ContainsFunc(first, func(c string) bool { return !inQuotes([]byte(c)) }) {
+			p.note(noteQuotes, "the first row is all in quotes, so quotes are read as in CSV; --raw keeps them")
+			quoting, rows = true, splitSample(s, text, sep[0], true)
+		} else if len(first) == 1 && strings.ContainsAny(first[0], ",;") && !bytes.Contains(text, tab) {
+			p.note(noteSeparator, "has no tabs at its start, so whole lines are keys; for commas or semicolons use --format csv")
+		}
+	}
+	l, err := p.findColumns(rows, format)
+	return newSplitter(s, sep[0], quoting, p.Raw), l, err
+}
+
+// splitSample returns the rows of text, the start of what s has yet to read, up
+// to the first that is malformed.
+func splitSample(s *scanner, text []byte, sep byte, quoting bool) []row {
+	const mostColumns = 1 << 16
+	in := newSplitter(&scanner{buf: text, end: len(text), err: io.EOF, line: s.line, lfOnly: s.lfOnly}, sep, quoting, false)
+	var rows []row
+	for in.startLine() {
+		r := row{line: in.line + 1}
+		for f := (field{limit: 1024}); !f.last; {
+			if in.next(&f) != nil {
+				return rows
+			}
+			if len(r.cells) < mostColumns {
+				r.cells = append(r.cells, strings.TrimSpace(strings.TrimPrefix(string(f.text), utf8BOM)))
+			}
+		}
+		if r.filled() > 0 {
+			rows = append(rows, r)
+		}
+	}
+	return rows
+}
+
+// guessSeparator picks the separator that gives the most rows of one width, then
+// the widest. A comma loses ties to tab and semicolon: it is commoner inside data.
+func guessSeparator(s *scanner, text []byte) string {
+	best, bestRows, bestWidth := ",", 0, 0
+	for _, sep := range []string{"\t", ";", ",", "|"} {
+		rows := splitSample(s, text, sep[0], true)
+		width, n := usualWidth(rows)
+		if width > 1 && (sep == "," || 2*n >= len(rows)) && (n > bestRows || n == bestRows && width > bestWidth && sep != "|") {
+			best, bestRows, bestWidth = sep, n, width
+		}
+	}
+	return best
+}
+
+// usualWidth returns the commonest number of columns above 1, and how many rows
+// have it.
+func usualWidth(rows []row) (width, n int) {
+	seen := map[int]int{}
+	for _, r := range rows {
+		if w := len(r.cells); w > 1 {
+			if seen[w]++; seen[w] > n {
+				width, n = w, seen[w]
+			}
+		}
+	}
+	return width, n
+}
+
+func (p *parser) findColumns(rows []row, format Format) (layout, error) {
+	var l layout
+	var names []string
+	for _, col := range []string{p.Key, p.Value} {
+		if _, numbered := columnNumber(col); col != "" && !numbered {
+			names = append(names, col)
+		}
+	}
+	header, err := -1, error(nil)
+	switch {
+	case len(rows) == 0 && (len(names) > 0 || p.Header == "yes"):
+		// Without a header, any row is an error: the file is blank or malformed.
+		p.keyCol = p.Key
+		return layout{keyIndex: noColumn, valueIndex: -1}, nil
+	case len(rows) == 0 || p.Header == "no":
+	case len(names) > 0:
+		header, err = p.findNames(rows, names)
+	case p.Header == "yes":
+		header = titleRows(rows)
+	case !p.Raw || format == CSV:
+		header, err = p.guessHeader(rows, format)
+	}
+	if err != nil {
+		return l, err
+	}
+	if header > 0 {
+		p.line = rows[0].line
+		p.note(noteTitle, "skipped %q as a title above the header on line %d; --header no reads it as data", rows[0], rows[header].line)
+	}
+	if header >= 0 {
+		rows = rows[header:]
+		l.headerLine, l.names = rows[0].line, rows[0].cells
+	}
+	if len(rows) > 0 {
+		p.line = rows[0].line
+		for l.width = len(rows[0].cells); header >= 0 && rows[0].cells[l.width-1] == ""; {
+			l.width--
+		}
+	}
+	if l.keyIndex, l.valueIndex, err = p.columnIndexes(rows, l.names); err != nil {
+		return l, err
+	}
+	p.keyCol = l.columnName(l.keyIndex)
+	if l.valueIndex >= 0 {
+		p.valueCol = l.columnName(l.valueIndex)
+	}
+	if p.Key == "" && l.keyIndex > 0 {
+		p.note(noteColumn, "took column %d as the key, since those before it are empty or the value; --key chooses another", l.keyIndex+1)
+	}
+	return l, nil
+}
+
+// noColumn is an index that no row reaches.
+const noColumn = maxLine
+
+// columnIndexes resolves --key and --value. Their defaults pass over empty columns.
+func (p *parser) columnIndexes(rows []row, names []string) (key, value int, err error) {
+	index := func(col string, taken int) (int, error) {
+		if n, numbered := columnNumber(col); numbered {
+			return n - 1, nil
+		}
+		if col != "" {
+			found := matchName(names, col)
+			if len(found) != 1 {
+				return 0, p.fault(col, nil, fmt.Errorf("%d columns have this name; choose one by its number", len(found)))
+			}
+			return found[0], nil
+		}
+		for i := 0; len(rows) > 1 && !p.Raw && i < len(rows[0].cells); i++ {
+			if i != taken && slices.ContainsFunc(rows, func(r row) bool { return r.cell(i) != "" }) {
+				return i, nil
+			}
+		}
+		if taken == 0 {
+			return 1, nil
+		}
+		return 0, nil
+	}
+	value = -1
+	if p.Value != "" {
+		if value, err = index(p.Value, -1); err != nil {
+			return 0, 0, err
+		}
+	}
+	if key, err = index(p.Key, value); err == nil && p.Value == "" && p.readsValue() {
+		value, err = index("", key)
+	}
+	return key, value, err
+}
+
+// matchName returns the columns spelled exactly as name or, failing that, nearly so.
+func matchName(names []string, name string) (found []int) {
+	for _, same := range []func(string, string) bool{func(a, b string) bool { return a == b }, similarName} {
+		for i, n := range names {
+			if same(n, name) {
+				found = append(found, i)
+			}
+		}
+		if len(found) > 0 {
+			break
+		}
+	}
+	return found
+}
+
+var nameSpacing = strings.NewReplacer("_", " ", "-", " ")
+
+// similarName ignores case, padding, and the choice of space, hyphen or underscore.
+func similarName(a, b string) bool {
+	return strings.EqualFold(nameSpacing.Replace(strings.TrimSpace(a)), nameSpacing.Replace(strings.TrimSpace(b)))
+}
+
+// findNames returns the first row that has all the names.
+func (p *parser) findNames(rows []row, names []string) (int, error) {
+	lacks := func(r row) int {
+		return slices.IndexFunc(names, func(name string) bool { return len(matchName(r.cells, name)) == 0 })
+	}
+	if i := slices.IndexFunc(rows, func(r row) bool { return lacks(r) < 0 }); i >= 0 {
+		return i, nil
+	}
+	header := rows[titleRows(rows)]
+	p.line = header.line
+	return 0, p.fault(names[lacks(header)], []byte(header.String()), errNoSuchColumn)
+}
+
+var errNoSuchColumn = errors.New("the header has no such column; choose by name or number, or check --format, --separator and --encoding")

@@ -1,0 +1,174 @@
+package input
+
+import (
+	"bytes"
+	"errors"
+	"unicode/utf8"
+)
+
+// maxLine bounds a line or row. It has room for the longest key and value in hex.
+const maxLine = 33 << 20
+
+var (
+	tab      = []byte{'\t'}
+	errNoTab = errors.New("no tab and value after the key; for other layouts see --format")
+)
+
+func always([]byte) bool { return true }
+
+// overlongPair rejects the start of a "key TAB value" line that cannot fit.
+func overlongPair(start []byte) bool {
+	return len(start) > maxLine || len(start) > 2*readSize && bytes.IndexByte(start[:2*readSize], '\t') < 0
+}
+
+// cutPair returns the error for a line that overlongPair or always rejected.
+func (p *parser) cutPair(start []byte) error {
+	if key, value, ok := bytes.Cut(start, tab); ok && len(start) > maxLine && len(key) < 2*readSize {
+		return p.tooLong("value", "", value, MaxValue)
+	}
+	return p.tooLong("key", "", start, MaxKey)
+}
+
+func (p *parser) readLines(s *scanner) error {
+	paired, tooLong := p.readsValue(), always
+	if paired {
+		tooLong = overlongPair
+	}
+	for tried := -1; s.startLine(); {
+		if !paired && tried != s.fills {
+			tried = s.fills
+			p.emitBlock(s)
+			continue
+		}
+		line, cut, ok := s.nextLine(tooLong)
+		if !ok {
+			break
+		}
+		p.line = s.line
+		if cut {
+			return p.cutPair(line)
+		}
+		if err := p.emitLine(line); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// emitBlock is the fast path: it checks and copies all the buffer's whole lines
+// at once. What needs a note, an error or CR handling it leaves to emitLine.
+func (p *parser) emitBlock(s *scanner) {
+	block := s.unread()
+	block = block[:bytes.LastIndexByte(block, '\n')+1]
+	if !p.Raw && bytes.IndexByte(block, '\r') >= 0 {
+		return
+	}
+	if _, found := p.doubt(block); found {
+		return
+	}
+	base, spans, line, at := len(p.out.data), p.out.spans, s.line, 0
+	numbered := p.Values == LineNumber
+	for at < len(block) {
+		n := bytes.IndexByte(block[at:], '\n')
+		if n > MaxKey {
+			break
+		}
+		start, end := at, at+n
+		at = end + 1
+		line++
+		if (n == 0 || block[end-1] <= ' ') && !p.Raw {
+			key, keep := p.tidy(block[start:end])
+			if !keep {
+				continue
+			}
+			end = start + len(key)
+		}
+		// The fields are stored in place: building a span and copying it is slower.
+		spans = append(spans, span{})
+		sp := &spans[len(spans)-1]
+		sp.start, sp.mid, sp.end, sp.line = uint32(base+start), uint32(base+end), uint32(base+end), line
+		if numbered {
+			sp.num = uint64(line)
+		}
+	}
+	p.out.data, p.out.spans = append(p.out.data, block[:at]...), spans
+	s.pos, s.line = s.pos+at, line
+}
+
+// tidy trims a line's end, and counts what that drops.
+func (p *parser) tidy(line []byte) (trimmed []byte, keep bool) {
+	if p.Raw {
+		return line, true
+	}
+	trimmed = trimEnd(line)
+	if len(trimmed) == 0 {
+		p.report.Blank++
+	} else if len(trimmed) < len(line) {
+		p.report.Trimmed++
+	}
+	return trimmed, len(trimmed) > 0
+}
+
+func (p *parser) emitLine(line []byte) error {
+	if !p.readsValue() {
+		if key, keep := p.tidy(line); keep {
+			return p.emitText(key, nil)
+		}
+		return nil
+	}
+	key, value, ok := bytes.Cut(line, tab)
+	if !p.Raw {
+		size := len(key) + len(value)
+		key, value = trimEnd(key), trimEnd(value)
+		if len(key) == 0 {
+			p.dropRow(len(value) > 0)
+			return nil
+		}
+		if len(key)+len(value) < size {
+			p.report.Trimmed++
+		}
+	}
+	if !ok {
+		return p.fault("", line, errNoTab)
+	}
+	return p.emitText(key, value)
+}
+
+// dropRow counts a row with an empty key, and notes it if it held other text.
+func (p *parser) dropRow(hasText bool) {
+	p.report.Blank++
+	if hasText {
+		p.note(noteEmptyKey, "the key is empty; such rows are dropped as blank, unless --raw is given")
+	}
+}
+
+func (p *parser) readArgs(args []string) error {
+	p.file = argsName
+	for i, arg := range args {
+		p.line = int64(i + 1)
+		if err := p.emitArg([]byte(arg)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *parser) emitArg(arg []byte) error {
+	if p.decoded = p.encoding != nil && !utf8.Valid(arg); p.decoded {
+		text, err := p.encoding.NewDecoder().Bytes(arg)
+		if err != nil {
+			return p.fault("", arg, err)
+		}
+		arg = text
+	}
+	if p.Format == NUL {
+		return p.emit(arg, nil)
+	}
+	if !p.Raw {
+		arg = bytes.TrimRight(bytes.TrimPrefix(arg, []byte(utf8BOM)), "\r\n")
+	}
+	if p.Format == Hex {
+		return p.emitHex(arg)
+	}
+	return p.emitLine(arg)
+}
