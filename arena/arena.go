@@ -1,0 +1,139 @@
+// Package arena holds nodes and leaves in memory that the garbage collector never
+// scans, and is the one place where a [relptr.Ptr] becomes bytes.
+//
+// The pointers' 32 GiB are cut into windows of 256 KiB. A segment is one mapping,
+// which fills one or more windows; a table gives each window's address. Segments
+// are mapped as they are needed and grow with the arena, from 16 KiB to 2 MiB.
+//
+// Objects are allocated and freed through a [Heap], one for each writer, so that
+// writers share nothing but the mapping of segments. To give memory back, the
+// owner has the arena [Arena.Condemn] its sparsest segments and moves their
+// objects. A condemned segment is unmapped when its last object is freed.
+//
+// The arena does not know when readers are done with an object: its owner must.
+package arena
+
+import (
+	"errors"
+	"sync"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/hotpack-go/hotpack/internal/osmem"
+	"github.com/hotpack-go/hotpack/relptr"
+)
+
+const (
+	// WindowShift is the base-2 logarithm of the size of a window.
+	WindowShift = 18
+	// Slack is how many bytes past any object's end are mapped, so that vector
+	// code can load whole registers.
+	Slack = 128
+
+	windowSize  = 1 << WindowShift
+	windowCount = int(relptr.Reach >> WindowShift)
+	groupSize   = 512
+)
+
+var (
+	// ErrLimit means that an allocation would take the arena past a heap's limit.
+	ErrLimit = errors.New("arena: limit reached")
+	// ErrFull means that the 32 GiB that pointers reach are used up.
+	ErrFull = errors.New("arena: no room within the 32 GiB that pointers reach")
+)
+
+// window is an entry of the table that assembly reads.
+type window struct {
+	base unsafe.Pointer
+	size int64 // mapped bytes from base on
+}
+
+// Arena is a set of segments. Its methods are safe for concurrent use unless they
+// say otherwise.
+type Arena struct {
+	windows *[windowCount]window
+	table   osmem.Region
+	owners  [windowCount / groupSize]*[groupSize]*segment
+
+	mapped   [2]atomic.Int64 // by kind
+	dead     atomic.Int64    // unused bytes that are on no free list
+	overhead atomic.Int64    // segment records and the touched part of the table
+
+	mu       sync.Mutex // guards the rest, and writes to windows and owners
+	heaps    []*Heap
+	lowest   int // no window below is vacant
+	highest  int // no window from here on was ever used
+	expected int64
+}
+
+// New returns an empty arena, which must be closed.
+func New() (*Arena, error) {
+	table, err := osmem.MapSparse(windowCount * int(unsafe.Sizeof(window{})))
+	if err != nil {
+		return nil, err
+	}
+	a := &Arena{table: table, windows: (*[windowCount]window)(unsafe.Pointer(&table.Bytes[0]))}
+	a.overhead.Store(int64(unsafe.Sizeof(*a)))
+	return a, nil
+}
+
+// Bytes returns the memory from p to the end of its mapping. The object at p must
+// not be freed while the slice is in use.
+func (a *Arena) Bytes(p relptr.Ptr) []byte {
+	w := &a.windows[p.Offset()>>WindowShift]
+	at := p.Offset() & (windowSize - 1)
+	return unsafe.Slice((*byte)(unsafe.Add(w.base, at)), w.size-at)
+}
+
+// Slot returns the 32-bit word that lies offset bytes, a multiple of 4, into the
+// object at p.
+func (a *Arena) Slot(p relptr.Ptr, offset int) *atomic.Uint32 {
+	return (*atomic.Uint32)(unsafe.Pointer(&a.Bytes(p)[offset : offset+4][0]))
+}
+
+// Table returns the window table, for assembly. Entry i has 16 bytes, and starts
+// with the address of offset i<<WindowShift.
+func (a *Arena) Table() unsafe.Pointer { return unsafe.Pointer(a.windows) }
+
+// Size returns all the bytes that the arena holds, in use or not.
+func (a *Arena) Size() int64 {
+	return a.mapped[nodes].Load() + a.mapped[leaves].Load() + a.overhead.Load()
+}
+
+// Usage divides up an arena's Size.
+type Usage struct {
+	Nodes    int64 // in live nodes, each rounded up to granules
+	Leaves   int64 // in live leaves, likewise
+	Free     int64 // mapped, but in no object
+	Overhead int64 // the arena's own records
+}
+
+// Usage returns the accounts. They are exact when no heap is in use.
+func (a *Arena) Usage() Usage {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	u := Usage{Overhead: a.overhead.Load()}
+	for _, h := range a.heaps {
+		u.Nodes += h.live[nodes].Load()
+		u.Leaves += h.live[leaves].Load()
+	}
+	u.Free = a.Size() - u.Overhead - u.Nodes - u.Leaves
+	return u
+}
+
+// Expect says that the arena is about to be filled to at least size bytes, so that
+// it takes large segments at once. Zero takes that back.
+func (a *Arena) Expect(size int64) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.expected = size
+}
+
+// Close unmaps everything. No other call may run during or after it, except Close.
+func (a *Arena) Close() {
+	for _, s := range a.segments() {
+		a.release(s)
+	}
+	a.windows = nil
+	a.table.Free()
+}

@@ -1,0 +1,6 @@
+//go:build race
+
+package build
+
+// Race reports whether the race detector is compiled in.
+const Race = true

@@ -1,0 +1,5 @@
+package osmem
+
+const noReserve = 0
+
+func adviseHuge([]byte, bool) {}
