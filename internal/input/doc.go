@@ -44,6 +44,7 @@
 // column implies a header. Otherwise the first row is a header if it has a word
 // above a column of numbers, or usual names such as "id" and "url". A title above
 // the header is skipped. Each guess leaves a [Note], and Options.Header overrides it.
+// Print the warnings after an error too: they often explain it.
 //
 // # Cleaning
 //

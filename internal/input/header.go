@@ -21,12 +21,21 @@ var missingMarks = strings.Fields("n/a na nan nil none null #n/a inf unknown")
 // guessHeader returns the index of the header among rows, or -1.
 func (p *parser) guessHeader(rows []row, format Format) (int, error) {
 	at := titleRows(rows)
-	if at > 0 && rows[0].filled() > 1 && looksLikeHeader(rows, format) {
+	if at > 0 && rows[0].filled() > 1 && looksLikeHeader(rows, format) && !looksLikeHeader(rows[at:], format) {
 		at = 0
+	}
+	// A sparse row above a header labels groups of its columns.
+	if below := rows[at+1:]; len(below) > 1 && rows[at].filled() < below[0].filled() &&
+		looksLikeHeader(rows[at:], format) && looksLikeHeader(below, format) {
+		at++
 	}
 	if looksLikeHeader(rows[at:], format) {
 		p.line = rows[at].line
 		p.note(noteHeader, "took %q as a header; --header no reads it as data", rows[at])
+		if below := rows[at+1:]; len(below) > 1 && below[0].filled() > 1 && looksLikeHeader(below, format) {
+			p.line = below[0].line
+			p.note(noteSecondHeader, "read %q as data; if it is the header, name its column with --key", below[0])
+		}
 		return at, nil
 	}
 	p.line = rows[0].line
@@ -76,7 +85,7 @@ func looksLikeHeader(rows []row, format Format) bool {
 			known++
 		}
 	}
-	if len(below) == 0 && format != CSV {
+	if len(below) == 0 && format != CSV && known < 2 {
 		return false
 	}
 	return numbers == 0 && (2*known >= top.filled() || isColumnWord(top.cells[0]))

@@ -151,7 +151,7 @@ func TestSavedFormsMatchCleanFile(t *testing.T) {
 func TestLines(t *testing.T) {
 	raw, longest := Options{Raw: true}, strings.Repeat("k", MaxKey)
 	run(t, []testCase{
-		{name: "empty", says: "-"},
+		{name: "empty", says: "empty: holds no keys"},
 		{name: "clean", text: " a\tb\nc,d\n", want: " a\tb|c,d", says: "-"},
 		{name: "ends", text: "a\r\nb\rc\nd", want: "a|b|c|d", says: "-"},
 		{name: "blank", text: "\na\n \t\r\nb\n\n", want: "a|b", says: "dropped 3 blank lines; --raw"},
@@ -220,6 +220,13 @@ func TestTables(t *testing.T) {
 		{name: "raw.tsv", text: "id \tx\r\n\t\n", opts: Options{Raw: true, Values: Bytes}, want: "id =x\r|="},
 		{name: "quotes.tsv", text: "\"a\"\t1\n\"b\t2\n", want: `"a"|"b`, says: "--format csv"},
 		{name: "all quoted.tsv", text: "\"a\"\t\"1\"\n", want: "a"},
+		{name: "spreadsheet.tsv", text: "a\t1\n\"b\tc\"\t2\n", want: `a|"b`, says: "--format csv"},
+		{name: "commas.tsv", text: "id,n\na,1\n", opts: Options{Values: Uint}, want: "a=1", says: "read as CSV"},
+		{name: "only header.tsv", text: "name\tcount\n", says: "holds no keys"},
+		{name: "total.csv", text: "id,n\na,1\nTotal,1\n\n", want: "a|Total", says: "line 3: the last row looks like a total"},
+		{name: "two headers.csv", text: "item,amount\nid,n\na,1\n", want: "id|a", says: `line 2: read "id, n" as data`},
+		{name: "groups.csv", text: "Details,Values,\nid,n,m\na,1,2\n", want: "a", says: "title"},
+		{name: "one column.tsv", text: "id\na,b\n", opts: Options{Key: "id"}, want: "a,b", says: "-"},
 		{name: "piped tsv", text: "a\tb\nc,d\te\n", opts: Options{Key: "a"}, want: "c,d"},
 		{name: "piped csv", text: "a,b\nc,d\n", opts: Options{Key: "b"}, want: "d"},
 		{name: "separator", text: "a 1\nb 2\n", opts: Options{Separator: " ", Values: Uint}, want: "a=1|b=2"},

@@ -75,6 +75,12 @@ func (p *parser) guessLayout(s *scanner, format Format) (*splitter, layout, erro
 	s.startLine()
 	text := s.sample(lines)
 
+	// Without tabs, a file named .tsv can have the columns asked for only as CSV.
+	if p.Format == "" && !p.Raw && (p.Key != "" && p.Key != "1" || p.readsValue()) &&
+		!bytes.Contains(text, tab) && bytes.ContainsAny(s.sample(1), ",;") && format == TSV {
+		p.note(noteSeparator, "has no tabs at its start, so it is read as CSV; --format tsv prevents that")
+		format = CSV
+	}
 	quoting := format == CSV
 	switch {
 	case sep != "":

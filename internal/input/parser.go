@@ -54,6 +54,9 @@ const (
 	noteWideRow
 	noteEmptyKey
 	noteThousands
+	noteTotal
+	noteSecondHeader
+	noteNoKeys
 	noteKinds
 )
 
@@ -73,7 +76,7 @@ func (p *parser) readPath(path string, stdin io.Reader) error {
 
 func (p *parser) readFile(name string, src io.Reader) error {
 	p.fileState = fileState{file: name}
-	format := p.formatOf(name)
+	format, before := p.formatOf(name), p.report.Records
 	text, release, err := p.openText(src, format)
 	if err != nil {
 		return fileError(name, err)
@@ -106,6 +109,10 @@ func (p *parser) readFile(name string, src io.Reader) error {
 	}
 	if err != nil {
 		return err
+	}
+	if p.report.Records == before && len(p.out.spans) == 0 && name != stdinName {
+		p.line = 0
+		p.note(noteNoKeys, "holds no keys")
 	}
 	return p.flush()
 }

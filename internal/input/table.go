@@ -15,6 +15,8 @@ type table struct {
 	in *splitter
 	layout
 	key, value, afterValue, other field
+
+	totalLine int64 // the last record's line, if its key reads like a sum's label
 }
 
 func (p *parser) readTable(s *scanner, format Format) error {
@@ -40,6 +42,9 @@ func (p *parser) readTable(s *scanner, format Format) error {
 			return err
 		}
 	}
+	if p.line = t.totalLine; p.line > 0 && l.headerLine > 0 {
+		p.note(noteTotal, "the last row looks like a total, and was read as data; remove it if it is not")
+	}
 	return nil
 }
 
@@ -62,6 +67,9 @@ func (t *table) readRow() error {
 	if filled == 0 && !t.Raw {
 		t.dropRow(false)
 		return nil
+	}
+	if !t.in.quoting && !t.Raw && !t.noted[noteQuotes] && (opensQuote(t.key.text) || opensQuote(t.value.text)) {
+		t.note(noteQuotes, "quotes in TSV are kept as text; if they enclose fields, as a spreadsheet's do, use --format csv")
 	}
 	if cols <= t.keyIndex {
 		return t.missing(t.keyCol, cols)
@@ -88,8 +96,9 @@ func (t *table) readRow() error {
 	if t.key.trimmed || t.Values == Bytes && value.trimmed {
 		t.report.Trimmed++
 	}
-	if !t.in.quoting && !t.Raw && !t.noted[noteQuotes] && (inQuotes(t.key.text) || inQuotes(value.text)) {
-		t.note(noteQuotes, "quotes in TSV are kept as text; --format csv removes them")
+	t.totalLine = 0
+	if bytes.EqualFold(t.key.text, []byte("total")) || bytes.EqualFold(t.key.text, []byte("grand total")) {
+		t.totalLine = t.line
 	}
 	return t.emitText(t.key.text, value.text)
 }
@@ -140,6 +149,8 @@ func isDigitGroup(text []byte) bool {
 	digits, rest := cutDigits(text)
 	return len(digits) == 3 && (len(rest) == 0 || rest[0] == '.')
 }
+
+func opensQuote(text []byte) bool { return len(text) > 0 && text[0] == '"' }
 
 func inQuotes(text []byte) bool {
 	return len(text) >= 2 && text[0] == '"' && bytes.HasSuffix(text, text[:1])
