@@ -25,46 +25,47 @@ func Append(dst []byte, f *layouts.Form, collapse bool) []byte {
 
 // An unfinished subtree has its left side written.
 type unfinished struct {
-	next     uint32 // its discriminating bit plus one
-	first    uint8  // its first entry
-	left     uint8  // the entries on its left
-	start    uint16 // where its records start
-	leftSize uint16 // the bytes of records on its left
-	dense    bool   // its left side can be half of a dense region
+	next        uint32 // its discriminating bit plus one
+	first, last uint8  // the entries of its left side
+	middle      uint16 // where the records of its left side end
 }
 
 // encode writes the header and the records, and returns their end. The stack
 // holds the right edge of the trie so far, from which subtrees leave in post-order.
 func encode(buf *[endLimit]byte, height int, bits []uint32, collapse bool) int {
-	var stack [MaxEntries]unfinished // stack[0] is below every bit
+	var stack [MaxEntries]unfinished
 	var top uint8
 	end := headerSize(height)
-	for i := 0; i <= len(bits); i++ {
+	stack[0].middle = uint16(end) // below every bit, so it never leaves
+	for i := 0; ; i++ {
 		var next uint32
 		if i < len(bits) {
 			next = bits[i] + 1
 		}
-		// The finished subtree that ends with entry i: at first, that entry.
-		first, start, dense := i, end, collapse
-		for stack[top].next > next {
-			u := &stack[top]
+		first := uint8(i)
+		for u := &stack[top]; u.next > next; u = &stack[top] {
 			top--
-			n, left := i+1-int(u.first), int(u.left)
-			first, start = int(u.first), int(u.start)
-			s, slack := &spans[n], 0
-			if dense = dense && u.dense && n == 2*left; dense {
-				end = start
-			} else {
-				slack = int(u.leftSize) - s.estimate(end-start, left)
+			first = u.first
+			m, split, start := uint8(i)-first, u.last-first, int(stack[top].middle)
+			s := &spans[m]
+			slack := int(u.middle) - start - s.estimate(end-start, int(split))
+			// Few subtrees pass the first test, so the branch is predictable.
+			if (m&(m+1))|(m/2^split)|(s.near1Gaps>>7) == 0 && collapse && isDense(bits[first:i]) {
+				end, split, slack = start, m, 0
 			}
-			base, bit := max(stack[top].next, next), u.next-1
-			end = s.class.put(buf, end, base, bit, left-n/2, slack)
-			dense = dense && bit == base
+			base := max(stack[top].next, next)
+			if gap := u.next - 1 - base; gap|uint32(slack)<<7 < uint32(s.near1Gaps) {
+				buf[end] = byte(gap)<<(s.splitBits&7) | split
+				end++
+			} else {
+				end = s.class.putLong(buf, end, base, u.next-1, uint32(split), slack)
+			}
 		}
-		if i < len(bits) {
-			top++
-			stack[top] = unfinished{next, uint8(first), uint8(i + 1 - first), uint16(start), uint16(end - start), dense}
+		if next == 0 {
+			break
 		}
+		top++
+		stack[top] = unfinished{next, first, uint8(i), uint16(end)}
 	}
 	putHeader(buf[:], len(bits)+1, height, end)
 	return end

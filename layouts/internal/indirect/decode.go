@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math/bits"
 	"slices"
 
 	"github.com/hotpack-go/hotpack/layouts"
@@ -12,72 +11,61 @@ import (
 
 // Decode sets f to the form of a valid node, reusing f.Bits.
 func Decode(node []byte, f *layouts.Form) {
-	entries, start, end := header(node)
+	entries, _, end := header(node)
 	f.Height = heightOf(node)
 	f.Bits = slices.Grow(f.Bits[:0], entries-1)[:entries-1]
-	if !decode(node[:end:end], start, f.Bits) {
+	if !decode(node[:end:end], f.Bits) {
 		panic(errRecords)
 	}
 }
 
-// An unread subtree waits for the records after its own to be read.
-type unread struct {
-	base     uint32
-	start    uint16 // where its records start
-	first, m uint8  // its first entry, and its number of entries less one
-}
+// An unread subtree is its base, its first entry and its number of discriminating
+// bits, m, in one integer that the stack moves whole.
+//
+//	| base : 32 | 0 : 16 | first : 8 | m : 8 |
+type unread uint64
 
-// decode fills out from the records in node[start:], and reports whether they
-// describe a trie of len(out)+1 entries.
-func decode(node []byte, start int, out []uint32) bool {
+// decode fills out from the records that end node, and reports whether they
+// describe a trie. It ignores slack, which only a search needs.
+func decode(node []byte, out []uint32) bool {
 	var stack [MaxEntries]unread
-	stack[0] = unread{start: uint16(start), m: uint8(len(out))}
+	stack[1] = unread(len(out))
 	end := len(node)
-	for top := 0; top >= 0; {
-		u := stack[uint8(top)]
-		n, first, start := int(u.m)+1, int(u.first), int(u.start)
-		if end <= start {
+	for top := uint8(1); top > 0; {
+		if end < wordSize {
 			return false
 		}
-		s, w := &spans[n], word(node, end)
-		r, bit := &s.class.byTop[w>>28], u.base
+		u := stack[top]
+		base, first, m := uint32(u>>32), int(uint8(u>>8)), int(uint8(u))
+		c, w := spans[m].class, word(node, end)
+		r, bit := &c.byTop[w>>28], base
 		if w >= firstTail {
-			if w >= firstFar && end-start < farSize {
+			if w >= firstFar && end < 2*wordSize {
 				return false
 			}
-			r, bit = s.class.escape(node, end, w)
+			if r, bit = c.escape(node, end, w); bit+r.gap(w) < base {
+				return false
+			}
 		}
-		bit += r.gap(w)
 		end -= int(r.size)
-		below, left := end-start, n/2+r.skew(w)
-		leftSize := s.estimate(below, left) + r.slack(w)
-		if bit < u.base || bit >= layouts.EndBit || left < 1 || left >= n || leftSize < 0 || leftSize > below {
-			return false
-		}
-		out[first+left-1] = bit
-		if n > 2 && below == 0 {
-			if !expand(out[first:first+n-1], bit) {
+		bit += r.gap(w)
+		split := r.split(w)
+		if split >= m || bit >= layouts.EndBit {
+			if !expand(out[first:first+m], bit) {
 				return false
 			}
 			top--
 			continue
 		}
-		// Both sides are pushed, and a single entry is then dropped, with no branch.
-		stack[uint8(top)] = unread{bit + 1, u.start, u.first, uint8(left - 1)}
-		top += (left + MaxEntries - 2) / MaxEntries
-		stack[uint8(top)] = unread{bit + 1, uint16(start + leftSize), uint8(first + left), uint8(n - left - 1)}
-		top += (n-left+MaxEntries-2)/MaxEntries - 1
+		out[first+split] = bit
+		// Both sides are pushed, and one with no bits is then dropped, with no branch.
+		u = unread(bit+1)<<32 | u&0xFF00
+		stack[top] = u | unread(split)
+		top += uint8((split + 0xFF) >> 8)
+		stack[top] = u + unread((split+1)<<8+m-split-1)
+		top += uint8((m - split - 2) >> 8)
 	}
 	return true
-}
-
-// expand fills out with the dense region that starts at bit, if there is one.
-func expand(out []uint32, bit uint32) bool {
-	last := bit + uint32(bits.Len(uint(len(out)))) - 1
-	for i := range out {
-		out[i] = last - uint32(bits.TrailingZeros(uint(i+1)))
-	}
-	return len(out)&(len(out)+1) == 0 && last < layouts.EndBit
 }
 
 var (
@@ -103,7 +91,7 @@ func Validate(node []byte, collapse bool) error {
 		return errors.New("node has height 0")
 	}
 	var form [MaxEntries - 1]uint32
-	if !decode(node[:end:end], start, form[:entries-1]) {
+	if !decode(node[:end:end], form[:entries-1]) {
 		return errRecords
 	}
 	var buf [endLimit]byte

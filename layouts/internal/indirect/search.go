@@ -1,7 +1,7 @@
 package indirect
 
 import (
-	"math/bits"
+	"encoding/binary"
 
 	"github.com/hotpack-go/hotpack/layouts"
 )
@@ -9,40 +9,70 @@ import (
 // Search returns the entry of a valid node that k's bits lead to, and the
 // offset of its slot.
 func Search(node []byte, k *layouts.Key) (entry, slot int) {
-	n, start, end := header(node)
+	entries, start, end := header(node)
 	slots := slotsAfter(end)
-	var bit uint32
-	for {
-		s, w := &spans[n], word(node, end)
+	node = node[:end:end]
+	m := entries - 1
+
+	// window holds the 64 bits of the key from origin on. at is the base of the
+	// next record, from origin too; it starts outside the window.
+	var window uint64
+	origin, at := ^uint32(63), uint32(64)
+	for m != 0 {
+		s, w := &spans[uint8(m)], word(node, end)
 		r := &s.class.byTop[w>>28]
 		if w >= firstTail {
-			r, bit = s.class.escape(node, end, w)
+			r, at = s.class.escape(node, end, w)
+			at -= origin
 		}
-		bit += r.gap(w)
+		at += r.gap(w)
+		if at > 64-denseSpan {
+			origin, at = (origin+at)&^7, at%8
+			window = windowAt(k, origin/8)
+		}
+		split := r.split(w)
+		if split == m {
+			// The bits of a dense region are the index of its entry.
+			entry += int(window<<(at&63)>>(64-denseSpan)) * (m + 1) >> denseSpan
+			break
+		}
 		end -= int(r.size)
-		if end == start {
-			// A dense region, if only of two entries: its bits are the index.
-			window := uint(k.Byte(bit/8))<<8 | uint(k.Byte(bit/8+1))
-			entry += int(window<<(bit%8)&0xFFFF) * n >> 16
-			break
-		}
-		left := n/2 + r.skew(w)
-		middle := start + s.estimate(end-start, left) + r.slack(w)
-		var b byte
-		if i := int(bit / 8); i < len(k.Bytes) && i < layouts.TailBit/8 {
-			b = k.Bytes[i]
-		} else {
-			b = k.Byte(bit / 8)
-		}
-		right := int(int8(b<<(bit%8))) >> (bits.UintSize - 1) // all ones or none
-		entry += left & right
-		n = left + (n-2*left)&right
+		middle := start + r.slack(w) + s.estimate(end-start, split)
+		right := int(int64(window<<(at&63)) >> 63) // all ones or none
+		at++
+		entry += (split + 1) & right
+		m = split + (m-2*split-1)&right
 		start += (middle - start) & right
-		end = middle + (end-middle)&right
-		bit++
-		if n == 1 {
-			break
-		}
+		end = middle&^right | end&right
 	}
 	return entry, slots + entry*layouts.SlotSize
+}
+
+// denseSpan is the most bits that a dense region tests.
+const denseSpan = 8
+
+// windowAt returns eight bytes of k from the i-th on.
+func windowAt(k *layouts.Key, i uint32) (window uint64) {
+	const tail = layouts.TailBit / 8
+	b := k.Bytes
+	switch {
+	case i >= tail:
+		return k.Tail << (8 * (i - tail))
+	case i > tail-8:
+		for j := range uint32(8) {
+			window = window<<8 | uint64(k.Byte(i+j))
+		}
+	case len(b) >= 8:
+		from := min(int(i), len(b)-8)
+		return binary.BigEndian.Uint64(b[from:]) << (8 * uint(int(i)-from))
+	case len(b) >= 4:
+		window = uint64(binary.BigEndian.Uint32(b))<<32 | uint64(binary.BigEndian.Uint32(b[len(b)-4:]))<<(8*uint(8-len(b)))
+		return window << (8 * i)
+	default:
+		for j, c := range b {
+			window |= uint64(c) << (56 - 8*uint(j))
+		}
+		window <<= 8 * i
+	}
+	return window
 }
