@@ -49,11 +49,12 @@ func encode(buf *[endLimit]byte, height int, bits []uint32, collapse bool) int {
 			m, split, start := uint8(i)-first, u.last-first, int(stack[top].middle)
 			s := &spans[m]
 			slack := int(u.middle) - start - s.estimate(end-start, int(split))
-			// Few subtrees pass the first test, so the branch is predictable.
+			// One predictable branch for: 2^k entries, split evenly, and more than two.
 			if (m&(m+1))|(m/2^split)|(s.near1Gaps>>7) == 0 && collapse && isDense(bits[first:i]) {
 				end, split, slack = start, m, 0
 			}
 			base := max(stack[top].next, next)
+			// The usual record, near1, has no slack and a small gap.
 			if gap := u.next - 1 - base; gap|uint32(slack)<<7 < uint32(s.near1Gaps) {
 				buf[end] = byte(gap)<<(s.splitBits&7) | split
 				end++

@@ -28,42 +28,45 @@ type unread uint64
 // decode fills out from the records that end node, and reports whether they
 // describe a trie. It ignores slack, which only a search needs.
 func decode(node []byte, out []uint32) bool {
-	var stack [MaxEntries]unread
-	stack[1] = unread(len(out))
+	var stack [MaxEntries]unread // stack[0] ends the walk
+	var top uint8
 	end := len(node)
-	for top := uint8(1); top > 0; {
+	for u := unread(len(out)); u != 0; {
 		if end < wordSize {
 			return false
 		}
-		u := stack[top]
 		base, first, m := uint32(u>>32), int(uint8(u>>8)), int(uint8(u))
-		c, w := spans[m].class, word(node, end)
-		r, bit := &c.byTop[w>>28], base
+		s, w := &spans[m], word(node, end)
+		r, bit := &s.class.byTop[w>>28], base
+		size, split := s.near(w)
 		if w >= firstTail {
 			if w >= firstFar && end < 2*wordSize {
 				return false
 			}
-			if r, bit = c.escape(node, end, w); bit+r.gap(w) < base {
+			if r, bit = s.class.escape(node, end, w); bit+r.gap(w) < base {
 				return false
 			}
+			size, split = int(r.size), r.split(w)
 		}
-		end -= int(r.size)
+		end -= size
 		bit += r.gap(w)
-		split := r.split(w)
+		next := stack[top]
 		if split >= m || bit >= layouts.EndBit {
 			if !expand(out[first:first+m], bit) {
 				return false
 			}
+			u = next
 			top--
 			continue
 		}
 		out[first+split] = bit
-		// Both sides are pushed, and one with no bits is then dropped, with no branch.
+		// The right side is next if it has bits, or else the left, or else the top of the stack.
 		u = unread(bit+1)<<32 | u&0xFF00
-		stack[top] = u | unread(split)
-		top += uint8((split + 0xFF) >> 8)
-		stack[top] = u + unread((split+1)<<8+m-split-1)
-		top += uint8((m - split - 2) >> 8)
+		left, right := u|unread(split), u+unread((split+1)<<8+m-split-1)
+		hasLeft, hasRight := unread(-split>>63), unread((split+1-m)>>63)
+		stack[top+1] = left
+		top -= uint8(hasLeft + hasRight + 1)
+		u = right&hasRight | (left&hasLeft|next&^hasLeft)&^hasRight
 	}
 	return true
 }

@@ -11,7 +11,7 @@ import (
 //
 //	bit 31                                    bit 0
 //	+-----+-----+-------+-------+ - - - - - - - - +
-//	| tag | gap | split | slack |  earlier bytes  |
+//	| tag | gap | slack | split |  earlier bytes  |
 //	+-----+-----+-------+-------+ - - - - - - - - +
 //
 // gap is the discriminating bit less a base. split is the entries on the left
@@ -75,6 +75,7 @@ type span struct {
 	class     *class
 	share     int32 // 1/(n-2) in fixed point, to spare a division
 	splitBits uint8
+	splitMask uint8
 	near1Gaps uint8 // the gaps below this fit one byte
 }
 
@@ -96,7 +97,7 @@ func makeSpans() (spans [MaxEntries]span) {
 	}
 	for m := 1; m < MaxEntries; m++ {
 		i := uint8(bits.Len(uint(m - 1)))
-		spans[m] = span{class: &classes[i], share: 1 << shareBits / int32(max(m-1, 1)), splitBits: i, near1Gaps: 0x80 >> i}
+		spans[m] = span{class: &classes[i], share: 1 << shareBits / int32(max(m-1, 1)), splitBits: i, splitMask: 1<<i - 1, near1Gaps: 0x80 >> i}
 	}
 	return spans
 }
@@ -105,19 +106,32 @@ func makeRule(kind int, gap, split, slack uint8) rule {
 	r := rule{gapMask: 1<<gap - 1, splitMask: 1<<split - 1, slackMask: 1<<slack - 1, size: kindSizes[kind]}
 	r.slackBias = r.slackMask / 2
 	r.gapShift = 32 - tagBits[kind] - gap
-	r.splitShift = r.gapShift - split
-	r.slackShift = r.splitShift - slack
+	r.slackShift = r.gapShift - slack
+	r.splitShift = 32 - 8*min(r.size, wordSize)
 	return r
 }
 
 // estimate shares the bytes below a record among its two sides in proportion to
 // their discriminating bits, and returns the left's share.
 func (s *span) estimate(below, split int) int {
-	return (int(s.share)*split*below + 1<<(shareBits-1)) >> shareBits
+	return (int(s.share)*below*split + 1<<(shareBits-1)) >> shareBits
 }
 
 // word returns the word of the record that ends at end.
 func word(node []byte, end int) uint32 { return binary.LittleEndian.Uint32(node[end-wordSize : end]) }
+
+// nearTops holds the size of a near record, and the bits of its word below it, by
+// the top four bits of the word.
+var nearTops = struct{ size, below [16]uint8 }{
+	[16]uint8{1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 4},
+	[16]uint8{24, 24, 24, 24, 24, 24, 24, 24, 16, 16, 16, 16, 8, 8, 0},
+}
+
+// near returns the size and the split of a near record. They lead to the next
+// record, so they come by a shorter chain of loads than the rule's.
+func (s *span) near(w uint32) (size, split int) {
+	return int(nearTops.size[w>>28]), int(uint8(w>>(nearTops.below[w>>28]&31)) & s.splitMask)
+}
 
 // escape returns the rule and the base for a word that is not of a near kind.
 func (c *class) escape(node []byte, end int, w uint32) (*rule, uint32) {

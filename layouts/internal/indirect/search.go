@@ -12,7 +12,7 @@ func Search(node []byte, k *layouts.Key) (entry, slot int) {
 	entries, start, end := header(node)
 	slots := slotsAfter(end)
 	node = node[:end:end]
-	m := entries - 1
+	m := entries - 1 // the discriminating bits of the subtree, whose records are node[start:end]
 
 	// window holds the 64 bits of the key from origin on. at is the base of the
 	// next record, from origin too; it starts outside the window.
@@ -21,28 +21,28 @@ func Search(node []byte, k *layouts.Key) (entry, slot int) {
 	for m != 0 {
 		s, w := &spans[uint8(m)], word(node, end)
 		r := &s.class.byTop[w>>28]
+		size, split := s.near(w)
 		if w >= firstTail {
 			r, at = s.class.escape(node, end, w)
-			at -= origin
+			size, split, at = int(r.size), r.split(w), at-origin
 		}
 		at += r.gap(w)
 		if at > 64-denseSpan {
 			origin, at = (origin+at)&^7, at%8
 			window = windowAt(k, origin/8)
 		}
-		split := r.split(w)
 		if split == m {
 			// The bits of a dense region are the index of its entry.
 			entry += int(window<<(at&63)>>(64-denseSpan)) * (m + 1) >> denseSpan
 			break
 		}
-		end -= int(r.size)
+		end -= size
 		middle := start + r.slack(w) + s.estimate(end-start, split)
 		right := int(int64(window<<(at&63)) >> 63) // all ones or none
 		at++
 		entry += (split + 1) & right
-		m = split + (m-2*split-1)&right
-		start += (middle - start) & right
+		m = split&^right | (m-split-1)&right
+		start = start&^right | middle&right
 		end = middle&^right | end&right
 	}
 	return entry, slots + entry*layouts.SlotSize
