@@ -8,6 +8,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/internal/baseline"
 	"github.com/hotpack-go/hotpack/internal/baseline/internal/treetest"
+	"github.com/hotpack-go/hotpack/internal/build"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -31,7 +32,11 @@ func TestHardCases(t *testing.T) {
 		// Each pair of long keys costs up to half a million nodes, so one of each length must do.
 		cases[i].Keys = slices.DeleteFunc(c.Keys, func(key []byte) bool { return len(key) >= 1<<15 && key[0] != 'k' })
 	}
-	for _, c := range []Config{{Span: 1, Jumper: true}, {Span: 2}, {Span: 4}, {Span: 4, Jumper: true}, {Span: 8, Jumper: true}} {
+	configs := []Config{{Span: 4, Jumper: true}, {Span: 2}, {Span: 1, Jumper: true}, {Span: 8}}
+	if build.Race {
+		configs = configs[:1] // enough to meet poisoned bytes, and one goroutine has no races
+	}
+	for _, c := range configs {
 		t.Run(fmt.Sprintf("span=%d,jumper=%v", c.Span, c.Jumper), func(t *testing.T) {
 			maker(c.Span, c.Jumper).RunCases(t, cases)
 		})

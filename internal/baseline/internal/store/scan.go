@@ -12,7 +12,7 @@ import (
 type Cursor interface {
 	// Seek goes to just before the first key that is not below from.
 	Seek(from []byte)
-	// Next returns the next leaf, or Nil at the end.
+	// Next returns the next leaf, or Nil from the end on.
 	Next() relptr.Ptr
 	// Height returns the height of the leaf that Next returned.
 	Height() int
@@ -25,26 +25,70 @@ func (s *Store) Range(newCursor func() Cursor, from, to []byte) iter.Seq2[[]byte
 		if s.Closed() {
 			return
 		}
-		c := newCursor()
-		c.Seek(from)
+		r := reader{store: s, cursor: newCursor()}
+		r.seek(from)
 		var key []byte
-		for p := c.Next(); p != relptr.Nil; p = c.Next() {
-			b := s.Arena.Bytes(p)
-			start, end := keySpan(b)
-			key = append(key[:0], b[start:end]...)
+		for l := r.next(); l != nil; l = r.next() {
+			key = append(key[:0], l.bytes[l.from:l.to]...)
 			if to != nil && bytes.Compare(key, to) >= 0 {
 				return
 			}
 			writes := s.writes
-			if !yield(key, s.readValue(b, end)) || s.Closed() {
+			if !yield(key, s.readValue(l.bytes, l.to)) || s.Closed() {
 				return
 			}
 			if s.writes != writes {
 				key = append(key, 0) // the lowest key above it
-				c.Seek(key)
+				r.seek(key)
 			}
 		}
 	}
+}
+
+// readAhead is the most leaves that a scan opens at once.
+const readAhead = 32
+
+// openLeaf is a leaf, and where its key lies in it.
+type openLeaf struct {
+	bytes    []byte
+	from, to int
+}
+
+// reader opens a cursor's leaves in batches, so that their cache misses overlap. The
+// batches start small, for the sake of short scans.
+type reader struct {
+	store  *Store
+	cursor Cursor
+	batch  [readAhead]openLeaf
+	at, n  int
+}
+
+func (r *reader) seek(from []byte) {
+	r.cursor.Seek(from)
+	r.at, r.n = 0, 0
+}
+
+// next returns the next leaf, or nil at the end.
+func (r *reader) next() *openLeaf {
+	if r.at == r.n {
+		size := min(2*r.n+1, readAhead)
+		for r.at, r.n = 0, 0; r.n < size; r.n++ {
+			p := r.cursor.Next()
+			if p == relptr.Nil {
+				break
+			}
+			r.batch[r.n].bytes = r.store.Arena.Bytes(p)
+		}
+		if r.n == 0 {
+			return nil
+		}
+		for i := range r.n {
+			l := &r.batch[i]
+			l.from, l.to = keySpan(l.bytes)
+		}
+	}
+	r.at++
+	return &r.batch[r.at-1]
 }
 
 // Stats implements [baseline.Tree.Stats].

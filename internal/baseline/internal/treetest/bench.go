@@ -6,6 +6,7 @@ import (
 	"flag"
 	"os"
 	"testing"
+	"time"
 
 	"github.com/hotpack-go/hotpack/arena"
 	"github.com/hotpack-go/hotpack/internal/baseline"
@@ -39,27 +40,19 @@ func shuffled(keys [][]byte, seed uint64) [][]byte {
 	return keys
 }
 
-// Benchmark times Put, Get and a scan on a map from keys to their numbers.
+// Benchmark times Get and a scan on a map from keys to their numbers. It fills the map
+// once, and reports that time and the map's size with Get.
 func (m Maker) Benchmark(b *testing.B, keys [][]byte) {
-	var tree baseline.Tree
-	fill := func(b *testing.B) {
-		tree = m.Pair(b, baseline.Config{Limit: benchmarkLimit}).Tree
-		for i, key := range keys {
-			if _, err := tree.Put(key, uint64(i)); errors.Is(err, arena.ErrLimit) {
-				b.Skipf("stopped at %d bytes, after %d keys of %d", benchmarkLimit, i, len(keys))
-			} else if err != nil {
-				b.Fatal(err)
-			}
+	tree := m.Pair(b, baseline.Config{Limit: benchmarkLimit}).Tree
+	start := time.Now()
+	for i, key := range keys {
+		if _, err := tree.Put(key, uint64(i)); errors.Is(err, arena.ErrLimit) {
+			b.Skipf("stopped at %d bytes, after %d keys of %d", benchmarkLimit, i, len(keys))
+		} else if err != nil {
+			b.Fatal(err)
 		}
 	}
-	b.Run("Put", func(b *testing.B) {
-		for b.Loop() {
-			fill(b)
-			tree.Close()
-		}
-		PerKey(b, len(keys))
-	})
-	fill(b)
+	filling := time.Since(start)
 	queries, stats := shuffled(keys, 2), tree.Stats()
 	b.Run("Get", func(b *testing.B) {
 		for i := 0; b.Loop(); i++ {
@@ -67,6 +60,7 @@ func (m Maker) Benchmark(b *testing.B, keys [][]byte) {
 				b.Fatal("a key is missing")
 			}
 		}
+		b.ReportMetric(float64(filling)/float64(len(keys)), "ns/Put")
 		b.ReportMetric(float64(stats.Bytes)/float64(stats.Keys), "B/key")
 		b.ReportMetric(float64(stats.NodeBytes)/float64(stats.Keys), "node-B/key")
 		b.ReportMetric(stats.MeanHeight, "mean-height")
