@@ -7,7 +7,6 @@ package osmem
 import (
 	"fmt"
 	"os"
-	"unsafe"
 
 	"github.com/hotpack-go/hotpack/internal/build"
 	"github.com/hotpack-go/hotpack/internal/failpoint"
@@ -79,16 +78,6 @@ func ReadFile(f *os.File, n int) (Region, error) {
 		return Region{}, err
 	}
 	return r, nil
-}
-
-// Slice maps n zero values of a type without pointers.
-func Slice[T uint8 | uint16 | uint32 | uint64](n int) ([]T, Region, error) {
-	size := max(n, 1) * int(unsafe.Sizeof(T(0)))
-	r, err := Map(size, size >= HugePage)
-	if err != nil {
-		return nil, r, err
-	}
-	return unsafe.Slice((*T)(unsafe.Pointer(&r.Bytes[0])), n), r, nil
 }
 
 // Discard gives back the pages from one page boundary up to another. They stay

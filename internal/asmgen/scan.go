@@ -1,0 +1,165 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// The two leaf kernels share one plan, which fsst/scan.go explains. For each chunk
+// of symbols they find, in byte lanes, where each symbol's text lies in its key,
+// and how its first byte compares with the query's byte at that place. Only the
+// symbols whose first byte is equal are then compared in full.
+
+// These mirror the fields of fsst.Table and fsst.reach.
+const (
+	tablePlanes = 0
+	tablePages  = 768
+	tableMeta   = 776
+	tableText   = 800
+
+	reachMatched = 0
+	reachNext    = 8
+	reachSecond  = 16
+	reachKeys    = 24
+	reachLength  = 32
+)
+
+const scanSignature = "func(t *byte, run *byte, n int, head *byte, length int, r *byte)"
+
+// bytesOf emits a constant whose ith byte is f(i).
+func bytesOf(name string, n int, f func(i int) int) Mem {
+	m := GLOBL(name, RODATA|NOPTR)
+	for i := 0; i < n; i += 8 {
+		var word uint64
+		for j := range 8 {
+			word |= uint64(byte(f(i+j))) << (8 * j)
+		}
+		DATA(i, U64(word))
+	}
+	return m
+}
+
+// scanner holds what both kernels keep from chunk to chunk.
+type scanner struct {
+	lanes   int
+	matched reg.GPVirtual
+	base    reg.GPVirtual // the chunk's first symbol
+	second  reg.GPVirtual // the offset in the run of the chunk's first second byte
+
+	// One byte for each lane: where the text starts, its length, the two bytes of
+	// the symbol's number, and how much of the query was matched before the lane.
+	start, length, low, high, before Mem
+	// Lane masks, the count of keys before the chunk, and a reach to write in vain.
+	twos, starts, equal, greater, keys, spare Mem
+}
+
+func newScanner(lanes int) *scanner {
+	s := &scanner{lanes: lanes, matched: GP64(), base: GP64(), second: GP64()}
+	for _, m := range []*Mem{&s.start, &s.length, &s.low, &s.high} {
+		*m = AllocLocal(lanes)
+	}
+	s.before = AllocLocal(lanes + 8)
+	for _, m := range []*Mem{&s.twos, &s.starts, &s.equal, &s.greater, &s.keys} {
+		*m = AllocLocal(8)
+	}
+	s.spare = AllocLocal(reachLength + 8)
+	XORL(s.matched.As32(), s.matched.As32())
+	XORL(s.base.As32(), s.base.As32())
+	MOVQ(s.base, s.keys)
+	Load(Param("n"), s.second)
+	return s
+}
+
+// remaining returns how many lanes of the chunk hold a symbol.
+func (s *scanner) remaining() reg.GPVirtual {
+	n, limit := GP64(), GP64()
+	Load(Param("n"), n)
+	SUBQ(s.base, n)
+	MOVL(U32(s.lanes), limit.As32())
+	CMPQ(n, limit)
+	CMOVQGT(limit, n)
+	return n
+}
+
+// extend compares the text of each lane in s.equal with the query, and lets those
+// that start where the match ends lengthen it. No load depends on the match, and
+// nothing branches on it. After each lane, note spreads the match to the later ones.
+func (s *scanner) extend(note func(pending, lane reg.GPVirtual)) {
+	pending := GP64()
+	MOVQ(s.equal, pending)
+	text, head := GP64(), Load(Param("head"), GP64())
+	MOVQ(at(Load(Param("t"), GP64()), tableText), text)
+	TESTQ(pending, pending)
+	JZ(LabelRef("extended"))
+	Label("extend")
+	lane, id, start, n, v := GP64(), GP64(), GP64(), GP64(), XMM()
+	TZCNTQ(pending, lane)
+	MOVBLZX(s.high.Idx(lane, 1), id.As32())
+	MOVBLZX(s.low.Idx(lane, 1), n.As32())
+	SHLL(U8(8), id.As32())
+	ADDL(n.As32(), id.As32())
+	ADDL(id.As32(), id.As32())
+	MOVBLZX(s.start.Idx(lane, 1), start.As32())
+	VMOVDQU(indexed(head, start, 1, 0), v)
+	VPCMPEQB(indexed(text, id, 8, 0), v, v)
+	VPMOVMSKB(v, n.As32())
+	MOVBLZX(s.length.Idx(lane, 1), id.As32())
+	BZHIL(id.As32(), n.As32(), n.As32())
+	NOTL(n.As32())
+	TZCNTL(n.As32(), n.As32())
+	ADDL(start.As32(), n.As32())
+	CMPL(start.As32(), s.matched.As32())
+	CMOVLEQ(n.As32(), s.matched.As32())
+	note(pending, lane)
+	BLSRQ(pending, pending)
+	JNZ(LabelRef("extend"))
+	Label("extended")
+}
+
+// finish takes the lanes that start at or before the match (within), and exactly at
+// it (exact). It records the last lane that lengthened the match before the first
+// that proves the keys greater, and goes on to the next chunk if there is none such.
+func (s *scanner) finish(within, exact reg.GPVirtual) {
+	ANDQ(s.greater, within)
+	ANDQ(s.equal, exact)
+	x, lane, out := GP64(), GP64(), GP64()
+	LEAQ(s.spare, lane)
+	Load(Param("r"), out)
+	BLSMSKQ(within, x)
+	ANDQ(x, exact)
+	CMOVQEQ(lane, out)
+	ORQ(U8(1), exact)
+	BSRQ(exact, lane)
+	MOVBLZX(s.start.Idx(lane, 1), x.As32())
+	ADDB(s.length.Idx(lane, 1), x.As8())
+	MOVQ(x, at(out, reachLength))
+	INCL(lane.As32())
+	LEAQ(indexed(s.base, lane, 1, 0), x)
+	MOVQ(x, at(out, reachNext))
+	for _, count := range []struct {
+		mask  Mem
+		total Op
+		field int
+	}{{s.twos, s.second, reachSecond}, {s.starts, s.keys, reachKeys}} {
+		BZHIQ(lane, count.mask, x)
+		POPCNTQ(x, x)
+		ADDQ(count.total, x)
+		MOVQ(x, at(out, count.field))
+		POPCNTQ(count.mask, x)
+		ADDQ(x, count.total)
+	}
+	TESTQ(within, within)
+	JNZ(LabelRef("stop"))
+	ADDQ(U8(s.lanes), s.base)
+	CMPQ(s.base, Load(Param("n"), GP64()))
+	JLT(LabelRef("chunk"))
+	JMP(LabelRef("done"))
+	Label("stop")
+	TZCNTQ(within, lane)
+	MOVBLZX(s.before.Idx(lane, 1), s.matched.As32())
+	Label("done")
+	MOVQ(s.matched, at(Load(Param("r"), GP64()), reachMatched))
+	VZEROUPPER()
+	RET()
+}

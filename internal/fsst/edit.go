@@ -1,0 +1,74 @@
+package fsst
+
+import "slices"
+
+// Editor changes runs. It codes only the key that comes and the start of the key
+// after, and copies the rest. The zero Editor is ready for use.
+type Editor struct {
+	codes []Code
+	text  []byte
+}
+
+// Insert appends to dst the run with key added at p, where Locate did not find it.
+// It also returns the number of symbols.
+func (e *Editor) Insert(dst []byte, r *Run, p *Place, key []byte) ([]byte, int) {
+	e.text = append(e.text[:0], key[p.left:]...)
+	e.codes = r.Table.Entry(e.codes[:0], p.before-p.left, e.padded())
+	resume := p.at
+	if !p.Last {
+		e.text = e.text[:0]
+		resume = e.collect(r, p.at, p.before, p.right)
+		e.codes = r.Table.Entry(e.codes, len(key)-p.right, e.padded())
+	}
+	return e.splice(dst, r, p.at, resume)
+}
+
+// Delete is Insert's opposite, for a key that Locate found.
+func (e *Editor) Delete(dst []byte, r *Run, p *Place, key []byte) ([]byte, int) {
+	e.codes = e.codes[:0]
+	resume := r.skipKey(p.at)
+	if resume.first < r.Symbols {
+		kept := len(key)
+		for at, m := resume, meta(0); m.length() == 0; kept -= m.drop() {
+			var id int
+			id, at = r.read(at)
+			m = r.Table.meta[id]
+		}
+		shared := min(kept, p.left)
+		e.text = append(e.text[:0], key[shared:kept]...)
+		resume = e.collect(r, resume, len(key), kept)
+		e.codes = r.Table.Entry(e.codes, p.before-shared, e.padded())
+	}
+	return e.splice(dst, r, p.at, resume)
+}
+
+func (e *Editor) padded() []byte {
+	e.text = slices.Grow(e.text, maxText)
+	return e.text
+}
+
+// collect appends to e.text the bytes of the key at p from the place from on, given
+// the length of the key before. It stops after three symbols, where a new parse has
+// nearly always met the old one, and returns the position there.
+func (e *Editor) collect(r *Run, p position, end, from int) position {
+	for taken := 0; ; {
+		var id int
+		id, p = r.read(p)
+		m := r.Table.meta[id]
+		start := end - m.drop()
+		if end = start + m.length(); end > from && end > start {
+			e.text = append(e.text, r.Table.text[id][max(from-start, 0):m.length()]...)
+			taken++
+		}
+		if taken == 3 || r.atKey(p) {
+			return p
+		}
+	}
+}
+
+// splice appends the run with e.codes in place of the symbols between two positions.
+func (e *Editor) splice(dst []byte, r *Run, from, to position) ([]byte, int) {
+	dst = appendFirsts(append(dst, r.Bytes[:from.first]...), e.codes)
+	dst = appendSeconds(append(dst, r.Bytes[to.first:from.second]...), e.codes)
+	return append(dst, r.Bytes[to.second:]...), r.Symbols + len(e.codes) - (to.first - from.first)
+}

@@ -1,0 +1,193 @@
+package fsst
+
+import (
+	"errors"
+	"slices"
+)
+
+// MaxNarrow is the length of the longest key that vector code handles: it keeps
+// places in a key as bytes.
+const MaxNarrow = 255
+
+// Run is a coded run of sorted keys.
+//
+//	| the first byte of each of the Symbols codes | the second bytes, in order |
+type Run struct {
+	Table   *Table
+	Bytes   []byte // followed by arena.Slack readable bytes, unless Wide
+	Symbols int
+	Wide    bool // some key may be longer than MaxNarrow
+}
+
+// AppendRun appends the bytes of a run that is made of the given codes.
+func AppendRun(dst []byte, parts ...[]Code) []byte {
+	for _, codes := range parts {
+		dst = appendFirsts(dst, codes)
+	}
+	for _, codes := range parts {
+		dst = appendSeconds(dst, codes)
+	}
+	return dst
+}
+
+func appendFirsts(dst []byte, codes []Code) []byte {
+	at := len(dst)
+	dst = slices.Grow(dst, len(codes))[:at+len(codes)]
+	for i, c := range codes {
+		if c > 255 {
+			c = c>>8 - 1
+		}
+		dst[at+i] = byte(c)
+	}
+	return dst
+}
+
+func appendSeconds(dst []byte, codes []Code) []byte {
+	at := len(dst)
+	dst = slices.Grow(dst, len(codes))[:at+len(codes)]
+	for _, c := range codes {
+		dst[at] = byte(c)
+		at += int(min(c>>8, 1))
+	}
+	return dst[:at]
+}
+
+// position lies before a symbol: it has the offsets of its first byte, and of the
+// next second byte.
+type position struct{ first, second int }
+
+func (r *Run) begin() position { return position{0, r.Symbols} }
+
+// read returns the symbol at p and the position after it. It is written so that
+// the width of the code, which cannot be predicted, costs no branch.
+func (r *Run) read(p position) (int, position) {
+	id := int(r.Bytes[p.first])
+	two := (id - r.Table.pages) >> 63
+	id += two & (id*255 + 256 + int(r.Bytes[p.second&two]))
+	return id, position{p.first + 1, p.second - two}
+}
+
+// back returns the position before the symbol that ends at p, and that symbol.
+func (r *Run) back(p position) (int, position) {
+	if p.first--; int(r.Bytes[p.first]) < r.Table.pages {
+		p.second--
+	}
+	id, _ := r.read(p)
+	return id, p
+}
+
+// atKey reports whether a key starts at p, or the run ends there.
+func (r *Run) atKey(p position) bool {
+	if p.first == r.Symbols {
+		return true
+	}
+	id, _ := r.read(p)
+	return r.Table.meta[id].starts() == 1
+}
+
+func (r *Run) skipKey(p position) position {
+	for _, p = r.read(p); !r.atKey(p); {
+		_, p = r.read(p)
+	}
+	return p
+}
+
+// FirstKeySymbols returns how many symbols the first key takes.
+func (r *Run) FirstKeySymbols() int { return r.skipKey(r.begin()).first }
+
+// Codes appends the run's codes to codes, and where each key's codes end to ends.
+func (r *Run) Codes(codes []Code, ends []int) ([]Code, []int) {
+	for p := r.begin(); p.first < r.Symbols; {
+		var id int
+		if id, p = r.read(p); p.first > 1 && r.Table.meta[id].starts() == 1 {
+			ends = append(ends, len(codes))
+		}
+		codes = append(codes, Code(id))
+	}
+	return codes, append(ends, len(codes))
+}
+
+// Expand appends to keys those of the run's keys whose rank is in [from, to), and
+// where each of them ends to ends.
+func (r *Run) Expand(keys []byte, ends []int, from, to int) ([]byte, []int) {
+	t := r.Table
+	start, end, rank := len(keys), len(keys), -1
+	keys = keys[:cap(keys)]
+	for p := r.begin(); p.first < r.Symbols; {
+		var id int
+		id, p = r.read(p)
+		m := t.meta[id]
+		if need := 2*end - start + 2*maxText; need > len(keys) {
+			keys = slices.Grow(keys, need-len(keys))
+			keys = keys[:cap(keys)]
+		}
+		if m.starts() == 1 {
+			if rank++; rank == to {
+				break
+			}
+			if rank > from {
+				ends = append(ends, end)
+				copy(keys[end:], keys[start:end-m.drop()])
+				start, end = end, 2*end-start
+			}
+		}
+		end -= m.drop()
+		*(*[maxText]byte)(keys[end:]) = t.text[id]
+		end += m.length()
+	}
+	if rank < from || from >= to {
+		return keys[:start], ends
+	}
+	return keys[:end], append(ends, end)
+}
+
+var errRun = errors.New("not a valid run of symbols")
+
+// Validate returns the number of keys in a run of unknown origin, or an error unless
+// they ascend, drop no more than they must, and have at most maxLength bytes.
+func (r *Run) Validate(maxLength int) (keys int, err error) {
+	if r.Symbols == 0 || r.Symbols > len(r.Bytes) {
+		return 0, errRun
+	}
+	t, size := r.Table, r.Symbols
+	for _, b := range r.Bytes[:r.Symbols] {
+		if int(b) < t.pages {
+			size++
+		}
+	}
+	if size != len(r.Bytes) {
+		return 0, errRun
+	}
+	if !r.Wide {
+		maxLength = min(maxLength, MaxNarrow)
+	}
+	var key []byte
+	length, hasText := 0, false
+	for p := r.begin(); p.first < r.Symbols; {
+		var id int
+		if id, p = r.read(p); id >= len(t.meta) {
+			return 0, errRun
+		}
+		m := t.meta[id]
+		if m.starts() == 1 {
+			if keys > 1 && !hasText {
+				return 0, errRun
+			}
+			keys, hasText = keys+1, false
+		}
+		if length -= m.drop(); keys == 0 || length < 0 || length+m.length() > maxLength || hasText && m.length() == 0 {
+			return 0, errRun
+		}
+		if m.length() > 0 {
+			if length < len(key) && m.first() <= key[length] {
+				return 0, errRun
+			}
+			key = append(key[:length], t.text[id][:m.length()]...)
+			length, hasText = len(key), true
+		}
+	}
+	if keys > 1 && !hasText {
+		return 0, errRun
+	}
+	return keys, nil
+}

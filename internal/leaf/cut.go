@@ -1,0 +1,44 @@
+package leaf
+
+import "github.com/hotpack-go/hotpack/layouts"
+
+// Cut returns the end of the leaf that starts at key from of b: the largest subtree
+// that starts there and is not overfull. The key before it is parted from it by the
+// bit left, or left is -1.
+//
+// If more keys may follow b and the answer could depend on them, Cut returns from.
+func (w *Writer) Cut(b *Batch, from int, left int64, more bool) int {
+	var c choice
+	w.codeFirst(b, from)
+	best, lowest := from, int64(layouts.EndBit)
+	for end := from + 1; ; end++ {
+		// These bounds keep the look-ahead short, whatever the keys and values.
+		if end-from > w.Limit/2 || w.Kind == Bytes && end-from > 1 && b.valueEnds[end]-b.valueEnds[from] > 32*w.Limit {
+			return best
+		}
+		bit := int64(-1)
+		if end < b.Len() {
+			if end >= len(b.shared) {
+				w.prepare(b, min(end+16, b.Len()))
+			}
+			if 8*int64(b.shared[end]) > lowest {
+				continue
+			}
+			bit = int64(b.Bit(end))
+		} else if more {
+			return from
+		}
+		if bit >= lowest {
+			continue
+		}
+		// The keys up to end are a whole subtree.
+		if end-from > 1 {
+			if w.choose(&c, b, from, end); c.fill > Full {
+				return best
+			}
+		}
+		if best, lowest = end, bit; bit <= left {
+			return best
+		}
+	}
+}

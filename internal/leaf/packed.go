@@ -1,0 +1,224 @@
+package leaf
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+	"sort"
+)
+
+// The packed form is for keys of one length that do not compress: random integers,
+// hashes, UUIDs. Columns in which all keys agree are stored once. Each key's other
+// bytes become a record: their ranks in an alphabet, most significant bit first,
+// padded to whole bytes. Records compare as their keys do, so the search is binary.
+//
+//	| alphabet | length | bitmap of varying columns | the other columns' bytes | records |
+
+const maxPackedKey = 255
+
+// alphabet is a set of bytes. The list of them is part of the file format.
+type alphabet struct {
+	width   int // bits of a rank
+	letters string
+	ranks   [256]int16 // -1 for a byte that is not a letter
+}
+
+var alphabets, alphabetsWith = func() (list [8]alphabet, with [256]uint8) {
+	const digits, upper, lower = "0123456789", "ABCDEFGHIJKLMNOPQRSTUVWXYZ", "abcdefghijklmnopqrstuvwxyz"
+	var all [256]byte
+	for i := range all {
+		all[i] = byte(i)
+	}
+	for i, letters := range [...]string{
+		digits + "abcdef", digits + "ABCDEF",
+		"234567" + upper, "234567" + lower, digits + "ABCDEFGHJKMNPQRSTVWXYZ",
+		"+/" + digits + upper + lower, "-" + digits + upper + "_" + lower,
+		string(all[:]),
+	} {
+		a := &list[i]
+		a.width, a.letters = bits.Len(uint(len(letters)-1)), letters
+		for b := range a.ranks {
+			a.ranks[b] = -1
+		}
+		for rank, b := range []byte(letters) {
+			a.ranks[b], with[b] = int16(rank), with[b]|1<<i
+		}
+	}
+	return list, with
+}()
+
+// records is a view of the packed form.
+type records struct {
+	alphabet  *alphabet
+	length    int
+	varying   []byte
+	constants []byte
+	stride    int
+	count     int
+	records   []byte
+}
+
+func loadRecords(keys []byte, count int) records {
+	r := records{alphabet: &alphabets[keys[0]%8], length: int(keys[1]), count: count}
+	at := 2 + (r.length+7)/8
+	r.varying = keys[2:at]
+	columns := onesIn(r.varying)
+	r.constants, r.records = keys[at:at+r.length-columns], keys[at+r.length-columns:]
+	r.stride = (columns*r.alphabet.width + 7) / 8
+	return r
+}
+
+func onesIn(set []byte) (n int) {
+	for _, b := range set {
+		n += bits.OnesCount8(b)
+	}
+	return n
+}
+
+func (r *records) varies(column int) bool { return r.varying[column>>3]>>(column&7)&1 != 0 }
+func (r *records) record(i int) []byte    { return r.records[i*r.stride : (i+1)*r.stride] }
+
+// pack appends the record for key, if the form admits it.
+func (r *records) pack(dst, key []byte) ([]byte, bool) {
+	if len(key) != r.length {
+		return dst, false
+	}
+	var pending uint32
+	held, constant, width := 0, 0, r.alphabet.width
+	for column, b := range key {
+		if !r.varies(column) {
+			if b != r.constants[constant] {
+				return dst, false
+			}
+			constant++
+			continue
+		}
+		rank := r.alphabet.ranks[b]
+		if rank < 0 {
+			return dst, false
+		}
+		if pending, held = pending<<(width&15)|uint32(rank), held+width; held >= 8 {
+			held -= 8
+			dst = append(dst, byte(pending>>(held&7)))
+		}
+	}
+	if held > 0 {
+		dst = append(dst, byte(pending<<(8-held)))
+	}
+	return dst, true
+}
+
+// unpack appends key i.
+func (r *records) unpack(dst []byte, i int) []byte {
+	var pending uint32
+	held, constant, width, record := 0, 0, r.alphabet.width, r.record(i)
+	for column := range r.length {
+		if !r.varies(column) {
+			dst, constant = append(dst, r.constants[constant]), constant+1
+			continue
+		}
+		if held < width {
+			pending, held, record = pending<<8|uint32(record[0]), held+8, record[1:]
+		}
+		held -= width
+		dst = append(dst, r.alphabet.letters[pending>>(held&15)&(1<<(width&15)-1)])
+	}
+	return dst
+}
+
+// find searches for a key, if the form admits it.
+func (r *records) find(key []byte) (rank int, found, admitted bool) {
+	var buf [maxPackedKey + 1]byte
+	want, ok := r.pack(buf[:0], key)
+	if !ok {
+		return 0, false, false
+	}
+	// Narrow by the first bytes, without branches. The load runs into the next record,
+	// which cannot make a lesser record seem greater; the last record is never loaded.
+	if r.stride >= 2 {
+		lead := binary.BigEndian.Uint32(buf[:])
+		for n := r.count; n > 1; n -= n / 2 {
+			below := (int64(binary.BigEndian.Uint32(r.records[(rank+n/2-1)*r.stride:])) - int64(lead)) >> 63
+			rank += n / 2 & int(below)
+		}
+	}
+	order := 1
+	for ; rank < r.count; rank++ {
+		if order = bytes.Compare(r.record(rank), want); order >= 0 {
+			break
+		}
+	}
+	return rank, order == 0, true
+}
+
+func (r *records) locate(key []byte) (rank int, found bool) {
+	if rank, found, ok := r.find(key); ok {
+		return rank, found
+	}
+	var buf [maxPackedKey]byte
+	return sort.Search(r.count, func(i int) bool { return bytes.Compare(r.unpack(buf[:0], i), key) > 0 }), false
+}
+
+// packing is the plan for a packed or bitmap leaf.
+type packing struct {
+	alphabet int
+	length   int
+	varying  [(maxPackedKey + 7) / 8]byte
+	columns  int
+}
+
+// plan reports whether some keys can be packed.
+func (p *packing) plan(b *Batch, from, to int) bool {
+	first := b.Key(from)
+	*p = packing{length: len(first)}
+	if to-from < 2 || p.length > maxPackedKey || b.keyEnds[to]-b.keyEnds[from] != (to-from)*p.length {
+		return false
+	}
+	var unfit [maxPackedKey]uint8 // by column: the alphabets that lack one of its bytes
+	var differs [maxPackedKey]byte
+	for i := from; i < to; i++ {
+		key := b.Key(i)
+		if len(key) != p.length {
+			return false
+		}
+		for column, c := range key {
+			differs[column] |= c ^ first[column]
+			unfit[column] |= ^alphabetsWith[c]
+		}
+	}
+	var excluded uint8
+	for column := range p.length {
+		if differs[column] != 0 {
+			p.varying[column>>3] |= 1 << (column & 7)
+			p.columns++
+			excluded |= unfit[column]
+		}
+	}
+	p.alphabet = bits.TrailingZeros8(^excluded)
+	return true
+}
+
+func (p *packing) stride() int { return (p.columns*alphabets[p.alphabet].width + 7) / 8 }
+
+func (p *packing) size(keys int) int {
+	return 2 + (p.length+7)/8 + p.length - p.columns + keys*p.stride()
+}
+
+func (p *packing) onlyLastVaries() bool {
+	return p.columns == 1 && p.varying[(p.length-1)>>3]>>((p.length-1)&7) != 0
+}
+
+func (p *packing) append(dst []byte, b *Batch, from, to int) []byte {
+	start := len(dst)
+	dst = append(append(dst, byte(p.alphabet), byte(p.length)), p.varying[:(p.length+7)/8]...)
+	for column, c := range b.Key(from) {
+		if p.varying[column>>3]>>(column&7)&1 == 0 {
+			dst = append(dst, c)
+		}
+	}
+	r := loadRecords(dst[start:], 0)
+	for i := from; i < to; i++ {
+		dst, _ = r.pack(dst, b.Key(i))
+	}
+	return dst
+}

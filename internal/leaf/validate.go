@@ -1,0 +1,148 @@
+package leaf
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+
+	"github.com/hotpack-go/hotpack/frontcoding"
+)
+
+var (
+	errHeader = errors.New("its header is not valid")
+	errKeys   = errors.New("its keys are not valid")
+	errFilter = errors.New("its filter is not valid")
+	errValues = errors.New("its values are not valid")
+)
+
+// Validate makes l a view of the leaf at the start of b, and keys its keys, if no
+// use of it can go wrong. The bytes may be anything.
+func (f *Format) Validate(l *Leaf, keys *Batch, b []byte, books *[Books]*Book) error {
+	if len(b) < headerSize+4 || b[0]>>bookShift >= Books || (b[0]&filteredFlag != 0) != f.Filter {
+		return errHeader
+	}
+	size := int64(binary.LittleEndian.Uint16(b[3:]))
+	if size == longSize {
+		size = 4 + int64(binary.LittleEndian.Uint32(b[headerSize:]))
+	}
+	book := books[BookOf(b)]
+	if headerSize+size > int64(len(b)) || book == nil && BookOf(b) != 0 {
+		return errHeader
+	}
+	l.Load(b, f.Kind, book)
+	n, err := l.validateKeys()
+	if err != nil || n == 0 || n > MaxLimit {
+		return errKeys
+	}
+	keys.Reset(Set)
+	keys.AppendKeys(l, 0, All)
+	for i := range n {
+		if len(keys.Key(i)) > MaxKey || i > 0 && bytes.Compare(keys.Key(i-1), keys.Key(i)) >= 0 {
+			return errKeys
+		}
+	}
+	if f.Filter {
+		if err := l.validateFilter(keys); err != nil {
+			return err
+		}
+	}
+	return l.validateValues(n)
+}
+
+func (l *Leaf) validateKeys() (n int, err error) {
+	switch l.form() {
+	case coded:
+		if l.book.keys() == nil {
+			return 0, errKeys
+		}
+		run := l.run()
+		return run.Validate(MaxKey)
+	case plain:
+		if n, err = frontcoding.Validate(l.keys); err != nil {
+			return 0, err
+		}
+		for shared, text := range frontcoding.Entries(l.keys) {
+			if shared+len(text) > MaxKey {
+				return 0, errKeys
+			}
+		}
+	case packed:
+		n = l.validateRecords()
+	default:
+		if len(l.keys) >= bitmapSize && len(l.keys) < bitmapSize+maxPackedKey {
+			n = bitmapKeys(l.keys).below(256)
+		}
+	}
+	if n != l.count {
+		return 0, errKeys
+	}
+	return n, nil
+}
+
+// validateRecords returns the number of records, or 0 if they are not valid.
+func (l *Leaf) validateRecords() int {
+	if len(l.keys) < 2 || int(l.keys[0]) >= len(alphabets) {
+		return 0
+	}
+	length := int(l.keys[1])
+	at := 2 + (length+7)/8
+	if length == 0 || len(l.keys) < at || l.keys[at-1]>>((length-1)%8) > 1 || len(l.keys) < at+length-onesIn(l.keys[2:at]) {
+		return 0
+	}
+	r := loadRecords(l.keys, l.count)
+	if r.stride == 0 || len(r.records) != r.count*r.stride {
+		return 0
+	}
+	var key, record [maxPackedKey]byte
+	for i := range r.count {
+		if again, _ := r.pack(record[:0], r.unpack(key[:0], i)); !bytes.Equal(again, r.record(i)) {
+			return 0
+		}
+	}
+	return r.count
+}
+
+func (l *Leaf) validateFilter(keys *Batch) error {
+	rest := l.bytes[l.after:]
+	if len(rest) < filterHeader {
+		return errFilter
+	}
+	if words := int(binary.LittleEndian.Uint16(rest)); words == 0 || len(rest) < filterHeader+8*words {
+		return errFilter
+	}
+	for i := range keys.Len() {
+		if !l.filter().mayHave(keys.Key(i)) {
+			return errFilter
+		}
+	}
+	return nil
+}
+
+func (l *Leaf) validateValues(n int) error {
+	if l.kind == Set {
+		return nil
+	}
+	rest := l.bytes[l.valuesAt():]
+	c := loadColumn(rest)
+	if c.size == 0 || c.count != n {
+		return errValues
+	}
+	if l.kind == Uint {
+		return nil
+	}
+	rest = rest[c.size:]
+	var start uint64
+	for i := range n {
+		end := c.at(i) >> 1
+		if end < start || end > uint64(len(rest)) || end-start > MaxValue {
+			return errValues
+		}
+		if c.at(i)&1 != 0 {
+			if l.book.values() == nil || uint(l.book.Values.ValueLen(rest[start:end])) > MaxValue {
+				return errValues
+			}
+		}
+		start = end
+	}
+	return nil
+}

@@ -1,0 +1,14 @@
+//go:build !amd64 || purego
+
+package ll
+
+import (
+	"unsafe"
+
+	"github.com/hotpack-go/hotpack/layouts"
+)
+
+// descendAVX2 takes no step here, which leaves them all to the Go twin.
+func descendAVX2(_ unsafe.Pointer, p uint32, _ *[layouts.HeadSize]byte, _ *layouts.Step, _ int, _ bool) (uint32, int) {
+	return p, 0
+}
