@@ -37,3 +37,10 @@ func (a *Arena) Check() error {
 	}
 	return nil
 }
+
+// Extent returns an offset above every object, a multiple of 256 KiB.
+func (a *Arena) Extent() int64 {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return int64(a.highest) << WindowShift
+}

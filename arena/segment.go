@@ -73,7 +73,7 @@ func (a *Arena) segments() []*segment {
 func (a *Arena) grow(kind, need int, limit int64) (from, to int64, shared bool, err error) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	held := a.mapped[kind].Load()
+	held := a.mapped[kind].Load() / int64(max(len(a.heaps)/2, 1)) // each heap has an unused end
 	if kind == leaves && a.expected >= maxSegment {
 		held = max(held, growthDivisor*maxSegment)
 	}

@@ -42,6 +42,9 @@ func (d *Domain) Init() {
 // Size returns the bytes that the stripes take.
 func (d *Domain) Size() int64 { return int64(len(d.stripes)) * int64(unsafe.Sizeof(stripe{})) }
 
+// Stripes returns the number of stripes, a power of two from 4 on.
+func (d *Domain) Stripes() int { return len(d.stripes) }
+
 // Stripe returns a small number that tends to stay the same for one goroutine and
 // to differ between those that run at once. It is a hash of the stack's address.
 func (d *Domain) Stripe() int {

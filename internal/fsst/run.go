@@ -95,6 +95,16 @@ func (r *Run) skipKey(p position) position {
 // FirstKeySymbols returns how many symbols the first key takes.
 func (r *Run) FirstKeySymbols() int { return r.skipKey(r.begin()).first }
 
+// FirstKey appends the first key to dst.
+func (r *Run) FirstKey(dst []byte) []byte {
+	for p := r.begin(); p.first == 0 || !r.atKey(p); {
+		var id int
+		id, p = r.read(p)
+		dst = append(dst, r.Table.text[id][:r.Table.meta[id].length()]...)
+	}
+	return dst
+}
+
 // Codes appends the run's codes to codes, and where each key's codes end to ends.
 func (r *Run) Codes(codes []Code, ends []int) ([]Code, []int) {
 	for p := r.begin(); p.first < r.Symbols; {

@@ -3,6 +3,8 @@ package fsst
 import (
 	"encoding/binary"
 	"iter"
+	"math"
+	"math/rand/v2"
 
 	"github.com/hotpack-go/hotpack/internal/osmem"
 )
@@ -10,21 +12,29 @@ import (
 // MaxSample is the size of sample past which tables gain next to nothing.
 const MaxSample = 12 << 20
 
-// Sample is what a table is trained on: some entries, or some values. It lies
-// outside the Go heap, as records:
+// Sample is what a table is trained on: a fair share of the entries, or of the values,
+// that it is offered. Whenever it is full, it drops a quarter of them, and from then on
+// takes a quarter fewer. It lies outside the Go heap, as records:
 //
 //	| context: 2 | length | text |
 type Sample struct {
 	memory  osmem.Scratch
 	records []byte
+	offered int64 // bytes, as records
+	chance  uint64
+	random  rand.PCG
 }
 
-const recordHeader = 3
+const (
+	recordHeader = 3
+	maxRecord    = recordHeader + 255
+)
 
 // NewSample returns a sample with room for size bytes. It must be freed.
 func NewSample(size int) (*Sample, error) {
-	s := new(Sample)
-	buf := osmem.Make[byte](&s.memory, size+maxText)
+	s := &Sample{chance: math.MaxUint64}
+	s.random.Seed(1, 1)
+	buf := osmem.Make[byte](&s.memory, size+2*maxRecord)
 	s.records = buf[:0]
 	return s, s.memory.Err()
 }
@@ -37,27 +47,37 @@ func (s *Sample) Free() {
 	}
 }
 
-// RecordSize returns the room that text takes in a sample.
-func RecordSize(text []byte) int { return recordHeader + len(text) }
-
-// Len returns the bytes in use.
-func (s *Sample) Len() int { return len(s.records) }
-
-// AddEntry adds a front-coded entry, as far as there is room.
+// AddEntry offers a front-coded entry.
 func (s *Sample) AddEntry(drop int, text []byte) { s.add(1+min(drop, maxDrop), text) }
 
-// AddValue adds a value, as far as there is room.
+// AddValue offers a value.
 func (s *Sample) AddValue(value []byte) { s.add(0, value) }
 
 func (s *Sample) add(context int, text []byte) {
 	for ; context > 0 || len(text) > 0; context = 0 {
 		n := min(len(text), 255)
-		if len(s.records)+recordHeader+n+maxText > cap(s.records) {
-			return
+		s.offered += int64(recordHeader + n)
+		if s.random.Uint64() <= s.chance {
+			s.records = append(binary.LittleEndian.AppendUint16(s.records, uint16(context)), byte(n))
+			s.records = append(s.records, text[:n]...)
+			for len(s.records)+maxRecord+maxText > cap(s.records) {
+				s.thin()
+			}
 		}
-		s.records = append(binary.LittleEndian.AppendUint16(s.records, uint16(context)), byte(n))
-		s.records, text = append(s.records, text[:n]...), text[n:]
+		text = text[n:]
 	}
+}
+
+func (s *Sample) thin() {
+	kept := s.records[:0]
+	for at := 0; at < len(s.records); {
+		end := at + recordHeader + int(s.records[at+2])
+		if s.random.Uint64()%4 != 0 {
+			kept = append(kept, s.records[at:end]...)
+		}
+		at = end
+	}
+	s.records, s.chance = kept, s.chance/4*3
 }
 
 // each yields the context and text of every stride-th record, from the given one on.
@@ -80,19 +100,4 @@ func (t *Table) record(dst []Code, context int, text []byte) []Code {
 		return t.ready().text(t, dst, text)
 	}
 	return t.Entry(dst, context-1, text)
-}
-
-// Cost returns the bytes that the sample takes when coded with t, or, if t is nil,
-// about what it takes with no table.
-func (s *Sample) Cost(t *Table) (size int64) {
-	var codes []Code
-	for context, text := range s.each(0, 1) {
-		if t == nil {
-			size += int64(len(text) + min(context, 1))
-			continue
-		}
-		codes = t.record(codes[:0], context, text)
-		size += int64(Size(codes))
-	}
-	return size
 }

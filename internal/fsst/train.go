@@ -59,18 +59,18 @@ type trainer struct {
 }
 
 // Train returns the table that makes the whole data, its own size included, about
-// the smallest. The whole is to the sample as total is to s.Len(). Train calls tick
+// the smallest. The whole is scale times what the sample was offered. Train calls tick
 // every few milliseconds, at points that depend on the sample alone.
-func Train(s *Sample, total int64, tick func()) (*Table, error) {
+func Train(s *Sample, scale int, tick func()) (*Table, error) {
 	var memory osmem.Scratch
 	defer memory.Free()
-	most := min(requiredSymbols+256+s.Len()/8, 1<<16)
+	most := min(requiredSymbols+256+len(s.records)/8, 1<<16)
 	tr := &trainer{sample: s, tick: tick}
 	tr.table.meta, tr.table.text = osmem.Make[meta](&memory, most), osmem.Make[[maxText]byte](&memory, most)
 	tr.matcher.lengths = osmem.Make[uint16](&memory, matcherSlots(most))
 	tr.matcher.slots = osmem.Make[uint32](&memory, matcherSlots(most))
 	tr.counts = osmem.Make[uint32](&memory, most)
-	tr.pairs = osmem.Make[uint64](&memory, 1<<bits.Len(uint(min(s.Len()/4, 1<<20-1)|1<<10)))
+	tr.pairs = osmem.Make[uint64](&memory, 1<<bits.Len(uint(min(len(s.records)/4, 1<<20-1)|1<<10)))
 	tr.candidates = osmem.Make[candidate](&memory, 2*most)
 	if err := memory.Err(); err != nil {
 		return nil, err
@@ -88,8 +88,8 @@ func Train(s *Sample, total int64, tick func()) (*Table, error) {
 	}
 	tr.choose()
 	for round, stride := range strides {
-		stride = max(min(stride, s.Len()/minRound), 1)
-		tr.scale = max(total*scaleUnit/int64(max(s.Len(), 1)), scaleUnit) * int64(stride)
+		stride = s.stride(stride)
+		tr.scale = max(s.offered*int64(scale)*scaleUnit/int64(max(len(s.records), 1)), scaleUnit) * int64(stride)
 		grow := round < len(strides)-pruningRounds
 		tr.count(round, stride, grow)
 		tr.rateSymbols()
@@ -118,7 +118,7 @@ func (tr *trainer) count(round, stride int, pairs bool) {
 				tr.countPair(uint32(tr.codes[i-1])<<16 | uint32(c))
 			}
 		}
-		if seen += RecordSize(text); seen >= tickBytes {
+		if seen += recordHeader + len(text); seen >= tickBytes {
 			seen = 0
 			tr.tick()
 		}
@@ -311,4 +311,17 @@ func (tr *trainer) install(pages int, symbols []candidate) {
 	clear(m.lengths)
 	clear(m.slots)
 	m.fill(t)
+}
+
+func (s *Sample) stride(wanted int) int { return max(min(wanted, len(s.records)/minRound), 1) }
+
+// Ticks returns about how often Train will call tick. A nil sample is not trained on.
+func (s *Sample) Ticks() (n int) {
+	if s == nil {
+		return 0
+	}
+	for _, stride := range strides {
+		n += len(s.records)/s.stride(stride)/tickBytes + 5
+	}
+	return n
 }

@@ -50,6 +50,14 @@ func (k bitmapKeys) flip(key []byte) {
 	k.bits()[last/8] ^= 1 << (last % 8)
 }
 
+func (k bitmapKeys) first(dst []byte) []byte {
+	i := 0
+	for k.bits()[i] == 0 {
+		i++
+	}
+	return append(append(dst, k.prefix()...), byte(8*i+bits.TrailingZeros8(k.bits()[i])))
+}
+
 func (k bitmapKeys) expand(b *Batch, from, to int) {
 	rank := 0
 	for i, set := range k.bits() {

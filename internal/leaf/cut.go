@@ -12,14 +12,13 @@ func (w *Writer) Cut(b *Batch, from int, left int64, more bool) int {
 	w.codeFirst(b, from)
 	best, lowest := from, int64(layouts.EndBit)
 	for end := from + 1; ; end++ {
-		// These bounds keep the look-ahead short, whatever the keys and values.
-		if end-from > w.Limit/2 || w.Kind == Bytes && end-from > 1 && b.valueEnds[end]-b.valueEnds[from] > 32*w.Limit {
+		if w.hopeless(b, from, end) {
 			return best
 		}
 		bit := int64(-1)
 		if end < b.Len() {
 			if end >= len(b.shared) {
-				w.prepare(b, min(end+16, b.Len()))
+				w.Prepare(b, min(end+16, b.Len()))
 			}
 			if 8*int64(b.shared[end]) > lowest {
 				continue
@@ -41,4 +40,19 @@ func (w *Writer) Cut(b *Batch, from int, left int64, more bool) int {
 			return best
 		}
 	}
+}
+
+// hopeless reports whether a range is too much for any leaf. That keeps Cut's look-ahead
+// short, whatever the keys and values.
+func (f *Format) hopeless(b *Batch, from, to int) bool {
+	return to-from > f.Limit/2 || f.Kind == Bytes && to-from > 1 && b.valueEnds[to]-b.valueEnds[from] > 32*f.Limit
+}
+
+// Horizon returns the first key of b at which Cut might need more keys than b has.
+func (f *Format) Horizon(b *Batch) int {
+	from := b.Len() - 1
+	for from > 0 && !f.hopeless(b, from-1, b.Len()) {
+		from--
+	}
+	return from
 }

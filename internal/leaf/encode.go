@@ -33,8 +33,8 @@ func (w *Writer) Size() int {
 // Shed lets go of the working memory.
 func (w *Writer) Shed() { *w = Writer{Format: w.Format, Book: w.Book, BookID: w.BookID} }
 
-// prepare works out the entries of b before the given one, each as it follows the last.
-func (w *Writer) prepare(b *Batch, to int) {
+// Prepare works out the entries of b before the given one, each as it follows the last.
+func (w *Writer) Prepare(b *Batch, to int) {
 	if b.book != w.Book {
 		b.forget(w.Book)
 	}
@@ -100,7 +100,7 @@ func (w *Writer) codeFirst(b *Batch, i int) {
 
 // choose picks the smallest form for a range of b, after codeFirst for its start.
 func (w *Writer) choose(c *choice, b *Batch, from, to int) {
-	w.prepare(b, to)
+	w.Prepare(b, to)
 	n, values := to-from, 0
 	if w.Kind == Bytes {
 		values = int(b.storedEnds[to]>>1 - b.storedEnds[from]>>1)

@@ -80,6 +80,17 @@ func (b *Book) Size() int64 {
 	return b.Keys.Size() + b.Values.Size()
 }
 
+// WritingSize returns the bytes that the tables hold once they have coded something.
+func (b *Book) WritingSize() int64 { return b.keys().WritingSize() + b.values().WritingSize() }
+
+// ForReading returns the same tables without what only coding needs, until it is needed.
+func (b *Book) ForReading() *Book {
+	if b == nil {
+		return nil
+	}
+	return &Book{b.Keys.Copy(), b.Values.Copy()}
+}
+
 // Format is what all leaves of an index have in common.
 type Format struct {
 	Kind Kind
@@ -139,6 +150,23 @@ func (l *Leaf) Single() bool {
 		return run.FirstKeySymbols() == l.count
 	}
 	return l.count == 1
+}
+
+// FirstKey appends the least key to dst.
+func (l *Leaf) FirstKey(dst []byte) []byte {
+	switch l.form() {
+	case coded:
+		run := l.run()
+		return run.FirstKey(dst)
+	case plain:
+		for _, text := range frontcoding.Entries(l.keys) {
+			return append(dst, text...)
+		}
+	case packed:
+		r := loadRecords(l.keys, l.count)
+		return r.unpack(dst, 0)
+	}
+	return bitmapKeys(l.keys).first(dst)
 }
 
 // Find returns the rank of q's key, if the leaf has it.
@@ -232,4 +260,10 @@ func (f *Format) Overfull(l *Leaf) bool {
 // Sparse reports whether l is empty enough to try merging it with a sibling.
 func (f *Format) Sparse(l *Leaf) bool {
 	return (l.form() != coded || 2*l.count < f.Limit) && f.Fill(l) < Full/2
+}
+
+// TooLargeToShare reports whether a new value and the one key of l should have a leaf
+// each, so that no write copies a large value that it does not change.
+func (f *Format) TooLargeToShare(l *Leaf, v Value) bool {
+	return f.Kind == Bytes && l.Single() && (f.Fill(l) > Full || f.fill(0, 0, len(v.Bytes)) > Full)
 }

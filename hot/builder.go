@@ -1,0 +1,147 @@
+package hot
+
+import (
+	"encoding/binary"
+	"fmt"
+	"runtime"
+
+	"github.com/hotpack-go/hotpack/internal/extsort"
+	"github.com/hotpack-go/hotpack/internal/leaf"
+	"github.com/hotpack-go/hotpack/internal/pack"
+	"github.com/hotpack-go/hotpack/internal/store"
+)
+
+// Builder makes an index from keys in any order, in bounded memory (see WithMemory). It is
+// several times faster than Put, and the index is a little smaller. The same keys, values
+// and options give the same file, byte for byte. It is for one goroutine at a time.
+type Builder[V Value] struct {
+	config    config
+	sorter    *extsort.Sorter // nil once closed
+	cleanup   runtime.Cleanup
+	duplicate func(key []byte, earlier, later V) (V, error)
+	progress  func(done, total int64) error
+	number    [binary.MaxVarintLen64]byte
+}
+
+// NewBuilder returns an empty builder. End it with Finish, Save or Close.
+func NewBuilder[V Value](opts ...Option) (*Builder[V], error) {
+	c, err := configure(defaults(kindOf[V]()), opts)
+	if err != nil {
+		return nil, err
+	}
+	b := &Builder[V]{config: c, sorter: extsort.New(c.sortMemory(), c.tempDir)}
+	b.cleanup = runtime.AddCleanup(b, func(s *extsort.Sorter) { _ = s.Close() }, b.sorter)
+	return b, nil
+}
+
+// Add copies a key and its value. If a key is added again its last value wins, unless
+// OnDuplicate says otherwise. Keys that come in order are not sorted again.
+func (b *Builder[V]) Add(key []byte, v V) error {
+	if b.sorter == nil {
+		return ErrClosed
+	}
+	value := toLeaf(v)
+	err := store.CheckEntry(key, value)
+	if err == nil {
+		if kindOf[V]() == leaf.Uint {
+			value.Bytes = binary.AppendUvarint(b.number[:0], value.Uint)
+		}
+		err = b.sorter.Add(key, value.Bytes)
+	}
+	runtime.KeepAlive(b)
+	return err
+}
+
+// OnDuplicate has Finish or Save call resolve each time that a key was added again, in the
+// order of the Adds, with the value so far and the next. The key keeps what resolve
+// returns. An error ends the build. The arguments are valid only during the call.
+func (b *Builder[V]) OnDuplicate(resolve func(key []byte, earlier, later V) (V, error)) {
+	b.duplicate = resolve
+}
+
+// OnProgress has Finish or Save call report now and then, with done rising to total. An
+// error ends the build.
+func (b *Builder[V]) OnProgress(report func(done, total int64) error) { b.progress = report }
+
+// Finish returns the index, and closes the builder whether it succeeds or not.
+func (b *Builder[V]) Finish() (*Index[V], error) {
+	if b.sorter == nil {
+		return nil, ErrClosed
+	}
+	defer b.release()
+	return wrap[V](store.Build(b.config.Config, b.input()))
+}
+
+// Save is Finish and then Index.Save, but streams the index to the file and never holds it.
+func (b *Builder[V]) Save(path string) error {
+	if b.sorter == nil {
+		return ErrClosed
+	}
+	defer b.release()
+	return store.BuildFile(path, b.config.Settings, b.input())
+}
+
+// Close abandons an unfinished build. After Finish, Save or Close it does nothing.
+func (b *Builder[V]) Close() error {
+	if b.sorter == nil {
+		return nil
+	}
+	b.cleanup.Stop()
+	sorter := b.sorter
+	b.sorter = nil
+	return sorter.Close()
+}
+
+// release closes a builder whose result stands whatever becomes of its temporary files.
+func (b *Builder[V]) release() { _ = b.Close() }
+
+// The survey of the keys counts for one part of the progress, and their loading for three.
+func (b *Builder[V]) input() store.Input {
+	return store.Input{Survey: b.pass(nil, 0, 1), Load: b.pass(b.duplicate, 1, 3)}
+}
+
+// pass returns a source that reads the sorted keys, each once.
+func (b *Builder[V]) pass(resolve func([]byte, V, V) (V, error), before, parts int64) pack.Source {
+	const reportEvery = 1 << 14
+	return func(add func([]byte, leaf.Value) error) error {
+		it, err := b.sorter.Iter()
+		if err != nil {
+			return fmt.Errorf("sorting: %w", err)
+		}
+		defer it.Close()
+		var key, storage []byte
+		var value leaf.Value
+		total := b.sorter.Len()
+		for n := int64(1); it.Next() && err == nil; n++ {
+			next := leaf.Value{Bytes: it.Value()}
+			if kindOf[V]() == leaf.Uint {
+				next.Uint, _ = binary.Uvarint(next.Bytes)
+				next.Bytes = nil
+			}
+			if shared := it.Shared(); n == 1 || shared < len(it.Key()) {
+				if n > 1 {
+					err = add(key, value)
+				}
+				key = append(key[:shared], it.Key()[shared:]...)
+			} else if resolve != nil {
+				var v V
+				if v, err = resolve(it.Key(), fromLeaf[V](value), fromLeaf[V](next)); err == nil {
+					next = toLeaf(v)
+					err = store.CheckEntry(key, next)
+				}
+			}
+			storage = append(storage[:0], next.Bytes...)
+			value = leaf.Value{Uint: next.Uint, Bytes: storage}
+			if n == total && err == nil {
+				err = add(key, value)
+			}
+			if (n%reportEvery == 0 || n == total) && b.progress != nil && err == nil {
+				err = b.progress(before*total+parts*n, 4*total)
+			}
+		}
+		if err != nil {
+			return err
+		}
+		return it.Err()
+	}
+}

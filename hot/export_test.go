@@ -1,0 +1,5 @@
+package hot
+
+// WithFanout lowers the number of entries in a node, so that few keys make a high trie.
+// Give it after WithLayout.
+func WithFanout(n int) Option { return func(c *config) { c.Fanout = n } }

@@ -1,0 +1,159 @@
+package hot
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+
+	"github.com/hotpack-go/hotpack/internal/codec"
+	"github.com/hotpack-go/hotpack/internal/file"
+	"github.com/hotpack-go/hotpack/internal/leaf"
+	"github.com/hotpack-go/hotpack/internal/store"
+	"github.com/hotpack-go/hotpack/internal/trie"
+)
+
+// Layout is a format for the trie's nodes.
+type Layout uint8
+
+// The layouts. In an Index the nodes are a few percent of the bytes, and LL is the one to
+// take. In a RowIndex they are all of them.
+const (
+	LL  = Layout(trie.LL)  // linearized: the fastest, and the default
+	VIL = Layout(trie.VIL) // variable-length indirect: a quarter of the structure
+	LOL = Layout(trie.LOL) // leaf-optimized: as VIL, and smaller still for dense keys
+)
+
+// String returns "ll", "vil" or "lol".
+func (l Layout) String() string { return nameOf(uint8(l), "ll", "vil", "lol") }
+
+// Codec is a way to compress keys.
+type Codec uint8
+
+// The codecs. Under each of them, keys of one length that do not compress are bit-packed.
+const (
+	Auto  = Codec(codec.Auto)  // whichever of the others is smallest on a sample; the default
+	Plain = Codec(codec.Plain) // front coding alone, with no training
+	HOPE  = Codec(codec.HOPE)  // an order-preserving code for whole keys
+	FSST  = Codec(codec.FSST)  // a symbol table for the front-coded entries
+)
+
+// String returns "auto", "plain", "hope" or "fsst".
+func (c Codec) String() string { return nameOf(uint8(c), "auto", "plain", "hope", "fsst") }
+
+func nameOf(n uint8, names ...string) string {
+	if int(n) < len(names) {
+		return names[n]
+	}
+	return strconv.Itoa(int(n))
+}
+
+// Verification is how far Open trusts a file.
+type Verification uint8
+
+const (
+	// VerifyChecksums reads the file once, and finds any accidental damage. It is the default.
+	VerifyChecksums = Verification(store.VerifyChecksums)
+	// VerifyNone opens at once, whatever the size. A damaged file can crash the process.
+	VerifyNone = Verification(store.VerifyNone)
+	// VerifyFull also checks the whole structure, as Check does. Use it, with WithCopy,
+	// for a file from a stranger.
+	VerifyFull = Verification(store.VerifyFull)
+)
+
+// DefaultLeafSize is the leaf size unless WithLeafSize gives another.
+const DefaultLeafSize = 512
+
+// Option configures an index or a builder. One that does not apply there is ignored.
+//
+// A file keeps its layout, codec, leaf size and filter. Given to Open, those options take
+// effect at the next Compact.
+type Option func(*config)
+
+type config struct {
+	store.Config
+	verification Verification
+	copy         bool
+	memory       int64
+	tempDir      string
+}
+
+// WithLayout sets the layout of the nodes.
+func WithLayout(l Layout) Option {
+	return func(c *config) {
+		if c.Layout != trie.Layout(l) {
+			c.Layout, c.Fanout = trie.Layout(l), 0
+		}
+	}
+}
+
+// WithCodec sets how keys are compressed.
+func WithCodec(codecKind Codec) Option { return func(c *config) { c.Codec = codec.Codec(codecKind) } }
+
+// WithLeafSize sets about how many bytes of keys a full leaf holds, from 8 to 32,768.
+// Larger leaves make an index smaller and slower.
+func WithLeafSize(bytes int) Option { return func(c *config) { c.Limit = bytes } }
+
+// WithFilter gives each leaf a hash signature that turns most absent keys away before the
+// leaf is searched. It costs a little over a byte for each key.
+func WithFilter(on bool) Option { return func(c *config) { c.Filter = on } }
+
+// WithRootTable spends up to so many bytes on a hash table that leads from a key's first
+// 16 bytes past the top of the trie. Zero, the default, is none.
+func WithRootTable(bytes int) Option { return func(c *config) { c.RootTable = bytes } }
+
+// WithBudget bounds Stats().Bytes. A write that would pass the bound first reclaims free
+// space; if that is not enough, it returns ErrBudget and changes nothing. The last 8% are
+// kept for deletes and reclaiming, which must copy before they can free. Zero, the
+// default, is no bound.
+func WithBudget(bytes int64) Option { return func(c *config) { c.Budget = bytes } }
+
+// WithVerification sets how Open checks a file.
+func WithVerification(v Verification) Option { return func(c *config) { c.verification = v } }
+
+// WithCopy has Open read the file into memory instead of mapping it. Use it if the file
+// may be changed in place or cut short, or its storage may go away: under a mapping
+// that crashes the process. A file that is replaced, as by Save, does no harm.
+func WithCopy(on bool) Option { return func(c *config) { c.copy = on } }
+
+// WithMemory bounds the working memory of a bulk load, beside the index that it makes. The
+// default is 1 GiB. Keys that do not fit go to temporary files. Training takes up to
+// 48 MiB however low this is.
+func WithMemory(bytes int64) Option { return func(c *config) { c.memory = bytes } }
+
+// WithTempDir sets the folder for a bulk load's temporary files. The default is os.TempDir.
+func WithTempDir(dir string) Option { return func(c *config) { c.tempDir = dir } }
+
+func defaults(kind leaf.Kind) file.Settings {
+	return file.Settings{Format: leaf.Format{Kind: kind, Limit: DefaultLeafSize}}
+}
+
+func configure(base file.Settings, opts []Option) (config, error) {
+	c := config{Config: store.Config{Settings: base}, memory: 1 << 30}
+	for _, opt := range opts {
+		if opt != nil {
+			opt(&c)
+		}
+	}
+	for _, check := range []struct {
+		name             string
+		value, low, high int64
+	}{
+		{"layout", int64(c.Layout), 0, int64(LOL)},
+		{"codec", int64(c.Codec), 0, int64(FSST)},
+		{"verification", int64(c.verification), 0, int64(VerifyFull)},
+		{"leaf size", int64(c.Limit), leaf.MinLimit, leaf.MaxLimit},
+		{"root table size", int64(c.RootTable), 0, 1 << 30},
+		{"budget", c.Budget, 0, 1<<63 - 1},
+		{"working memory", c.memory, 1, 1<<63 - 1},
+	} {
+		if check.value < check.low || check.value > check.high {
+			return c, fmt.Errorf("%s %d is not between %d and %d", check.name, check.value, check.low, check.high)
+		}
+	}
+	c.Fanout = cmp.Or(c.Fanout, c.Layout.MaxFanout())
+	return c, nil
+}
+
+// sortMemory returns the sorter's share of the working memory. Training has the rest,
+// and what the sorter gives back when it has merged.
+func (c *config) sortMemory() int64 { return c.memory - min(c.memory/4, 64<<20) }

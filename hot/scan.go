@@ -1,0 +1,148 @@
+package hot
+
+import (
+	"bytes"
+	"iter"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/hotpack-go/hotpack/internal/bytesx"
+	"github.com/hotpack-go/hotpack/internal/leaf"
+	"github.com/hotpack-go/hotpack/internal/scan"
+	"github.com/hotpack-go/hotpack/internal/store"
+)
+
+// All yields every key and its value, in ascending order.
+//
+// Here and in every other scan, the key and a byte value are valid until the next step.
+// The scan holds nothing of the index between steps, so the loop may stall, write to the
+// index or close it. It reads a little ahead: it may or may not see a write made meanwhile.
+func (ix *Index[V]) All() iter.Seq2[[]byte, V] { return ix.Range(nil, nil) }
+
+// Backward is All in descending order.
+func (ix *Index[V]) Backward() iter.Seq2[[]byte, V] { return ix.RangeBackward(nil, nil) }
+
+// Range yields the keys from from up to, but without, to. A nil to is no bound.
+func (ix *Index[V]) Range(from, to []byte) iter.Seq2[[]byte, V] {
+	return ix.scan(newRange(from, to, true))
+}
+
+// RangeBackward yields the keys of Range in descending order.
+func (ix *Index[V]) RangeBackward(from, to []byte) iter.Seq2[[]byte, V] {
+	return ix.scan(newRange(from, to, false))
+}
+
+// Prefix yields the keys that start with p, in ascending order.
+func (ix *Index[V]) Prefix(p []byte) iter.Seq2[[]byte, V] { return ix.Range(p, bytesx.PrefixEnd(p)) }
+
+func newRange(from, to []byte, forward bool) scan.Range {
+	return scan.Range{From: bytes.Clone(from), To: bytes.Clone(to), Forward: forward}
+}
+
+// reader is a cursor with its source. Scans borrow one, so that short ones allocate little.
+type reader struct {
+	scan.Cursor
+	source store.Reader
+}
+
+var readers = sync.Pool{New: func() any { return new(reader) }}
+
+func (r *reader) attach(core *store.Index) { r.source.Index, r.Source = core, &r.source }
+
+func (ix *Index[V]) borrow() *reader {
+	r := readers.Get().(*reader)
+	r.attach(ix.core)
+	return r
+}
+
+func (ix *Index[V]) giveBack(r *reader) {
+	if r.Batch.Size() < 256<<10 {
+		r.source.Detach()
+		readers.Put(r)
+	}
+	runtime.KeepAlive(ix)
+}
+
+func (ix *Index[V]) scan(bounds scan.Range) iter.Seq2[[]byte, V] {
+	ix.core.MustBeOpen()
+	return func(yield func([]byte, V) bool) {
+		r := ix.borrow()
+		defer ix.giveBack(r)
+		core, b := ix.core, &r.Batch
+		r.Batches(bounds, func(i, end, step int) bool {
+			for ; i != end; i += step {
+				if core.MustBeOpen(); !yield(b.Key(i), fromLeaf[V](b.Value(i))) {
+					return false
+				}
+			}
+			return true
+		})
+	}
+}
+
+// nearest returns a copy of the first key and value from s on.
+func (ix *Index[V]) nearest(s scan.Seek) (k []byte, v V, ok bool) {
+	r := ix.borrow()
+	defer ix.giveBack(r)
+	if !r.Seek(s, 1) {
+		return nil, v, false
+	}
+	value := r.Batch.Value(r.At)
+	if kindOf[V]() == leaf.Bytes {
+		value.Bytes = append([]byte{}, value.Bytes...)
+	}
+	return append([]byte{}, r.Batch.Key(r.At)...), fromLeaf[V](value), true
+}
+
+// Floor returns the greatest key that is not above key. The results are new copies, as
+// are those of Ceiling, Min, Max and LongestPrefix.
+func (ix *Index[V]) Floor(key []byte) (k []byte, v V, ok bool) {
+	return ix.nearest(scan.Seek{Key: key, Inclusive: true})
+}
+
+// Ceiling returns the least key that is not below key.
+func (ix *Index[V]) Ceiling(key []byte) (k []byte, v V, ok bool) {
+	return ix.nearest(scan.Seek{Key: key, Inclusive: true, Forward: true})
+}
+
+// Min returns the least key.
+func (ix *Index[V]) Min() (k []byte, v V, ok bool) {
+	return ix.nearest(scan.Seek{Edge: true, Forward: true})
+}
+
+// Max returns the greatest key.
+func (ix *Index[V]) Max() (k []byte, v V, ok bool) { return ix.nearest(scan.Seek{Edge: true}) }
+
+// LongestPrefix returns the longest stored key that key starts with, which may be key.
+func (ix *Index[V]) LongestPrefix(key []byte) (prefix []byte, v V, ok bool) {
+	// A stored prefix of key is not above key's floor, so it is a prefix of that as well.
+	for {
+		if prefix, v, ok = ix.Floor(key); !ok || bytes.HasPrefix(key, prefix) {
+			return prefix, v, ok
+		}
+		key = key[:bytesx.Shared(key, prefix)]
+	}
+}
+
+// PrefixesOf yields the stored keys that key starts with, the shortest first.
+func (ix *Index[V]) PrefixesOf(key []byte) iter.Seq2[[]byte, V] {
+	ix.core.MustBeOpen()
+	key = bytes.Clone(key[:min(len(key), MaxKeyLen)])
+	return func(yield func([]byte, V) bool) {
+		var lengths []int
+		for n := len(key); n >= 0; n-- {
+			prefix, _, ok := ix.LongestPrefix(key[:n])
+			if !ok {
+				break
+			}
+			n, lengths = len(prefix), append(lengths, len(prefix))
+		}
+		prefix := make([]byte, 0, len(key))
+		for _, n := range slices.Backward(lengths) {
+			if v, ok := ix.Get(key[:n]); ok && !yield(append(prefix, key[:n]...), v) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,46 @@
+package hot
+
+import (
+	"runtime"
+
+	"github.com/hotpack-go/hotpack/internal/cpu"
+	"github.com/hotpack-go/hotpack/internal/trie"
+)
+
+// Stats describes an index. While writers are at work the figures are approximate.
+type Stats struct {
+	Keys   int
+	Height int // nodes on the longest way to a leaf
+
+	// Bytes is all that the index holds, and the sum of the six that follow.
+	Bytes          int64
+	NodeBytes      int64
+	LeafBytes      int64 // keys and values; none in a RowIndex
+	TableBytes     int64 // symbol tables and the HOPE dictionary
+	RootTableBytes int64
+	FreeBytes      int64 // mapped, and not in use
+	OtherBytes     int64 // locks, the allocator's records, writers' working memory
+
+	Layout Layout
+	Codec  Codec // for Auto, the one that it chose
+	// Kernel names the code that searches LL nodes on this machine, "avx2" or "generic".
+	// LeafKernel names that for FSST leaves, which may also be "avx512".
+	Kernel, LeafKernel string
+}
+
+func newStats(keys, height int, layout trie.Layout, u trie.Usage) Stats {
+	return Stats{
+		Keys: keys, Height: height, Bytes: u.Total(), NodeBytes: u.Nodes, LeafBytes: u.Leaves,
+		RootTableBytes: u.RootTable, FreeBytes: u.Free, OtherBytes: u.Overhead,
+		Layout: Layout(layout), Codec: Plain, Kernel: cpu.Kernel(), LeafKernel: cpu.LeafKernel(),
+	}
+}
+
+// Stats returns the index's figures. It takes the same short time at any size.
+func (ix *Index[V]) Stats() Stats {
+	defer runtime.KeepAlive(ix)
+	core := ix.core.Stats()
+	s := newStats(core.Keys, core.Height, core.Layout, core.Usage)
+	s.Bytes, s.TableBytes, s.Codec = core.Bytes, core.Tables, Codec(core.Codec)
+	return s
+}

@@ -1,0 +1,24 @@
+// Package errs defines the errors that package hot exports, for the packages below it.
+package errs
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Package hot documents these.
+var (
+	ErrKeyTooLong   = errors.New("key is longer than 65,535 bytes")
+	ErrValueTooLong = errors.New("value is longer than 16 MiB")
+	ErrRowRange     = errors.New("row number is above 2,147,483,647")
+	ErrBudget       = errors.New("memory budget reached")
+	ErrClosed       = errors.New("index is closed")
+	ErrCorrupt      = errors.New("not a whole hotpack index")
+	ErrVersion      = errors.New("unsupported format version")
+	ErrValueKind    = errors.New("wrong kind of values")
+)
+
+// Corrupt returns an ErrCorrupt that says what is wrong.
+func Corrupt(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
+}
