@@ -18,8 +18,10 @@ const (
 	maxExact     = 2048
 	exactClasses = maxExact / relptr.Granule
 	classes      = exactClasses + 16
-	// A block is not cut if that leaves less than this: such crumbs find no use.
-	minRemainder = 6 * relptr.Granule
+	// Cutting a block leaves a crumb that few want, and the block's own size is soon wanted
+	// again. So small blocks are cut only while more than this share of the arena is listed,
+	// and only if enough is left.
+	surplusDivisor, minRemainder = 16, 6 * relptr.Granule
 )
 
 func classOf(size int) int {
@@ -33,6 +35,7 @@ func classOf(size int) int {
 type pool struct {
 	lists     [classes]relptr.Ptr
 	nonEmpty  [(classes + 63) / 64]uint64
+	listed    int64 // bytes on the lists
 	next, end int64 // the part of the newest segment that was never used
 }
 
@@ -96,7 +99,11 @@ func (h *Heap) find(kind, size int) (relptr.Ptr, error) {
 			}
 		}
 	}
-	if p := h.cut(pl, size, minRemainder); p != relptr.Nil {
+	spare := max(maxExact-size, 0)
+	if pl.listed > h.arena.mapped[kind].Load()/surplusDivisor {
+		spare = minRemainder
+	}
+	if p := h.cut(pl, size, spare); p != relptr.Nil {
 		return p, nil
 	}
 	if pl.end-pl.next < int64(size) {
@@ -196,6 +203,7 @@ func (h *Heap) push(pl *pool, p relptr.Ptr, size int) {
 		h.arena.overhead.Add(int64(cap(h.listed)-before) * 4)
 	}
 	h.listed[w] += int32(size)
+	pl.listed += int64(size)
 }
 
 func (h *Heap) pop(pl *pool, c int) (p relptr.Ptr, size int) {
@@ -205,6 +213,7 @@ func (h *Heap) pop(pl *pool, c int) (p relptr.Ptr, size int) {
 		pl.nonEmpty[c/64] &^= 1 << (c % 64)
 	}
 	h.listed[p.Offset()>>WindowShift] -= int32(size)
+	pl.listed -= int64(size)
 	return p, size
 }
 
