@@ -1,0 +1,77 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/hotpack-go/hotpack/internal/input"
+)
+
+type buildFlags struct {
+	target target
+	input  input.Options
+	shape  shape
+	load   loadFlags
+}
+
+func (a *app) buildCommand() *cobra.Command {
+	var f buildFlags
+	cmd := &cobra.Command{
+		Use:   "build [FILE...] -o INDEX",
+		Short: "Make an index from files of keys",
+		Long: `Make an index from files of keys, in any order and of any size.
+
+A file may hold lines, TSV, CSV or JSON Lines, and be compressed with gzip or
+zstd. By default the first column is the key, and there is no value. Byte-order
+marks, blank lines and spaces at a line's end are dropped, unless --raw is given.
+
+A value is an unsigned 64-bit integer (uint), any text (bytes), or the key's line
+number (line). In a file of lines, it is what follows the first tab.
+
+The output is replaced atomically: after an error or Ctrl-C the old one is whole.`,
+		Example: `  hotpack build words.txt -o words.hot
+  hotpack build users.csv.gz --key email --value id --values uint -o users.hot
+  hotpack build --raw --memory 128MiB huge.txt -o huge.hot
+  find . -print0 | hotpack build --format nul -o files.hot`,
+		RunE: func(_ *cobra.Command, files []string) error { return a.build(files, f) },
+	}
+	f.target.addFlags(cmd)
+	keyFlags(cmd, &f.input)
+	valueFlags(cmd, &f.input, "bytes with --value, else none")
+	f.load.addDuplicatesFlag(cmd)
+	f.shape.addFlags(cmd)
+	f.load.addFlags(cmd)
+	return cmd
+}
+
+func (a *app) build(files []string, f buildFlags) error {
+	if err := f.target.check(); err != nil {
+		return err
+	}
+	r, err := a.openFiles(files, f.input)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	l, err := a.newLoader(f.load, kindOf(r.Values()), f.shape.options()...)
+	if err != nil {
+		return err
+	}
+	defer l.close()
+	if err := a.readAll(r, l.add); err != nil {
+		return err
+	}
+	unlock, err := a.lock(f.target.path)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	if err := f.target.check(); err != nil { // reading may have taken hours
+		return err
+	}
+	if err := l.save(f.target.path); err != nil {
+		return err
+	}
+	l.warnOfRepeats()
+	inputBytes, _ := r.Progress()
+	return a.summarize(f.target.path, inputBytes)
+}

@@ -1,0 +1,112 @@
+package cli
+
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/anyindex"
+	"github.com/hotpack-go/hotpack/internal/bytesx"
+	"github.com/hotpack-go/hotpack/internal/input"
+)
+
+func (a *app) deleteCommand() *cobra.Command {
+	var opts input.Options
+	var load loadFlags
+	var prefix string
+	cmd := &cobra.Command{
+		Use:   "delete INDEX [KEY...]",
+		Short: "Remove keys from an index",
+		Long: `Remove keys from an index: those named, those on standard input, or all that
+start with --prefix. If a named key is absent, the others are still removed, and
+the exit code is 1.
+
+The index is replaced atomically, as by put.`,
+		Example: `  hotpack delete words.hot teh recieve
+  hotpack delete users.hot < closed-accounts.txt
+  hotpack delete paths.hot --prefix usr/share/doc/`,
+		Args:              arguments(1, -1),
+		ValidArgsFunction: completeIndex,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			switch {
+			case !cmd.Flags().Changed("prefix"):
+				return a.deleteKeys(args[0], args[1:], opts, load)
+			case len(args) > 1:
+				return usageError(cmd, errors.New("give either keys or --prefix, not both"))
+			}
+			return a.deletePrefix(args[0], prefix, opts)
+		},
+	}
+	cmd.Flags().StringVar(&prefix, "prefix", "", "remove every key that starts with `PREFIX`")
+	keyFlags(cmd, &opts)
+	load.addFlags(cmd)
+	return cmd
+}
+
+func (a *app) deleteKeys(path string, keys []string, opts input.Options, load loadFlags) error {
+	if _, err := hot.Inspect(path); err != nil { // before a long wait for input
+		return err
+	}
+	open := a.openKeys
+	if len(keys) == 0 {
+		open = a.openFiles // nothing is answered early, so a table's layout may be guessed at leisure
+	}
+	r, err := open(keys, opts)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	batch, err := a.gather(r, load)
+	if err != nil {
+		return err
+	}
+	defer batch.Close()
+	remove := func(ix anyindex.Index, rec input.Record) error {
+		_, err := ix.Delete(rec.Key)
+		return err
+	}
+	before, after, err := a.update(path, change{batch: batch, each: remove, whole: anyindex.Subtract}, load)
+	if err != nil {
+		return err
+	}
+	deleted := before - after
+	blank := max(len(keys)-int(r.Report().Records), 0)
+	if absent := batch.Len() - deleted + blank; absent > 0 {
+		a.say("%s: deleted %s, and did not find %s; it has %s", path, count(deleted, "key"), count(absent, "key"), count(after, "key"))
+		return errAbsent
+	}
+	a.say("%s: deleted %s; it has %s", path, count(deleted, "key"), count(after, "key"))
+	return nil
+}
+
+func (a *app) deletePrefix(path, text string, opts input.Options) error {
+	prefix, err := exactKey("prefix", text, opts)
+	if err != nil {
+		return err
+	}
+	if len(prefix) == 0 { // most often a shell variable that is not set
+		return errors.New("--prefix is empty, which would delete every key; for that, build an empty index")
+	}
+	unlock, err := a.lock(path)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	ix, err := anyindex.Open(path)
+	if err != nil {
+		return err
+	}
+	defer ix.Close()
+	deleted, err := ix.DeleteRange(prefix, bytesx.PrefixEnd(prefix))
+	if err == nil && isLarge(deleted, ix.Len()+deleted) {
+		err = ix.Compact()
+	}
+	if err == nil && deleted > 0 {
+		err = ix.Save(path)
+	}
+	if err == nil {
+		a.say("%s: deleted %s; it has %s", path, count(deleted, "key"), count(ix.Len(), "key"))
+	}
+	return err
+}

@@ -1,0 +1,156 @@
+package cli
+
+import (
+	"bytes"
+	"fmt"
+	"path/filepath"
+	"strconv"
+	"sync/atomic"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/anyindex"
+	"github.com/hotpack-go/hotpack/internal/input"
+)
+
+// What to do about a key that comes with different values.
+const (
+	refuse    = "error"
+	keepFirst = "first"
+	keepLast  = "last"
+)
+
+// loadFlags says how a bulk load goes about its work.
+type loadFlags struct {
+	memory     byteSize
+	tempDir    string
+	duplicates string
+}
+
+func (f *loadFlags) addFlags(cmd *cobra.Command) {
+	f.memory = 1 << 30
+	cmd.Flags().Var(&f.memory, "memory", "working memory; keys that do not fit go to temporary files")
+	cmd.Flags().StringVar(&f.tempDir, "temp-dir", "", "`DIR` for temporary files (default: the system's)")
+	_ = cmd.MarkFlagDirname("temp-dir") // it fails only for a missing flag
+}
+
+func (f *loadFlags) addDuplicatesFlag(cmd *cobra.Command) {
+	f.duplicates = refuse
+	choiceFlag(cmd, &f.duplicates, "duplicates", "which value a key keeps if it comes with several: %s", keepFirst, keepLast, refuse)
+}
+
+func (f *loadFlags) check() error {
+	if f.memory < 1<<20 {
+		return fmt.Errorf("--memory is %s, but must be at least 1MiB; give a unit, as in 512MiB", count(int64(f.memory), "byte"))
+	}
+	if f.tempDir != "" {
+		if err := checkFolder(f.tempDir); err != nil {
+			return fmt.Errorf("--temp-dir: %w", err)
+		}
+	}
+	return nil
+}
+
+// loader is a bulk load that shows its progress and settles repeated keys. It must be closed.
+type loader struct {
+	*app
+	loadFlags
+	builder  anyindex.Builder
+	values   hot.ValueKind
+	records  int64        // added
+	bytes    int64        // of their keys and values, and a separator each
+	repeated int64        // records whose key came before
+	packed   atomic.Int64 // the progress of packing, scaled to records
+}
+
+func (a *app) newLoader(f loadFlags, values hot.ValueKind, opts ...hot.Option) (*loader, error) {
+	if err := f.check(); err != nil {
+		return nil, err
+	}
+	b, err := anyindex.NewBuilder(values, append(opts, hot.WithMemory(int64(f.memory)), hot.WithTempDir(f.tempDir))...)
+	if err != nil {
+		return nil, err
+	}
+	l := &loader{app: a, loadFlags: f, builder: b, values: values}
+	b.OnDuplicate(l.resolve)
+	b.OnProgress(func(done, total int64) error {
+		l.packed.Store(int64(ratio(done, total) * float64(l.records)))
+		return nil
+	})
+	return l, nil
+}
+
+func (l *loader) add(rec input.Record) error {
+	l.records++
+	l.bytes += int64(len(rec.Key) + len(rec.Bytes) + 1)
+	return l.builder.Add(rec)
+}
+
+func (l *loader) resolve(earlier, later input.Record) (input.Record, error) {
+	l.repeated++
+	switch {
+	case l.duplicates == keepFirst:
+		return earlier, nil
+	case l.duplicates == refuse && (earlier.Uint != later.Uint || !bytes.Equal(earlier.Bytes, later.Bytes)):
+		return later, fmt.Errorf("key %s has two values, %s and %s; choose with --duplicates first or --duplicates last",
+			quote(later.Key), l.valueText(earlier), l.valueText(later))
+	}
+	return later, nil
+}
+
+func (l *loader) valueText(rec input.Record) string {
+	if l.values == hot.BytesValues {
+		return quote(rec.Bytes)
+	}
+	return strconv.FormatUint(rec.Uint, 10)
+}
+
+func (l *loader) warnOfRepeats() {
+	if l.repeated > 0 {
+		l.warn("dropped " + count(l.repeated, "duplicate key"))
+	}
+}
+
+func (l *loader) save(path string) error {
+	defer l.progress("packing", inKeys, l.records, l.packed.Load)()
+	return l.builder.Save(path)
+}
+
+// finish returns the index. One that might not fit the working memory is mapped from a
+// temporary file, which has lost its name by then.
+func (l *loader) finish() (anyindex.Index, error) {
+	defer l.progress("sorting", inKeys, l.records, l.packed.Load)()
+	if l.bytes < int64(l.memory)/4 {
+		return l.builder.Finish()
+	}
+	dir, err := l.scratch.create(l.tempDir)
+	if err != nil {
+		return nil, err
+	}
+	defer l.scratch.remove()
+	path := filepath.Join(dir, "keys.hot")
+	if err := l.builder.Save(path); err != nil {
+		return nil, err
+	}
+	return anyindex.Open(path)
+}
+
+func (l *loader) close() { l.builder.Close() }
+
+// gather reads all of r into an index of its own, sorted and with each key once.
+func (a *app) gather(r *input.Reader, f loadFlags) (anyindex.Index, error) {
+	l, err := a.newLoader(f, kindOf(r.Values()), hot.WithCodec(hot.Plain))
+	if err != nil {
+		return nil, err
+	}
+	defer l.close()
+	if err := a.readAll(r, l.add); err != nil {
+		return nil, err
+	}
+	ix, err := l.finish()
+	if err == nil {
+		l.warnOfRepeats()
+	}
+	return ix, err
+}

@@ -1,0 +1,114 @@
+package cli
+
+import (
+	"fmt"
+	"sync/atomic"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/anyindex"
+	"github.com/hotpack-go/hotpack/internal/input"
+)
+
+const (
+	union     = "union"
+	intersect = "intersect"
+	subtract  = "subtract"
+)
+
+var combinations = map[string]anyindex.Combination{
+	union: anyindex.Union, intersect: anyindex.Intersect, subtract: anyindex.Subtract,
+}
+
+type mergeFlags struct {
+	target target
+	op     string
+	shape  shape
+	load   loadFlags
+}
+
+func (a *app) mergeCommand() *cobra.Command {
+	f := mergeFlags{op: union}
+	cmd := &cobra.Command{
+		Use:   "merge INDEX... -o INDEX",
+		Short: "Combine indexes: union, intersection or difference",
+		Long: `Write the keys that are in any of the indexes (union), in all of them (intersect),
+or in the first and in no other (subtract). The output may be one of the inputs.
+
+The output has the first index's kind of values and, unless flags say otherwise,
+its layout, codec, leaf size and filter. For union the others must have the same
+kind; for intersect they may also be sets; for subtract they may have any.`,
+		Example: `  hotpack merge monday.hot tuesday.hot -o week.hot
+  hotpack merge users.hot updates.hot --duplicates last -o users.hot
+  hotpack merge seen.hot blocked.hot --op subtract -o allowed.hot
+  hotpack merge paths.hot --leaf-size 2048 -o smaller.hot`,
+		Args: arguments(1, -1),
+		RunE: func(cmd *cobra.Command, paths []string) error { return a.merge(cmd, paths, f) },
+	}
+	f.target.addFlags(cmd)
+	choiceFlag(cmd, &f.op, "op", "operation: %s", union, intersect, subtract)
+	f.load.addDuplicatesFlag(cmd)
+	f.shape.addFlags(cmd)
+	for _, name := range []string{"layout", "codec"} {
+		cmd.Flag(name).DefValue = "" // the help must not name a default that is not used
+	}
+	cmd.Flag("leaf-size").DefValue = "0"
+	f.load.addFlags(cmd)
+	return cmd
+}
+
+func (a *app) merge(cmd *cobra.Command, paths []string, f mergeFlags) error {
+	if err := f.target.check(); err != nil {
+		return err
+	}
+	unlock, err := a.lock(f.target.path) // before any input is opened, since it may be one
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	indexes := make([]anyindex.Index, len(paths))
+	var inputBytes int64
+	for i, path := range paths {
+		info, err := hot.Inspect(path)
+		if err != nil {
+			return err
+		}
+		if indexes[i], err = anyindex.Open(path); err != nil {
+			return err
+		}
+		defer indexes[i].Close()
+		if inputBytes += info.Size; i == 0 {
+			f.shape.inherit(cmd, shapeOf(info))
+		}
+		first, kind := indexes[0].Values(), indexes[i].Values()
+		if kind != first && (f.op == union || f.op == intersect && kind != hot.NoValues) {
+			return fmt.Errorf("%s has values of kind %v, but %s of kind %v", paths[0], first, path, kind)
+		}
+	}
+	if _, err := a.combine(f.target.path, combinations[f.op], indexes, f.shape, f.load); err != nil {
+		return err
+	}
+	return a.summarize(f.target.path, inputBytes)
+}
+
+// combine streams a combination of indexes to the file at path, and returns its number of keys.
+func (a *app) combine(path string, combination anyindex.Combination, indexes []anyindex.Index, s shape, f loadFlags) (keys int, err error) {
+	l, err := a.newLoader(f, indexes[0].Values(), s.options()...)
+	if err != nil {
+		return 0, err
+	}
+	defer l.close()
+	var done atomic.Int64
+	stop := a.progress("merging", inKeys, -1, done.Load)
+	err = combination(indexes, func(rec input.Record) error {
+		if l.records%1024 == 0 {
+			done.Store(l.records)
+		}
+		return l.add(rec)
+	})
+	if stop(); err == nil {
+		err = l.save(path)
+	}
+	return int(l.records - l.repeated), err
+}

@@ -1,0 +1,65 @@
+package cli
+
+import (
+	"iter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hotpack-go/hotpack/internal/anyindex"
+	"github.com/hotpack-go/hotpack/internal/input"
+)
+
+func (a *app) prefixesCommand() *cobra.Command {
+	var f queryFlags
+	var longest bool
+	cmd := &cobra.Command{
+		Use:   "prefixes INDEX [KEY...]",
+		Short: "Print the stored keys that a key starts with",
+		Long: `For each KEY, print the stored keys that it starts with, the shortest first.
+The exit code is 1 if any KEY has none. With no KEY, they come from standard input.
+
+For the stored keys that start with a prefix, see scan --prefix.`,
+		Example: `  hotpack prefixes words.hot understanding
+  hotpack prefixes routes.hot --longest /api/v2/users/17`,
+		Args:              arguments(1, -1),
+		ValidArgsFunction: completeIndex,
+		RunE:              func(_ *cobra.Command, args []string) error { return a.prefixes(args[0], args[1:], f, longest) },
+	}
+	cmd.Flags().BoolVar(&longest, "longest", false, "print only the longest for each key")
+	f.addFlags(cmd)
+	return cmd
+}
+
+func (a *app) prefixes(path string, keys []string, f queryFlags, longest bool) error {
+	ix, err := anyindex.Open(path)
+	if err != nil {
+		return err
+	}
+	defer ix.Close()
+	matches := ix.PrefixesOf
+	if longest {
+		matches = func(key []byte) iter.Seq[input.Record] {
+			return func(yield func(input.Record) bool) {
+				if rec, ok := ix.LongestPrefix(key); ok {
+					yield(rec)
+				}
+			}
+		}
+	}
+	p := a.newPrinter(f.output, f.input.Format, ix.Values())
+	return a.answer(keys, f.input, p, func(batch []input.Record) (missed int, err error) {
+		for _, query := range batch {
+			found := false
+			for rec := range matches(query.Key) {
+				if err := p.print(rec); err != nil {
+					return missed, err
+				}
+				found = true
+			}
+			if !found {
+				missed++
+			}
+		}
+		return missed, nil
+	})
+}

@@ -1,0 +1,79 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/anyindex"
+	"github.com/hotpack-go/hotpack/internal/input"
+)
+
+func (a *app) putCommand() *cobra.Command {
+	var opts input.Options
+	var load loadFlags
+	cmd := &cobra.Command{
+		Use:   "put INDEX [FILE...]",
+		Short: "Add keys to an index, or change their values",
+		Long: `Add the keys of files to an index. A key that it has already gets the new value.
+The files are read as by build, and values are of the index's kind.
+
+The index is replaced atomically: after an error it is unchanged. Updates that
+run at the same time take turns, and readers never wait. Each update writes the
+whole file, so give it many keys at once.`,
+		Example: `  hotpack put words.hot new-words.txt
+  printf 'ada@example.org\t17\n' | hotpack put users.hot
+  hotpack put users.hot signups.csv --key email --value id`,
+		Args: arguments(1, -1),
+		RunE: func(_ *cobra.Command, args []string) error { return a.put(args[0], args[1:], opts, load) },
+	}
+	keyFlags(cmd, &opts)
+	valueFlags(cmd, &opts, "the index's")
+	load.addDuplicatesFlag(cmd)
+	load.addFlags(cmd)
+	return cmd
+}
+
+func (a *app) put(path string, files []string, opts input.Options, load loadFlags) error {
+	info, err := hot.Inspect(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%w; hotpack build makes a new index", err)
+	} else if err != nil {
+		return err
+	}
+	if opts.Values == "" {
+		opts.Values = valuesOf(info.Values)
+	}
+	if info.Values == hot.NoValues && opts.Value != "" {
+		return fmt.Errorf("%s is a set, which has no place for --value", path)
+	}
+	if kindOf(opts.Values) != info.Values {
+		return fmt.Errorf("%s has values of kind %v, so it cannot take --values %s", path, info.Values, opts.Values)
+	}
+	r, err := a.openFiles(files, opts)
+	if err != nil {
+		return err
+	}
+	defer r.Close()
+	batch, err := a.gather(r, load)
+	if err != nil {
+		return err
+	}
+	defer batch.Close()
+	sameKind := func(ix anyindex.Index) error {
+		if ix.Values() != batch.Values() {
+			return fmt.Errorf("%s was replaced meanwhile by an index with values of kind %v", path, ix.Values())
+		}
+		return nil
+	}
+	before, after, err := a.update(path, change{batch, sameKind, anyindex.Index.Put, anyindex.Union}, load)
+	if err != nil {
+		return err
+	}
+	added := after - before
+	a.say("%s: added %s, and put %s again; it has %s", path, count(added, "key"), count(batch.Len()-added, "key"), count(after, "key"))
+	return nil
+}

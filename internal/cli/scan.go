@@ -1,0 +1,108 @@
+package cli
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hotpack-go/hotpack/internal/anyindex"
+	"github.com/hotpack-go/hotpack/internal/bytesx"
+	"github.com/hotpack-go/hotpack/internal/input"
+)
+
+type scanFlags struct {
+	from, to, prefix string
+	hasTo            bool
+	reverse, count   bool
+	limit            int
+	format, output   input.Format
+}
+
+func (a *app) scanCommand() *cobra.Command {
+	var f scanFlags
+	cmd := &cobra.Command{
+		Use:   "scan INDEX",
+		Short: "Print keys in order",
+		Long: `Print keys in the order of their bytes, each with a tab and its value if it has
+one. --from, --to and --prefix may be combined, and are taken exactly as given.
+
+A pipe or file gets the keys' own bytes; on a terminal, a key that would not show
+as it is comes quoted. For keys that hold tabs or line ends, choose a format that
+build reads back: hex, nul or jsonl.`,
+		Example: `  hotpack scan paths.hot --prefix usr/share/doc/
+  hotpack scan words.hot --from apple --to banana --count
+  hotpack scan events.hot --reverse --limit 10
+  hotpack scan files.hot --format nul | xargs -0 ls -ld`,
+		Args:              arguments(1, 1),
+		ValidArgsFunction: completeIndex,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if f.hasTo = cmd.Flags().Changed("to"); !cmd.Flags().Changed("limit") {
+				f.limit = math.MaxInt
+			}
+			return a.scan(args[0], f)
+		},
+	}
+	cmd.Flags().StringVar(&f.from, "from", "", "start at `KEY`")
+	cmd.Flags().StringVar(&f.to, "to", "", "stop before `KEY`")
+	cmd.Flags().StringVar(&f.prefix, "prefix", "", "only keys that start with `PREFIX`")
+	cmd.Flags().BoolVar(&f.reverse, "reverse", false, "the same keys, from the greatest down")
+	cmd.Flags().IntVar(&f.limit, "limit", 0, "stop after `N` keys")
+	cmd.Flags().BoolVar(&f.count, "count", false, "print only the number of keys")
+	choiceFlag(cmd, &f.format, "format", "format: %s; with hex, the bounds are in hex too", outputFormats...)
+	outputFormatFlag(cmd, &f.output)
+	return cmd
+}
+
+func (a *app) scan(path string, f scanFlags) error {
+	if f.limit < 0 {
+		return fmt.Errorf("--limit %d is negative", f.limit)
+	}
+	from, to, err := f.bounds()
+	if err != nil {
+		return err
+	}
+	ix, err := anyindex.Open(path)
+	if err != nil {
+		return err
+	}
+	defer ix.Close()
+	if f.count && len(from) == 0 && to == nil {
+		_, err := fmt.Fprintln(a.stdout, min(ix.Len(), f.limit))
+		return err
+	}
+	p := a.newPrinter(f.output, f.format, ix.Values())
+	n := 0
+	for rec := range ix.Range(from, to, f.reverse) {
+		if n == f.limit {
+			break
+		}
+		if n++; !f.count {
+			if err := p.print(rec); err != nil {
+				return err
+			}
+		}
+	}
+	if f.count {
+		_, err := fmt.Fprintln(a.stdout, n)
+		return err
+	}
+	return p.flush()
+}
+
+// bounds returns the range that --from, --to and --prefix all allow. A nil to is no bound.
+func (f *scanFlags) bounds() (from, to []byte, err error) {
+	opts := input.Options{Format: f.format}
+	from, fromErr := exactKey("from", f.from, opts)
+	to, toErr := exactKey("to", f.to, opts)
+	prefix, prefixErr := exactKey("prefix", f.prefix, opts)
+	if bytes.Compare(prefix, from) > 0 {
+		from = prefix
+	}
+	if end := bytesx.PrefixEnd(prefix); !f.hasTo || end != nil && bytes.Compare(end, to) < 0 {
+		to = end
+	}
+	return from, to, cmp.Or(fromErr, toErr, prefixErr)
+}

@@ -1,0 +1,112 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/input"
+)
+
+// keyFlags adds the flags that say how keys are read.
+func keyFlags(cmd *cobra.Command, opts *input.Options) {
+	f := cmd.Flags()
+	choiceFlag(cmd, &opts.Format, "format", "input format: %s (default: by extension, else lines)",
+		input.Lines, input.TSV, input.CSV, input.JSONL, input.Hex, input.NUL)
+	f.BoolVar(&opts.Raw, "raw", false, "keep every byte: only LF ends a key, and nothing is trimmed or dropped")
+	f.StringVar(&opts.Encoding, "encoding", "", "`NAME` of the text's encoding, such as latin1 or shift_jis (default UTF-8)")
+	f.StringVar(&opts.Key, "key", "", "key column `COL`, by name or by number from 1 (default: the first)")
+	opts.Header = "auto"
+	choiceFlag(cmd, &opts.Header, "header", "whether a table's first row names its columns: %s", "auto", "yes", "no")
+	f.StringVar(&opts.Separator, "separator", "", "`CHAR` between CSV fields, or \"tab\" (default: guessed)")
+}
+
+// valueFlags adds the flags that say how values are read.
+func valueFlags(cmd *cobra.Command, opts *input.Options, defaultKind string) {
+	cmd.Flags().StringVar(&opts.Value, "value", "", "value column `COL` (default: the first that is not the key)")
+	choiceFlag(cmd, &opts.Values, "values", "kind of values: %s (default: "+defaultKind+")",
+		input.None, input.Uint, input.Bytes, input.LineNumber)
+}
+
+// kindOf returns the kind of index that stores the given values.
+func kindOf(values input.Values) hot.ValueKind {
+	switch values {
+	case input.Uint, input.LineNumber:
+		return hot.UintValues
+	case input.Bytes:
+		return hot.BytesValues
+	default:
+		return hot.NoValues
+	}
+}
+
+func valuesOf(kind hot.ValueKind) input.Values { return input.Values(kind.String()) }
+
+// openFiles reads the records of files, or with none those of standard input.
+func (a *app) openFiles(paths []string, opts input.Options) (*input.Reader, error) {
+	for _, path := range paths {
+		if _, err := hot.Inspect(path); path != "-" && (err == nil || errors.Is(err, hot.ErrVersion)) {
+			return nil, fmt.Errorf("%s is an index, not a file of keys; scan prints its keys, and merge combines indexes", path)
+		}
+	}
+	r, err := input.Open(context.Background(), paths, a.stdin, opts)
+	if err == nil && len(paths) == 0 && isTerminal(a.stdin) {
+		a.say("hotpack: reading keys from the terminal, one a line; end with Ctrl-D")
+	}
+	return r, err
+}
+
+// openKeys reads the keys given as arguments, or with none those of standard input.
+func (a *app) openKeys(keys []string, opts input.Options) (*input.Reader, error) {
+	if len(keys) > 0 {
+		return input.Args(context.Background(), keys, opts)
+	}
+	info, err := a.stdin.Stat()
+	opts.Interactive = err != nil || !info.Mode().IsRegular()
+	return a.openFiles(nil, opts)
+}
+
+// readAll passes each record of r to add, and then prints r's warnings.
+func (a *app) readAll(r *input.Reader, add func(input.Record) error) (err error) {
+	defer func() { a.warn(r.Report().Warnings()...) }()
+	// A bar would draw over what the user types.
+	if _, total := r.Progress(); total >= 0 || !isTerminal(a.stdin) {
+		defer a.progress("reading", inBytes, total, func() int64 {
+			consumed, _ := r.Progress()
+			return consumed
+		})()
+	}
+	for r.Next() {
+		if err := add(r.Record()); err != nil {
+			return err
+		}
+	}
+	return r.Err()
+}
+
+// exactKey returns the bytes of a bound or prefix. It is never trimmed: a space at its end
+// chooses other keys. The result is not nil.
+func exactKey(flag, text string, opts input.Options) ([]byte, error) {
+	if text == "" {
+		return []byte{}, nil
+	}
+	if opts.Format != input.Hex && opts.Encoding == "" {
+		return []byte(text), nil
+	}
+	r, err := input.Args(context.Background(), []string{text}, input.Options{Format: opts.Format, Encoding: opts.Encoding, Raw: true})
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	if r.Next() {
+		return append([]byte{}, r.Record().Key...), nil
+	}
+	cause := errors.New("it is blank")
+	if e, ok := errors.AsType[*input.Error](r.Err()); ok {
+		cause = e.Err
+	}
+	return nil, fmt.Errorf("--%s %q: %w", flag, text, cause)
+}

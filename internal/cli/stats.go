@@ -1,0 +1,104 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/anyindex"
+)
+
+// figures is the output of stats. Its JSON names are promises.
+type figures struct {
+	Keys          int     `json:"keys"`
+	Values        string  `json:"values"`
+	Bytes         int64   `json:"bytes"`
+	BytesPerKey   float64 `json:"bytes_per_key"`
+	NodeBytes     int64   `json:"node_bytes"`
+	LeafBytes     int64   `json:"leaf_bytes"`
+	TableBytes    int64   `json:"table_bytes"`
+	FreeBytes     int64   `json:"free_bytes"`
+	OtherBytes    int64   `json:"other_bytes"`
+	FileBytes     int64   `json:"file_bytes"`
+	FormatVersion int     `json:"format_version"`
+	Height        int     `json:"height"`
+	Layout        string  `json:"layout"`
+	Codec         string  `json:"codec"`
+	LeafSize      int     `json:"leaf_size"`
+	Filter        bool    `json:"filter"`
+	Kernel        string  `json:"kernel"`
+	LeafKernel    string  `json:"leaf_kernel"`
+}
+
+func (a *app) statsCommand() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "stats INDEX",
+		Short: "Show what an index holds, and where its bytes go",
+		Long: `Show an index's keys, settings and size: on disk, and in memory once it is open.
+The kernels are the search code that this machine runs.`,
+		Example: `  hotpack stats paths.hot
+  hotpack stats paths.hot --json | jq .bytes_per_key`,
+		Args:              arguments(1, 1),
+		ValidArgsFunction: completeIndex,
+		RunE: func(_ *cobra.Command, args []string) error {
+			f, err := readFigures(args[0])
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return writeJSON(a.stdout, f)
+			}
+			_, err = io.WriteString(a.stdout, f.text())
+			return err
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print a JSON object")
+	return cmd
+}
+
+func readFigures(path string) (figures, error) {
+	info, err := hot.Inspect(path)
+	if err != nil {
+		return figures{}, err
+	}
+	ix, err := anyindex.Open(path)
+	if err != nil {
+		return figures{}, err
+	}
+	defer ix.Close()
+	s := ix.Stats()
+	return figures{
+		Keys: s.Keys, Values: ix.Values().String(), Bytes: s.Bytes, BytesPerKey: ratio(s.Bytes, int64(s.Keys)),
+		NodeBytes: s.NodeBytes, LeafBytes: s.LeafBytes, TableBytes: s.TableBytes, FreeBytes: s.FreeBytes,
+		OtherBytes: s.OtherBytes + s.RootTableBytes, FileBytes: info.Size, FormatVersion: info.Version,
+		Height: s.Height, Layout: s.Layout.String(), Codec: s.Codec.String(), LeafSize: info.LeafSize,
+		Filter: info.Filter, Kernel: s.Kernel, LeafKernel: s.LeafKernel,
+	}, nil
+}
+
+func (f figures) text() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "keys       %s\nvalues     %s\nlayout     %s\ncodec      %s\nleaf size  %d\nfilter     %t\nheight     %d\n",
+		humanize.Comma(int64(f.Keys)), f.Values, f.Layout, f.Codec, f.LeafSize, f.Filter, f.Height)
+	fmt.Fprintf(&b, "kernels    %s for nodes, %s for leaves\n\n%19s %10s %7s\n", f.Kernel, f.LeafKernel, "size", "bytes/key", "share")
+	row := func(name string, n int64) {
+		fmt.Fprintf(&b, "%-9s%10s %10.2f", name, size(n), ratio(n, int64(f.Keys)))
+		if strings.HasPrefix(name, " ") {
+			fmt.Fprintf(&b, " %6.1f%%", 100*ratio(n, f.Bytes))
+		}
+		b.WriteByte('\n')
+	}
+	row("file", f.FileBytes)
+	row("memory", f.Bytes)
+	row("  leaves", f.LeafBytes)
+	row("  nodes", f.NodeBytes)
+	row("  tables", f.TableBytes)
+	row("  free", f.FreeBytes)
+	row("  other", f.OtherBytes)
+	return b.String()
+}

@@ -1,0 +1,58 @@
+package cli
+
+import (
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/anyindex"
+	"github.com/hotpack-go/hotpack/internal/input"
+)
+
+// isLarge reports whether a change to so many of an index's keys is better done by a
+// rebuild, which is then about as fast, fills the leaves and retrains the codec.
+func isLarge(changed, keys int) bool { return changed > keys/8 }
+
+// A change is a batch of records, with two ways to apply it that have the same result.
+type change struct {
+	batch anyindex.Index
+	check func(ix anyindex.Index) error // may be nil
+	each  func(ix anyindex.Index, rec input.Record) error
+	whole anyindex.Combination // of the index and the batch
+}
+
+// update applies c to the index at path, wholly or not at all, and returns its number of
+// keys before and after. The batch is complete, so slow input never holds the lock.
+func (a *app) update(path string, c change, f loadFlags) (before, after int, err error) {
+	unlock, err := a.lock(path)
+	if err != nil {
+		return 0, 0, err
+	}
+	defer unlock()
+	ix, err := anyindex.Open(path)
+	if err != nil {
+		return 0, 0, err
+	}
+	defer ix.Close()
+	if c.check != nil {
+		if err := c.check(ix); err != nil {
+			return 0, 0, err
+		}
+	}
+	before = ix.Len()
+	if c.batch.Len() == 0 {
+		return before, before, nil
+	}
+	if isLarge(c.batch.Len(), before) {
+		info, err := hot.Inspect(path)
+		if err != nil {
+			return 0, 0, err
+		}
+		f.duplicates = keepLast
+		after, err = a.combine(path, c.whole, []anyindex.Index{ix, c.batch}, shapeOf(info), f)
+		return before, after, err
+	}
+	for rec := range c.batch.Range(nil, nil, false) {
+		if err := c.each(ix, rec); err != nil {
+			return 0, 0, err
+		}
+	}
+	return before, ix.Len(), ix.Save(path)
+}
