@@ -1,0 +1,142 @@
+package main
+
+import "github.com/hotpack-go/hotpack/hot"
+
+// batchKeys is how many keys each call of GetBatch gets.
+const batchKeys = 256
+
+type setOrUint interface{ struct{} | uint64 }
+
+// hotpack is a set, or a map from each key to its line.
+type hotpack[V setOrUint] struct{ ix *hot.Index[V] }
+
+func valueOf[V setOrUint](n uint32) (v V) {
+	if p, ok := any(&v).(*uint64); ok {
+		*p = uint64(n)
+	}
+	return v
+}
+
+func newHotpack[V setOrUint](s spec, sorted keyList) (h hotpack[V], err error) {
+	if !s.Built {
+		h.ix, err = hot.New[V](s.options()...)
+		return h, err
+	}
+	b, err := hot.NewBuilder[V](s.options()...)
+	if err != nil {
+		return h, err
+	}
+	defer func() { _ = b.Close() }()
+	for i, line := range sorted.lines {
+		if err := b.Add(sorted.at(i), valueOf[V](line)); err != nil {
+			return h, err
+		}
+	}
+	h.ix, err = b.Finish()
+	return h, err
+}
+
+func (h hotpack[V]) close() { _ = h.ix.Close() }
+
+func (h hotpack[V]) get(keys keyList) (n int) {
+	for i, line := range keys.lines {
+		if v, ok := h.ix.Get(keys.at(i)); ok && v == valueOf[V](line) {
+			n++
+		}
+	}
+	return n
+}
+
+func (h hotpack[V]) getBatch(keys keyList) (n int) {
+	batch, values, found := make([][]byte, batchKeys), make([]V, batchKeys), make([]bool, batchKeys)
+	for from := 0; from < keys.len(); from += batchKeys {
+		batch = batch[:min(batchKeys, keys.len()-from)]
+		for i := range batch {
+			batch[i] = keys.at(from + i)
+		}
+		h.ix.GetBatch(batch, values, found)
+		for i := range batch {
+			if found[i] && values[i] == valueOf[V](keys.lines[from+i]) {
+				n++
+			}
+		}
+	}
+	return n
+}
+
+func (h hotpack[V]) put(keys keyList) (n int, err error) {
+	for i, line := range keys.lines {
+		replaced, err := h.ix.Put(keys.at(i), valueOf[V](line))
+		if err != nil {
+			return n, err
+		}
+		if !replaced {
+			n++
+		}
+	}
+	return n, nil
+}
+
+func (h hotpack[V]) remove(keys keyList) (n int, err error) {
+	for i := range keys.len() {
+		found, err := h.ix.Delete(keys.at(i))
+		if err != nil {
+			return n, err
+		}
+		if found {
+			n++
+		}
+	}
+	return n, nil
+}
+
+func (h hotpack[V]) scan() (t tally, err error) {
+	for key := range h.ix.All() {
+		visit(&t, key)
+	}
+	return t, nil
+}
+
+func (h hotpack[V]) ranges(starts keyList) (t tally, err error) {
+	c := h.ix.Cursor()
+	for i := range starts.len() {
+		end := t.keys + rangeKeys
+		for ok := c.SeekGE(starts.at(i)); ok; ok = t.keys < end && c.Next() {
+			visit(&t, c.Key())
+		}
+	}
+	return t, nil
+}
+
+func (h hotpack[V]) shape() shape { return shapeOf(h.ix.Stats()) }
+
+func shapeOf(s hot.Stats) shape { return shape{s.Height, s.Bytes, s.NodeBytes} }
+
+// rowIndex is a RowIndex whose table is the sorted keys.
+type rowIndex struct{ ix *hot.RowIndex }
+
+func newRowIndex(s spec, sorted keyList) (rowIndex, error) {
+	ix, err := hot.NewRowIndex(func(row uint32, _ []byte) []byte { return sorted.at(int(row)) }, s.options()...)
+	return rowIndex{ix}, err
+}
+
+func (r rowIndex) get(keys keyList) (n int) {
+	for i, line := range keys.lines {
+		if row, ok := r.ix.Get(keys.at(i)); ok && row == line {
+			n++
+		}
+	}
+	return n
+}
+
+func (r rowIndex) put(keys keyList) (int, error) {
+	before := r.ix.Len()
+	for _, line := range keys.lines {
+		if err := r.ix.Insert(line); err != nil {
+			return 0, err
+		}
+	}
+	return r.ix.Len() - before, nil
+}
+
+func (r rowIndex) shape() shape { return shapeOf(r.ix.Stats()) }

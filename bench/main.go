@@ -1,0 +1,89 @@
+// Command bench measures hotpack beside its peers, and prints Markdown tables.
+//
+//	go run . [SUBCOMMAND] -dir KEYDIR [flags]
+//
+// keysets.sh makes KEYDIR. Run with -h for the subcommands and flags. Resident memory is
+// read from /proc, so every subcommand but sizes and threads needs Linux.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+)
+
+// A command declares its own flags, and returns what to run once they are parsed.
+type command struct {
+	name, summary string
+	sets          string // the default of -sets
+	declare       func(*flag.FlagSet, *settings) func() error
+}
+
+var commands = []command{
+	{"compare", "memory and speed beside the peers (the default)", "all", compareCommand},
+	{"sizes", "bytes per key by codec, leaf size and kind of value", "all", sizesCommand},
+	{"layouts", "the row index under each node layout", "paths,polish,words,random", layoutsCommand},
+	{"options", "what the root table, the filter and the leaf size cost and gain", "paths", optionsCommand},
+	{"threads", "two goroutines against one", "paths", threadsCommand},
+	{"churn", "resident memory after replacing and deleting keys", "paths", churnCommand},
+	{"billion", "build, save, open and query an index of generated URLs", "", billionCommand},
+}
+
+func main() {
+	err := run(os.Args[1:], os.Stdout, os.Stderr)
+	if err != nil && !errors.Is(err, flag.ErrHelp) {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(2)
+	}
+}
+
+func run(args []string, out, log io.Writer) error {
+	name := commands[0].name
+	if len(args) > 0 && !strings.HasPrefix(args[0], "-") {
+		name, args = args[0], args[1:]
+	}
+	if name == childCommand {
+		return serve(os.Stdin, out)
+	}
+	for _, c := range commands {
+		if c.name == name {
+			return c.run(args, out, log)
+		}
+	}
+	return fmt.Errorf("unknown subcommand %q; -h lists them", name)
+}
+
+func (c command) run(args []string, out, log io.Writer) error {
+	flags := flag.NewFlagSet(c.name, flag.ContinueOnError)
+	flags.SetOutput(log)
+	flags.Usage = func() {
+		printf(log, "usage: bench [SUBCOMMAND] -dir KEYDIR [flags]\n\n")
+		for _, c := range commands {
+			printf(log, "  %-8s %s\n", c.name, c.summary)
+		}
+		printf(log, "\nFlags of %s:\n", c.name)
+		flags.PrintDefaults()
+	}
+	s := &settings{out: out, log: log}
+	s.declare(flags, c.sets)
+	body := c.declare(flags, s)
+	if err := flags.Parse(args); err != nil {
+		return err
+	}
+	if flags.NArg() > 0 {
+		return fmt.Errorf("unexpected argument %q", flags.Arg(0))
+	}
+	if err := s.validate(); err != nil {
+		return err
+	}
+	var err error
+	if s.tmp, err = os.MkdirTemp(s.tmp, "hotpack-bench-"); err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(s.tmp) }()
+	printf(out, "`%s`\n\n%s\n\n", strings.Join(append([]string{"go run .", c.name}, args...), " "), machine())
+	return body()
+}
