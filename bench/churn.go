@@ -26,11 +26,16 @@ func churnCommand(f *flag.FlagSet, s *settings) func() error {
 					against(mib(f.counted), mib(base.counted)), figure(perKey(f.resident, max(f.keys, 1))))
 			}
 			spare := c.lines[len(c.lines)/2:]
+			unchanged := func(hotpack[struct{}]) error { return nil }
+			// The first build in a process grows the Go runtime, which is not the index's memory.
+			if _, _, err := c.observe(spare, unchanged); err != nil {
+				return err
+			}
 			_, replaced, err := c.observe(spare, func(h hotpack[struct{}]) error { return c.replace(h, *turns) })
 			if err != nil {
 				return err
 			}
-			fresh, _, err := c.observe(spare, func(hotpack[struct{}]) error { return nil })
+			fresh, _, err := c.observe(spare, unchanged)
 			if err != nil {
 				return err
 			}

@@ -52,7 +52,8 @@ func compareCommand(f *flag.FlagSet, s *settings) func() error {
 		if err != nil {
 			return err
 		}
-		printf(s.out, "Bytes are resident growth, key copies included. A structure is built from sorted keys, or filled "+
+		printf(s.out, "Bytes are resident growth, key copies included; a megabyte or so of it is the Go runtime's, "+
+			"which shows on small sets. A structure is built from sorted keys, or filled "+
 			"by random Put with no Compact; the longest Put is that of %d in a row. Reads are the median of %d rounds "+
 			"of %s queries (ranges: a tenth as many, each a seek and %d steps). A miss is a present key with a byte "+
 			"changed. Mixed is 90%% hits, 5%% inserts and 5%% deletes. GC is one forced collection. "+

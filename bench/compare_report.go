@@ -25,14 +25,15 @@ func (c *contest) takenReads() []string {
 }
 
 func (c *contest) reportFills(results []*entrant, keys int) {
-	t := newTable(c.out, 2, "Structure", "Filled", "Bytes/key", "Fill, ns/key", "Longest Put, ms", "Height")
+	t := newTable(c.out, 2, "Structure", "Filled", "Resident bytes/key", "By its own count", "Fill, ns/key", "Longest Put, ms", "Height")
 	defer t.end()
 	for _, e := range results {
 		size := figure(perKey(e.Resident, keys))
 		if e.Stopped {
 			size = fmt.Sprintf("stopped at %.3g GiB", float64(e.Limit)/(1<<30))
 		}
-		t.row(e.Name, e.fill(), size, figure(e.Nanos), figure(e.LongestPut.Seconds()*1e3), count(e.Shape.Height))
+		t.row(e.Name, e.fill(), size, figure(perKey(e.Shape.Bytes, keys)), figure(e.Nanos),
+			figure(e.LongestPut.Seconds()*1e3), count(e.Shape.Height))
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"os"
+	"runtime"
 	"sort"
 	"unsafe"
 
@@ -82,9 +83,6 @@ func (l *keyList) save(path string) error {
 
 var errKeysTooLarge = errors.New("the keys take 4 GiB or more")
 
-// touched keeps the reads that fault a mapping in from being optimized away.
-var touched byte
-
 // mapKeyList maps a saved list, off the Go heap and for the life of the process, and
 // touches each of its pages.
 func mapKeyList(path string) (keyList, error) {
@@ -102,9 +100,11 @@ func mapKeyList(path string) (keyList, error) {
 		return keyList{}, err
 	}
 	b := region.Bytes
+	var sum byte
 	for i := 0; i < len(b); i += osmem.PageSize {
-		touched += b[i]
+		sum += b[i]
 	}
+	runtime.KeepAlive(sum) // or the reads are optimized away
 	n := int(binary.NativeEndian.Uint32(b))
 	words := unsafe.Slice((*uint32)(unsafe.Pointer(&b[4])), 2*n+1)
 	return keyList{b[8*n+8:], words[:n+1], words[n+1:]}, nil

@@ -68,7 +68,11 @@ func TestBillionURLsAscendAcrossGroups(t *testing.T) {
 func BenchmarkSortedURLs(b *testing.B) {
 	u := testURLs(b.N, 1)
 	b.ResetTimer()
+	var t tally
 	for key := range u.sorted() {
-		touched += key[len(key)-1]
+		visit(&t, key)
+	}
+	if t.keys != b.N {
+		b.Fatalf("got %d keys, want %d", t.keys, b.N)
 	}
 }
