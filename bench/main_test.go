@@ -39,6 +39,7 @@ func TestSubcommands(t *testing.T) {
 	if runtime.GOOS != "linux" {
 		t.Skip("resident memory is measured only on Linux")
 	}
+	t.Setenv("GORACE", "atexit_sleep_ms=0") // or each child of a race build idles for a second
 	for line, want := range map[string]string{
 		"compare": "Against the time of Go's map",
 		"compare -sets random,dense -limit 500 -structures hotpack,art -measures hit": "`dense`: 500 keys of 8.0 bytes",
