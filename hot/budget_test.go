@@ -1,0 +1,220 @@
+package hot_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"testing"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/model"
+)
+
+func trustWant(t testing.TB, what string, err, want error) {
+	t.Helper()
+	if !errors.Is(err, want) {
+		t.Fatalf("%s: got %v, want %v", what, err, want)
+	}
+}
+
+func trustWithin(t testing.TB, s hot.Stats, budget int64) bool {
+	if s.Bytes > budget && !t.Failed() {
+		t.Errorf("past the budget of %d: %+v", budget, s)
+	}
+	return s.Bytes <= budget
+}
+
+// trustBudgetValue is a function of the key, half text and half noise.
+func trustBudgetValue(key []byte, size int) []byte {
+	seed := len(key) + int(binary.BigEndian.Uint32(key[len(key)-4:]))
+	return append(trustNoise(trustRand(seed), seed%size), bytes.Repeat(key[:4], size/8)...)
+}
+
+// trustFill puts keys until the budget refuses one, and returns how many went in.
+func trustFill(t *testing.T, ix *hot.Index[[]byte], keys [][]byte, size int, budget int64) int {
+	for i, k := range keys {
+		_, err := ix.Put(k, trustBudgetValue(k, size))
+		if !trustWithin(t, ix.Stats(), budget) {
+			return i
+		}
+		if err != nil {
+			if _, found := ix.Get(k); found || !errors.Is(err, hot.ErrBudget) {
+				t.Errorf("Put gave %v, and Get then found the key: %v", err, found)
+			}
+			return i
+		}
+	}
+	t.Error("the budget was never reached")
+	return len(keys)
+}
+
+func trustHolds(t *testing.T, ix *hot.Index[[]byte], keys [][]byte, size int) {
+	t.Helper()
+	for _, k := range keys {
+		if v, ok := ix.Get(k); !ok || !bytes.Equal(v, trustBudgetValue(k, size)) {
+			t.Fatalf("Get(%q) = %q, %v", k, v, ok)
+		}
+	}
+}
+
+func TestBudgetIsKeptAndUsable(t *testing.T) {
+	for _, c := range []struct {
+		budget        int64
+		writers, size int
+		codec         hot.Codec
+		usable        float64 // the share that keys, values, nodes and tables must reach
+	}{
+		{256 << 10, 1, 16, hot.Auto, 0.6},
+		{256 << 10, 4, 16, hot.Plain, 0.5},
+		{512 << 10, 1, 32, hot.HOPE, 0.7},
+		{1 << 20, 4, 100, hot.FSST, 0.7},
+		{4 << 20, 1, 600, hot.Plain, 0.8},
+		{8 << 20, 3, 20_000, hot.Plain, 0.6},
+	} {
+		t.Run(fmt.Sprintf("%dKiB,%v,writers=%d", c.budget>>10, c.codec, c.writers), func(t *testing.T) {
+			trustThreads(t)
+			ix := trustNew[[]byte](t, hot.WithBudget(c.budget), hot.WithCodec(c.codec), hot.WithRootTable(4096))
+			share := len(trustPaths()) / c.writers
+			held, rest := make([][][]byte, c.writers), make([][][]byte, c.writers)
+			trustTogether(c.writers, func(w int) {
+				keys := trustPaths()[w*share:][:share]
+				n := trustFill(t, ix, keys, c.size, c.budget)
+				held[w], rest[w] = keys[:n], keys[n:]
+			})
+			full, total := ix.Stats(), 0
+			used := float64(full.NodeBytes+full.LeafBytes+full.TableBytes) / float64(c.budget)
+			if t.Logf("%.2f of the budget is in use", used); used < c.usable {
+				t.Errorf("want %.2f: %+v", c.usable, full)
+			}
+			for _, keys := range held {
+				trustHolds(t, ix, keys, c.size)
+				total += len(keys)
+			}
+			if full.Keys != total {
+				t.Errorf("%d puts succeeded, and there are %d keys", total, full.Keys)
+			}
+			trustOK(t, ix.Check())
+			trustOK(t, ix.Save(filepath.Join(t.TempDir(), "index")))
+
+			trustTogether(c.writers, func(w int) {
+				for _, k := range held[w][:len(held[w])/2] {
+					if found, err := ix.Delete(k); !found || err != nil {
+						t.Errorf("Delete at the limit: %v, %v", found, err)
+					}
+					trustWithin(t, ix.Stats(), c.budget)
+				}
+			})
+			if again := trustFill(t, ix, rest[0], c.size, c.budget); again < total/3 {
+				t.Errorf("%d keys went, and only %d came: %+v", total/2, again, ix.Stats())
+			}
+			trustOK(t, ix.Compact())
+			trustWithin(t, ix.Stats(), c.budget)
+			for _, keys := range held {
+				trustHolds(t, ix, keys[len(keys)/2:], c.size)
+			}
+			trustOK(t, ix.Check())
+		})
+	}
+}
+
+func TestRefusedPutKeepsTheOldValue(t *testing.T) {
+	const budget = 256 << 10
+	ix, keys := trustNew[[]byte](t, hot.WithBudget(budget)), model.Words(500, 12)
+	trustPutAll(t, ix, keys, func(i int) []byte { return keys[i] })
+	for _, k := range [][]byte{keys[0], keys[250], []byte("absent")} {
+		replaced, err := ix.Put(k, trustNoise(trustRand(1), budget))
+		if trustWant(t, "Put", err, hot.ErrBudget); replaced {
+			t.Error("a refused Put says that it replaced a value")
+		}
+		trustWithin(t, ix.Stats(), budget)
+	}
+	trustOK(t, model.Diff(ix.All(), trustModel(keys, func(i int) []byte { return keys[i] }).All()))
+	trustOK(t, ix.Check())
+}
+
+func TestBuilderOpenAndCompactKeepTheBudget(t *testing.T) {
+	const size = 100
+	keys, path := trustPaths()[:8000], filepath.Join(t.TempDir(), "index")
+	value := func(i int) []byte { return trustBudgetValue(keys[i], size) }
+	plain := hot.WithCodec(hot.Plain)
+	free := trustBuild(t, keys, value, plain)
+	trustOK(t, free.Save(path))
+	need := free.Stats().Bytes
+
+	_, err := trustBuilder(t, keys, value, plain, hot.WithBudget(need/2)).Finish()
+	trustWant(t, "Finish", err, hot.ErrBudget)
+	_, err = hot.Open[[]byte](path, hot.WithBudget(need/2))
+	trustWant(t, "Open", err, hot.ErrBudget)
+	_, err = hot.New[[]byte](hot.WithBudget(100))
+	trustWant(t, "New", err, hot.ErrBudget)
+
+	budget := need * 5 / 4
+	for name, ix := range map[string]*hot.Index[[]byte]{
+		"built":  trustBuild(t, keys, value, plain, hot.WithBudget(budget)),
+		"mapped": trustOpen[[]byte](t, path, hot.WithBudget(budget)),
+		"copied": trustOpen[[]byte](t, path, hot.WithBudget(budget), hot.WithCopy(true)),
+	} {
+		t.Run(name, func(t *testing.T) {
+			trustOK(t, ix.Compact()) // with no room for a second copy
+			trustWithin(t, ix.Stats(), budget)
+			more := trustPaths()[len(keys):]
+			n := trustFill(t, ix, more, size, budget)
+			if n < len(keys)/25 {
+				t.Errorf("only %d more keys fit in %d: %+v", n, budget, ix.Stats())
+			}
+			for i := range len(keys) * 3 / 4 {
+				trustDeleteAll(t, ix, keys[i:i+1])
+				trustWithin(t, ix.Stats(), budget)
+			}
+			trustOK(t, ix.Compact())
+			trustAtMost(t, ix.Stats(), 0.5, free.Stats())
+			trustHolds(t, ix, keys[len(keys)*3/4:], size)
+			trustHolds(t, ix, more[:n], size)
+			trustOK(t, ix.Check())
+		})
+	}
+}
+
+func TestRowIndexKeepsTheBudget(t *testing.T) {
+	const budget = 256 << 10
+	keys := trustPaths()
+	ix, all := trustRows(t, keys, hot.WithBudget(budget)), make([]uint32, len(keys))
+	for i := range all {
+		all[i] = uint32(i)
+	}
+	trustWant(t, "Load", ix.Load(all), hot.ErrBudget)
+	trustOK(t, ix.Check())
+	fill := func(from uint32) (end uint32) {
+		for end = from; trustWithin(t, ix.Stats(), budget); end++ {
+			if err := ix.Insert(end); err != nil {
+				trustWant(t, "Insert", err, hot.ErrBudget)
+				break
+			}
+		}
+		return end
+	}
+	n := fill(0)
+	if _, found := ix.Get(keys[n]); found || ix.Len() != int(n) || ix.Stats().NodeBytes < budget*6/10 {
+		t.Errorf("%d rows went in, the next was found: %v, %+v", n, found, ix.Stats())
+	}
+	for row := range n / 2 {
+		if found, err := ix.Delete(row); !found || err != nil {
+			t.Fatalf("Delete at the limit: %v, %v", found, err)
+		}
+		trustWithin(t, ix.Stats(), budget)
+	}
+	if again := fill(n) - n; again < n/3 {
+		t.Errorf("%d rows went, and only %d came", n/2, again)
+	}
+	trustOK(t, ix.Check())
+}
+
+func trustModel[V any](keys [][]byte, value func(i int) V) *model.Map[V] {
+	m := new(model.Map[V])
+	for i, k := range keys {
+		m.Put(k, value(i))
+	}
+	return m
+}

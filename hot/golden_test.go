@@ -1,0 +1,297 @@
+package hot_test
+
+import (
+	"bytes"
+	"encoding/binary"
+	"flag"
+	"fmt"
+	"iter"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/file"
+	"github.com/hotpack-go/hotpack/internal/leaf"
+	"github.com/hotpack-go/hotpack/internal/model"
+	"github.com/hotpack-go/hotpack/relptr"
+)
+
+var trustUpdate = flag.Bool("update-golden", false, "write the files in testdata/format1 again; never after a release")
+
+// The functions from here to trustGoldens define what the golden files hold. They use no
+// other code of the project and no generator of a library, and must never change.
+
+func trustMix(i int) uint64 {
+	x := uint64(i+1) * 0x9e3779b97f4a7c15
+	x = (x ^ x>>31) * 0xd6e8feb86659fd93
+	return x ^ x>>32
+}
+
+func trustSpell(i int, syllables string) []byte {
+	var word []byte
+	parts := strings.Fields(syllables)
+	for x, n := trustMix(i), 3+i%3; n > 0; x, n = x>>8, n-1 {
+		word = append(word, parts[int(x&0xff)%len(parts)]...)
+	}
+	return word
+}
+
+func trustGoldenWord(i int) []byte {
+	return append(trustSpell(i/3, "an ber cor di el fun gra hop is ket lo mar"), []string{"", "s", "ing"}[i%3]...)
+}
+
+// trustGoldenMixed has keys for the packed and the bitmap form, and the hard ones.
+func trustGoldenMixed(i int) []byte {
+	switch hard := []string{"", "\x00", "\x00\x00\x00", "aa", "aa\x00", "aa\x00\x00", "aa\x00\x01", "\xff\xff"}; {
+	case i < len(hard):
+		return []byte(hard[i])
+	case i%4 == 0:
+		return fmt.Appendf(nil, "#%016x", trustMix(i))
+	case i%4 == 1:
+		return binary.BigEndian.AppendUint64([]byte{1}, trustMix(i))
+	case i%4 == 2:
+		return binary.BigEndian.AppendUint32([]byte{2}, uint32(i/4))
+	}
+	return trustGoldenWord(i / 4)
+}
+
+func trustGoldenLong(i int) []byte {
+	if lengths := []int{255, 256, 257, 4000, 65535}; i < len(lengths) {
+		return bytes.Repeat(trustGoldenWord(i%2), 65535)[:lengths[i]]
+	}
+	return trustGoldenWord(i)
+}
+
+func trustGoldenDrift(i int) []byte {
+	if i < 600 {
+		return trustGoldenWord(i)
+	}
+	return trustSpell(i, "ZUXQ_ WOVY- QIJZ. XYWU+ VUZO= JOQY~ YXXI/")
+}
+
+func trustGoldenNumber(i int) uint64 {
+	return []uint64{7, uint64(i), trustMix(i) >> 50, trustMix(i)}[i/256%4]
+}
+
+func trustGoldenText(i int) []byte {
+	if i%10 == 0 {
+		return binary.LittleEndian.AppendUint64(nil, trustMix(i))[:i/10%9]
+	}
+	return fmt.Appendf(nil, `{"name":"%s","shelf":%d,"in stock":true}`, trustGoldenWord(i), i%7)
+}
+
+type trustGolden struct {
+	name   string
+	values hot.ValueKind
+	layout hot.Layout
+	codec  hot.Codec
+	leaf   int
+	filter bool
+	key    func(i int) []byte
+	keys   int // of which a later one replaces an equal earlier one
+}
+
+var trustGoldens = []trustGolden{
+	{"empty", hot.NoValues, hot.LL, hot.Auto, 512, false, trustGoldenWord, 0},
+	{"one-key", hot.BytesValues, hot.LL, hot.Plain, 512, false, trustGoldenWord, 1},
+	{"ll-plain-set", hot.NoValues, hot.LL, hot.Plain, 128, false, trustGoldenMixed, 2000},
+	{"ll-hope-bytes", hot.BytesValues, hot.LL, hot.HOPE, 64, true, trustGoldenWord, 600},
+	{"ll-auto-uint", hot.UintValues, hot.LL, hot.Auto, 512, false, trustGoldenWord, 6000},
+	{"vil-plain-bytes", hot.BytesValues, hot.VIL, hot.Plain, 32, true, trustGoldenMixed, 300},
+	{"vil-hope-set", hot.NoValues, hot.VIL, hot.HOPE, 16, false, trustGoldenMixed, 1200},
+	{"vil-fsst-uint", hot.UintValues, hot.VIL, hot.FSST, 128, true, trustGoldenMixed, 2000},
+	{"lol-plain-uint", hot.UintValues, hot.LOL, hot.Plain, 8, false, trustGoldenMixed, 1200},
+	{"lol-hope-uint", hot.UintValues, hot.LOL, hot.HOPE, 64, false, trustGoldenWord, 1000},
+	{"lol-fsst-bytes", hot.BytesValues, hot.LOL, hot.FSST, 128, false, trustGoldenWord, 1500},
+	{"long-plain", hot.NoValues, hot.LL, hot.Plain, 64, false, trustGoldenLong, 100},
+	{"long-fsst", hot.UintValues, hot.VIL, hot.FSST, 64, true, trustGoldenLong, 600},
+	{trustRetraining, hot.UintValues, hot.LL, hot.FSST, 64, false, trustGoldenDrift, 4000},
+}
+
+const trustRetraining = "retraining"
+
+func (g trustGolden) path() string { return filepath.Join("testdata", "format1", g.name+".hot") }
+
+func trustGoldenModel[V any](g trustGolden, value func(int) V) *model.Map[V] {
+	m := new(model.Map[V])
+	for i := range g.keys {
+		m.Put(g.key(i), value(i))
+	}
+	return m
+}
+
+func trustWriteGolden[V hot.Value](t *testing.T, g trustGolden, value func(int) V) {
+	trustOK(t, os.MkdirAll(filepath.Dir(g.path()), 0o750))
+	opts := []hot.Option{hot.WithLayout(g.layout), hot.WithCodec(g.codec), hot.WithLeafSize(g.leaf), hot.WithFilter(g.filter)}
+	keys := make([][]byte, g.keys)
+	for i := range keys {
+		keys[i] = g.key(i)
+	}
+	if g.name != trustRetraining {
+		trustOK(t, trustBuilder(t, keys, value, opts...).Save(g.path()))
+		return
+	}
+	// Writes that change nothing drive the retraining on, until it is half done.
+	for trained := 600; trained < len(keys); trained += 50 {
+		ix := trustBuild(t, keys[:trained], value, opts...)
+		trustPutAll(t, ix, keys, value)
+		want := trustGoldenModel(g, value)
+		for step := range 400 {
+			for i := range 32 {
+				e := want.At((32*step + i) % want.Len())
+				trustPutAll(t, ix, [][]byte{e.Key}, func(int) V { return e.Value })
+			}
+			if trustOK(t, ix.Save(g.path())); trustByRuns(t, g.path()).traits["two books"] {
+				return
+			}
+		}
+	}
+	t.Fatal("the index was never caught in the midst of retraining")
+}
+
+// trustContent is a file as it reads with the leaf code alone.
+type trustContent struct {
+	model.Map[leaf.Value]
+	traits map[string]bool
+}
+
+// trustByRuns reads a file as a later version would to migrate it: with its nodes wiped out.
+func trustByRuns(t *testing.T, path string) *trustContent {
+	r, err := file.Open(path)
+	trustOK(t, err)
+	defer r.Close()
+	c, books := &trustContent{traits: map[string]bool{}}, map[int]bool{}
+	var l leaf.Leaf
+	var b leaf.Batch
+	body := trustRead(t, path)[16:]
+	for _, run := range r.Runs {
+		clear(body[run.Leaves:][:run.Nodes])
+		for at := 0; at < int(run.Leaves); at += relptr.Round(l.Size()) {
+			trustOK(t, r.Validate(&l, &b, body[at:], &r.Books))
+			b.Reset(r.Kind)
+			b.AppendLeaf(&l, 0, leaf.All)
+			for i := range b.Len() {
+				k, v := b.Key(i), b.Value(i)
+				if v.Bytes = bytes.Clone(v.Bytes); r.Dict != nil {
+					k, err = r.Dict.Decode(nil, k)
+					trustOK(t, err)
+				}
+				if last, _, ok := c.Max(); ok && bytes.Compare(last, k) >= 0 {
+					t.Fatalf("%q comes after %q", k, last)
+				}
+				c.Put(k, v)
+			}
+			c.traits[[]string{"plain", "coded", "packed", "bitmap"}[body[at]&3]] = true
+			for trait, has := range map[string]bool{
+				"wide": body[at]&4 != 0, "filter": body[at]&8 != 0, "long size": body[at+3]&body[at+4] == 0xff,
+			} {
+				c.traits[trait] = c.traits[trait] || has
+			}
+			if book := leaf.BookOf(body[at:]); book != 0 {
+				books[book] = true
+				c.traits["value table"] = c.traits["value table"] || r.Books[book].Values != nil
+			}
+		}
+		body = body[run.Leaves+run.Nodes:]
+	}
+	c.traits["dictionary"], c.traits["two books"] = r.Dict != nil, len(books) > 1
+	return c
+}
+
+func trustAs[V hot.Value](scan iter.Seq2[[]byte, leaf.Value]) iter.Seq2[[]byte, V] {
+	return func(yield func([]byte, V) bool) {
+		scan(func(k []byte, from leaf.Value) bool {
+			var v V
+			switch p := any(&v).(type) {
+			case *uint64:
+				*p = from.Uint
+			case *[]byte:
+				*p = from.Bytes
+			}
+			return yield(k, v)
+		})
+	}
+}
+
+func trustCheckGolden[V hot.Value](t *testing.T, g trustGolden, value func(int) V) (traits map[string]bool) {
+	if *trustUpdate {
+		trustWriteGolden(t, g, value)
+	}
+	want := trustGoldenModel(g, value)
+	info, err := hot.Inspect(g.path())
+	trustOK(t, err)
+	if info != (hot.FileInfo{
+		Version: 1, Size: info.Size, Keys: want.Len(), Values: g.values, Layout: g.layout, Codec: g.codec, LeafSize: g.leaf, Filter: g.filter,
+	}) {
+		t.Errorf("Inspect gives %+v", info)
+	}
+	content := trustByRuns(t, g.path())
+	trustOK(t, model.Diff(trustAs[V](content.All()), want.All()))
+
+	ix := trustOpen[V](t, g.path(), hot.WithVerification(hot.VerifyFull))
+	trustOK(t, model.Diff(ix.All(), want.All()))
+	trustOK(t, model.Diff(ix.Backward(), want.Backward()))
+	for k, v := range want.All() {
+		if got, ok := ix.Get(k); !ok || !model.Equal(got, v) {
+			t.Fatalf("Get(%s) = %v, %v", model.Quote(k), got, ok)
+		}
+	}
+	for i := 0; i <= g.keys; i += 4 {
+		if _, err := ix.Delete(g.key(i)); trustFine(t, err) {
+			want.Delete(g.key(i))
+		}
+		trustPutAll(t, ix, [][]byte{g.key(g.keys + i/4)}, func(int) V { return value(i) })
+		want.Put(g.key(g.keys+i/4), value(i))
+	}
+	trustOK(t, ix.Check())
+	path := filepath.Join(t.TempDir(), "index")
+	trustOK(t, ix.Save(path))
+	trustOK(t, model.Diff(trustOpen[V](t, path, hot.WithVerification(hot.VerifyFull)).All(), want.All()))
+	return content.traits
+}
+
+func TestGoldenFilesOfFormat1(t *testing.T) {
+	missing, ran := map[string]bool{}, 0
+	for _, trait := range []string{"plain", "coded", "packed", "bitmap", "wide", "filter", "long size", "value table", "dictionary", "two books"} {
+		missing[trait] = true
+	}
+	for _, g := range trustGoldens {
+		t.Run(g.name, func(t *testing.T) {
+			var traits map[string]bool
+			switch ran++; g.values {
+			case hot.NoValues:
+				traits = trustCheckGolden(t, g, trustNone)
+			case hot.UintValues:
+				traits = trustCheckGolden(t, g, trustGoldenNumber)
+			default:
+				traits = trustCheckGolden(t, g, trustGoldenText)
+			}
+			maps.DeleteFunc(missing, func(trait string, _ bool) bool { return traits[trait] })
+		})
+	}
+	if ran == len(trustGoldens) && len(missing) > 0 {
+		t.Errorf("no file has %q", slices.Sorted(maps.Keys(missing)))
+	}
+}
+
+// A file has a second run only past 65,536 leaves, which is too large to keep.
+func TestFileOfSeveralRunsReadsWithoutItsNodes(t *testing.T) {
+	keys := make([][]byte, 70_000)
+	for i := range keys {
+		keys[i] = binary.BigEndian.AppendUint32(nil, uint32(i))
+	}
+	value := func(i int) []byte { return bytes.Repeat(keys[i], 9) } // a leaf for each
+	path := filepath.Join(t.TempDir(), "index")
+	trustOK(t, trustBuilder(t, keys, value, hot.WithCodec(hot.Plain), hot.WithLeafSize(8)).Save(path))
+	r, err := file.Open(path)
+	trustOK(t, err)
+	if r.Close(); len(r.Runs) < 2 {
+		t.Fatalf("the file has the runs %v", r.Runs)
+	}
+	trustOK(t, model.Diff(trustAs[[]byte](trustByRuns(t, path).All()), trustModel(keys, value).All()))
+	trustOK(t, trustOpen[[]byte](t, path, hot.WithVerification(hot.VerifyFull)).Close())
+}

@@ -1,0 +1,39 @@
+package hot_test
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"runtime"
+	"testing"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/build"
+	"github.com/hotpack-go/hotpack/internal/model"
+)
+
+func TestUnreachableIndexIsUnmapped(t *testing.T) {
+	if build.Race {
+		t.Skip("race builds map no files")
+	}
+	keys, path := model.Words(2000, 11), filepath.Join(t.TempDir(), "unreachable.hot")
+	trustOK(t, trustBuilder(t, keys, trustRank, hot.WithCodec(hot.Plain)).Save(path))
+	unmapped := func() bool {
+		maps, err := os.ReadFile("/proc/self/maps")
+		trustOK(t, err)
+		return !bytes.Contains(maps, []byte(filepath.Base(path)))
+	}
+	ix, err := hot.Open[uint64](path)
+	trustOK(t, err)
+	n := 0
+	for range ix.All() { // from here on, only the scan holds the index
+		if n++; n%500 == 1 {
+			if runtime.GC(); unmapped() {
+				t.Fatal("the file was unmapped under a scan")
+			}
+		}
+	}
+	if n != len(keys) || !trustCollected(unmapped) {
+		t.Errorf("the scan gave %d of %d keys; unmapped: %v", n, len(keys), unmapped())
+	}
+}

@@ -1,0 +1,217 @@
+package hot_test
+
+import (
+	"bytes"
+	"fmt"
+	"iter"
+	"path/filepath"
+	"runtime"
+	"sync"
+	"testing"
+	"time"
+	"weak"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/model"
+)
+
+func trustBuilder[V hot.Value](t testing.TB, keys [][]byte, value func(i int) V, opts ...hot.Option) *hot.Builder[V] {
+	t.Helper()
+	b, err := hot.NewBuilder[V](opts...)
+	trustOK(t, err)
+	for i, k := range keys {
+		trustOK(t, b.Add(k, value(i)))
+	}
+	return b
+}
+
+func trustBuild[V hot.Value](t testing.TB, keys [][]byte, value func(i int) V, opts ...hot.Option) *hot.Index[V] {
+	t.Helper()
+	ix, err := trustBuilder(t, keys, value, opts...).Finish()
+	trustOK(t, err)
+	t.Cleanup(func() { trustOK(t, ix.Close()) })
+	return ix
+}
+
+func trustNone(int) struct{} { return struct{}{} }
+func trustRank(i int) uint64 { return uint64(i) }
+
+func trustPutAll[V hot.Value](t testing.TB, ix *hot.Index[V], keys [][]byte, value func(i int) V) {
+	for i, k := range keys {
+		if _, err := ix.Put(k, value(i)); err != nil {
+			t.Fatalf("Put of key %d: %v", i, err)
+		}
+	}
+}
+
+func trustDeleteAll[V hot.Value](t testing.TB, ix *hot.Index[V], keys [][]byte) {
+	for i, k := range keys {
+		if found, err := ix.Delete(k); err != nil || !found {
+			t.Fatalf("Delete of key %d: %v, %v", i, found, err)
+		}
+	}
+}
+
+// trustPaths is shuffled, and shared: no test may change it.
+var trustPaths = sync.OnceValue(func() [][]byte {
+	return model.Shuffled(model.Paths(trustScale(240_000, 60_000), 7), 7)
+})
+
+func trustAtMost(t *testing.T, got hot.Stats, factor float64, of hot.Stats) {
+	t.Helper()
+	ratio := float64(got.Bytes) / float64(of.Bytes)
+	t.Logf("%d bytes, %.3f times %d", got.Bytes, ratio, of.Bytes)
+	if ratio > factor {
+		t.Errorf("that is above %.3f:\n%+v\n%+v", factor, got, of)
+	}
+}
+
+// trustBuiltAndOpened runs f on an index of the keys that was built, and on one that was opened.
+func trustBuiltAndOpened[V hot.Value](t *testing.T, keys [][]byte, value func(int) V, f func(*testing.T, *hot.Index[V])) {
+	built, path := trustBuild(t, keys, value), filepath.Join(t.TempDir(), "index")
+	trustOK(t, built.Save(path))
+	t.Run("built", func(t *testing.T) { f(t, built) })
+	t.Run("opened", func(t *testing.T) { f(t, trustOpen[V](t, path)) })
+}
+
+func TestTenRoundsOfReplacingHalfStayNearAFreshBuild(t *testing.T) {
+	n := trustScale(100_000, 20_000)
+	// Under the race detector there are fewer keys, and larger values make up the bytes.
+	value := func(i int) []byte { return trustNoise(trustRand(i), trustScale(0, 40)) }
+	trustBuiltAndOpened(t, trustPaths()[:n], value, func(t *testing.T, ix *hot.Index[[]byte]) {
+		in, out := trustPaths()[:n], trustPaths()[n:2*n]
+		for round := range trustScale(10, 3) {
+			in, out = model.Shuffled(in, uint64(round)), model.Shuffled(out, uint64(round))
+			for i := range n / 2 {
+				trustDeleteAll(t, ix, in[i:i+1])
+				trustPutAll(t, ix, out[i:i+1], func(int) []byte { return value(i) })
+				in[i], out[i] = out[i], in[i]
+			}
+		}
+		trustAtMost(t, ix.Stats(), 1.3, trustBuild(t, in, value).Stats())
+		trustOK(t, ix.Check())
+	})
+}
+
+func TestDeletingNineTenthsLeavesAThird(t *testing.T) {
+	keys := trustPaths()
+	value := func(i int) uint64 { return trustRand(i).Uint64() >> trustScale(64, 0) }
+	trustBuiltAndOpened(t, keys, value, func(t *testing.T, ix *hot.Index[uint64]) {
+		before := ix.Stats()
+		trustDeleteAll(t, ix, keys[len(keys)/10:])
+		trustAtMost(t, ix.Stats(), 1.0/3, before)
+		trustOK(t, ix.Check())
+	})
+}
+
+func TestRowIndexGivesMemoryBack(t *testing.T) {
+	keys := trustPaths()[:60_000]
+	ix, rows := trustRows(t, keys), make([]uint32, len(keys))
+	for i := range rows {
+		rows[i] = uint32(i)
+	}
+	trustOK(t, ix.Load(rows))
+	before := ix.Stats()
+	for _, row := range rows[len(rows)/10:] {
+		_, err := ix.Delete(row)
+		trustOK(t, err)
+	}
+	trustAtMost(t, ix.Stats(), 1.0/3, before)
+	trustOK(t, ix.Check())
+}
+
+func TestStalledScansHoldNoMemoryBack(t *testing.T) {
+	keys := trustPaths()[:4000]
+	value := func(i int) []byte { return trustNoise(trustRand(i), 500) }
+	ix := trustBuild(t, keys, value, hot.WithCodec(hot.Plain))
+	before := ix.Stats()
+	next, stop := iter.Pull2(ix.All())
+	defer stop()
+	cursor := ix.Cursor()
+	last, _, _ := next()
+	last = bytes.Clone(last)
+	cursor.Last()
+	trustDeleteAll(t, ix, keys[len(keys)/10:])
+	trustAtMost(t, ix.Stats(), 1.0/3, before)
+	trustOK(t, ix.Compact()) // this waits for every reader
+	n := 1
+	for k, _, ok := next(); ok; k, _, ok = next() {
+		if bytes.Compare(last, k) >= 0 {
+			t.Fatalf("%q came after %q", k, last)
+		}
+		last, n = append(last[:0], k...), n+1
+	}
+	if n < ix.Len() || !cursor.Prev() {
+		t.Errorf("the scan gave %d of %d keys, and the cursor is at %q", n, ix.Len(), cursor.Key())
+	}
+}
+
+func TestDriftingKeysRetrain(t *testing.T) {
+	n := trustScale(60_000, 20_000)
+	old, drifted := model.Words(n, 8), make([][]byte, n)
+	for i, k := range model.Shuffled(model.Words(n, 9), 9) {
+		// The same kind of words in another alphabet: the old table has none of its syllables.
+		drifted[i] = bytes.Map(func(r rune) rune { return r + 'а' - 'a' }, k)
+	}
+	opts := []hot.Option{hot.WithCodec(hot.FSST), hot.WithLeafSize(256)}
+	ix := trustBuild(t, old, trustNone, opts...)
+	for i, k := range model.Shuffled(old, 8) {
+		trustDeleteAll(t, ix, [][]byte{k})
+		trustPutAll(t, ix, drifted[i:i+1], trustNone)
+	}
+	got, fresh := ix.Stats(), trustBuild(t, drifted, trustNone, opts...).Stats()
+	if got.LeafBytes > fresh.LeafBytes*3/2 {
+		t.Errorf("the leaves take %d bytes, and those of a fresh build %d", got.LeafBytes, fresh.LeafBytes)
+	}
+	trustOK(t, ix.Check())
+}
+
+// Keys with values of every size come and go beside the sweep that rewrites leaves,
+// which must leave none behind with a table that it then drops.
+func TestRetrainingLeavesNoLeafBehind(t *testing.T) {
+	ix := trustNew[[]byte](t, hot.WithCodec(hot.FSST), hot.WithLeafSize(16), hot.WithFanout(4))
+	var m model.Map[[]byte]
+	r, words := trustRand(10), model.Words(600, 10)
+	for i := range trustScale(20_000, 5_000) {
+		shift := rune(i / 2500 * 32)
+		k := bytes.Map(func(c rune) rune { return c + shift }, words[r.IntN(len(words))])
+		if m.Len() > 400 {
+			k = m.At(r.IntN(m.Len())).Key
+			trustDeleteAll(t, ix, [][]byte{k})
+			m.Delete(k)
+			continue
+		}
+		v := bytes.Repeat(k, r.IntN(2)*r.IntN(40))
+		trustPutAll(t, ix, [][]byte{k}, func(int) []byte { return v })
+		m.Put(k, v)
+	}
+	trustOK(t, ix.Check())
+	trustOK(t, model.Diff(ix.All(), m.All()))
+}
+
+// trustCollected collects garbage until gone holds. Cleanups run in a goroutine of their own.
+func trustCollected(gone func() bool) bool {
+	for range 100 {
+		if runtime.GC(); gone() {
+			return true
+		}
+		time.Sleep(5 * time.Millisecond)
+	}
+	return false
+}
+
+func TestUnreachableRowIndexLetsGoOfItsTable(t *testing.T) {
+	type table struct {
+		prefix string
+		index  *hot.RowIndex
+	}
+	owner := &table{prefix: "row"}
+	var err error
+	owner.index, err = hot.NewRowIndex(func(row uint32, buf []byte) []byte { return fmt.Append(buf, owner.prefix, row) })
+	trustOK(t, err)
+	trustOK(t, owner.index.Insert(1))
+	ref := weak.Make(owner)
+	if !trustCollected(func() bool { return ref.Value() == nil }) {
+		t.Error("a table that holds its own index is never collected")
+	}
+}
