@@ -94,7 +94,7 @@ func (h *Heap) find(kind, size int) (relptr.Ptr, error) {
 	pl := &h.pools[kind]
 	if size <= maxExact {
 		for c := classOf(size); pl.lists[c] != relptr.Nil; {
-			if p, _ := h.pop(pl, c); !h.dropIfCondemned(p, size) {
+			if p, _ := h.pop(pl, c); !h.discarded(p, size) {
 				return p, nil
 			}
 		}
@@ -136,7 +136,7 @@ func (h *Heap) cut(pl *pool, size, spare int) relptr.Ptr {
 			continue
 		}
 		p, n := h.pop(pl, c)
-		if h.dropIfCondemned(p, n) {
+		if h.discarded(p, n) {
 			continue
 		}
 		if n > size {
@@ -171,16 +171,17 @@ func (h *Heap) Free(p relptr.Ptr, size int) {
 func (h *Heap) recycle(pl *pool, offset int64, size int) {
 	for size > 0 {
 		n := int(min(int64(size), h.arena.segmentAt(offset).end()-offset))
-		if p := relptr.Node(offset); !h.dropIfCondemned(p, n) {
+		if p := relptr.Node(offset); !h.discarded(p, n) {
 			h.push(pl, p, n)
 		}
 		offset, size = offset+int64(n), size-n
 	}
 }
 
-func (h *Heap) dropIfCondemned(p relptr.Ptr, size int) bool {
+// discarded writes off a free block if its segment is not to be used again.
+func (h *Heap) discarded(p relptr.Ptr, size int) bool {
 	s := h.arena.segmentAt(p.Offset())
-	if !s.condemned.Load() {
+	if !s.condemned.Load() && !s.mapping.file {
 		return false
 	}
 	if h.arena.bury(s, int64(size)) {

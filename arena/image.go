@@ -19,7 +19,8 @@ type Image struct {
 }
 
 // Open returns an arena that holds the objects of a file. They can be changed and
-// freed like any others; the file never changes, and may be closed.
+// freed like any others, but the space of a mapped one comes back only with its segment.
+// The file never changes, and may be closed.
 func Open(f *os.File, img Image) (*Arena, error) {
 	end := img.Start + img.Nodes + img.Leaves
 	if img.Start <= 0 || img.Start >= int64(osmem.PageSize) || img.Nodes < 0 || img.Leaves < 0 ||
@@ -43,7 +44,7 @@ func Open(f *os.File, img Image) (*Arena, error) {
 		return nil, err
 	}
 	// Cut the mapping into segments, so that it can be given back in parts.
-	m := &mapping{Region: region}
+	m := &mapping{Region: region, file: !img.Copy}
 	step := min(max(int(end/growthDivisor)&^(windowSize-1), windowSize), maxSegment)
 	for at := 0; at < int(end); at += step {
 		s := a.install(m, at, min(step, int(end)-at), at>>WindowShift, leaves)

@@ -24,13 +24,16 @@ func (a *Arena) Condemn(sparse float64, maxLive int64) bool {
 	found := false
 	all := a.segments()
 	for _, s := range all {
-		reusable := a.listedIn(s)
-		live := int64(s.size) - s.dead.Load() - reusable - a.unusedIn(s)
+		free := a.listedIn(s)
+		live := int64(s.size) - s.dead.Load() - free - a.unusedIn(s)
+		if s.mapping.file {
+			free = s.dead.Load()
+		}
 		switch {
 		case s.single:
 		case s.condemned.Load():
 			found, maxLive = true, maxLive-live
-		case live == 0 || float64(reusable) >= sparse*float64(s.size):
+		case live == 0 || float64(free) >= sparse*float64(s.size):
 			candidates = append(candidates, candidate{s, live})
 		}
 	}
@@ -43,9 +46,9 @@ func (a *Arena) Condemn(sparse float64, maxLive int64) bool {
 			found, maxLive = true, maxLive-c.live
 		}
 	}
-	for i := 1; i < len(all); i++ {
+	for i := len(all) - 1; i > 0; i-- {
 		if before := all[i-1]; before.mapping == all[i].mapping {
-			before.spills.Store(all[i].condemned.Load())
+			before.spills.Store(all[i].condemned.Load() || all[i].spills.Load())
 		}
 	}
 	if found {
@@ -107,7 +110,7 @@ func (h *Heap) Purge(effort int) bool {
 		pl, c := &h.pools[h.purged/classes], h.purged%classes
 		var kept pool
 		for pl.lists[c] != relptr.Nil {
-			if p, size := h.pop(pl, c); !h.dropIfCondemned(p, size) {
+			if p, size := h.pop(pl, c); !h.discarded(p, size) {
 				h.push(&kept, p, size)
 			}
 			effort--

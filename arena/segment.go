@@ -25,6 +25,8 @@ const (
 type mapping struct {
 	osmem.Region
 	segments int
+	// A file's pages are never reused: a write would copy the whole page, and end its sharing.
+	file bool
 }
 
 type segment struct {
@@ -35,7 +37,7 @@ type segment struct {
 	at        int  // its offset in the mapping
 	single    bool // it holds one large object, and is condemned from the start
 	condemned atomic.Bool
-	spills    atomic.Bool  // the next segment of the same mapping is condemned
+	spills    atomic.Bool  // a later segment of the same mapping is condemned
 	dead      atomic.Int64 // the segment goes when this reaches size
 }
 
@@ -78,6 +80,9 @@ func (a *Arena) grow(kind, need int, limit int64) (from, to int64, shared bool, 
 		held = max(held, growthDivisor*maxSegment)
 	}
 	usual := int(min(max(held/growthDivisor, minSegment), maxSegment))
+	if limit > 0 { // a segment's objects must fit in the reserve while it is emptied
+		usual = min(usual, max(int(limit/64), minSegment/2))
+	}
 	shared = need <= max(usual/8, maxExact)
 	size := osmem.RoundPage(need + Slack + relptr.Granule)
 	least := size

@@ -89,7 +89,7 @@ func WithLayout(l Layout) Option {
 // WithCodec sets how keys are compressed.
 func WithCodec(codecKind Codec) Option { return func(c *config) { c.Codec = codec.Codec(codecKind) } }
 
-// WithLeafSize sets about how many bytes of keys a full leaf holds, from 8 to 32,768.
+// WithLeafSize sets about how many bytes of keys a full leaf holds, from 8 to 8,192.
 // Larger leaves make an index smaller and slower.
 func WithLeafSize(bytes int) Option { return func(c *config) { c.Limit = bytes } }
 

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"runtime"
 
+	"github.com/hotpack-go/hotpack/arena"
 	"github.com/hotpack-go/hotpack/internal/bytesx"
 	"github.com/hotpack-go/hotpack/internal/extsort"
 	"github.com/hotpack-go/hotpack/internal/leaf"
@@ -17,8 +18,9 @@ import (
 // a few bits of structure, but no key. Rows may share a key, and are then ordered by number.
 // It gives the guarantees of an Index, but is not saved: Load rebuilds it.
 type RowIndex struct {
-	core   *rows.Index
-	config config
+	core    *rows.Index
+	config  config
+	cleanup runtime.Cleanup
 }
 
 // NewRowIndex returns an empty index over the keys that keyOf gives.
@@ -39,7 +41,8 @@ func NewRowIndex(keyOf func(row uint32, buf []byte) []byte, opts ...Option) (*Ro
 		return nil, err
 	}
 	ix := &RowIndex{core: core, config: c}
-	runtime.AddCleanup(ix, (*rows.Index).Close, core)
+	// The core would keep keyOf alive, and with it the table that owns this index.
+	ix.cleanup = runtime.AddCleanup(ix, (*arena.Arena).Close, core.Arena())
 	return ix, nil
 }
 
@@ -66,7 +69,8 @@ func (ix *RowIndex) Delete(row uint32) (found bool, err error) {
 // goroutines use the index, call it between deleting rows and changing or freeing them.
 func (ix *RowIndex) Wait() { ix.core.Wait() }
 
-// Get returns the lowest row with the given key.
+// Get returns the lowest row with the given key. While rows with that key come and go, it
+// returns one that is not above any that is present throughout.
 func (ix *RowIndex) Get(key []byte) (row uint32, ok bool) {
 	defer runtime.KeepAlive(ix)
 	return ix.core.Get(key)
@@ -139,5 +143,7 @@ func (ix *RowIndex) Check() error {
 // Close is Index.Close.
 func (ix *RowIndex) Close() error {
 	ix.core.Close()
+	ix.cleanup.Stop()
+	runtime.KeepAlive(ix)
 	return nil
 }

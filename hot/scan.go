@@ -96,7 +96,8 @@ func (ix *Index[V]) nearest(s scan.Seek) (k []byte, v V, ok bool) {
 }
 
 // Floor returns the greatest key that is not above key. The results are new copies, as
-// are those of Ceiling, Min, Max and LongestPrefix.
+// are those of Ceiling, Min, Max and LongestPrefix. Under concurrent writes, all five give
+// what a scan could.
 func (ix *Index[V]) Floor(key []byte) (k []byte, v V, ok bool) {
 	return ix.nearest(scan.Seek{Key: key, Inclusive: true})
 }

@@ -69,7 +69,7 @@ func descend() {
 	TESTB(fetch, fetch)
 	JZ(LabelRef("done"))
 	resolve(p, node)
-	for line := range 7 {
+	for line := range 8 {
 		PREFETCHT0(at(node, 64*line))
 	}
 	Label("done")
@@ -106,17 +106,7 @@ func extractMultiple(node, head reg.Register, dense, keys reg.GPVirtual) {
 	LEAL(at(keys, -1), group.As32())
 	ANDL(I8(-8), group.As32())
 	Label("group")
-	// Offsets past the last are other bytes of the node; their masks are cleared.
-	for i := range 8 {
-		MOVBLZX(indexed(node, group, 1, nodeHeader+i), b.As32())
-		if i == 0 {
-			MOVBLZX(indexed(head, b, 1, 0), word.As32())
-			continue
-		}
-		MOVBLZX(indexed(head, b, 1, 0), b.As32())
-		SHLQ(U8(8*i), b)
-		ORQ(b, word)
-	}
+	gatherBytes(indexed(node, group, 1, nodeHeader), head, word)
 	LEAQ(indexed(keys, group, 1, 0), mask)
 	MOVL(keys.As32(), b.As32())
 	SUBL(group.As32(), b.As32())
@@ -131,45 +121,76 @@ func extractMultiple(node, head reg.Register, dense, keys reg.GPVirtual) {
 	LEAL(indexed(keys, keys, 1, nodeHeader), keys.As32())
 }
 
-// comparePartialKeys sets a bit of hits for each entry whose sparse partial key has
-// no bit that dense lacks, and advances keys to the end of the partial keys.
-func comparePartialKeys(node reg.Register, kind, dense, keys, entries, hits reg.GPVirtual) {
-	wanted, zero := YMM(), YMM()
-	VMOVD(dense.As32(), wanted.AsX())
-	VPXOR(zero, zero, zero)
-	missing := func(i int, equal func(...Op)) reg.VecVirtual {
-		v := YMM()
-		VPANDN(indexed(node, keys, 1, 32*i), wanted, v)
-		equal(zero, v, v)
-		return v
+// gatherBytes fills word with the key's bytes at eight offsets. Those past a node's last
+// offset are other bytes of the node, and are masked out later.
+func gatherBytes(offsets Mem, head reg.Register, word reg.GPVirtual) {
+	for i := range 8 {
+		b := word
+		if i > 0 {
+			b = GP64()
+		}
+		MOVBLZX(offsets.Offset(i), b.As32())
+		MOVBLZX(indexed(head, b, 1, 0), b.As32())
+		if i > 0 {
+			SHLQ(U8(8*i), b)
+			ORQ(b, word)
+		}
 	}
-	TESTB(U8(3), kind.As8())
-	JNZ(LabelRef("wider"))
-	VPBROADCASTB(wanted.AsX(), wanted)
-	VPMOVMSKB(missing(0, VPCMPEQB), hits.As32())
-	ADDL(entries.As32(), keys.As32())
-	JMP(LabelRef("compared"))
+}
 
-	Label("wider")
-	TESTB(U8(2), kind.As8())
-	JNZ(LabelRef("widest"))
-	VPBROADCASTW(wanted.AsX(), wanted)
-	low, high := missing(0, VPCMPEQW), missing(1, VPCMPEQW)
-	VPACKSSWB(high, low, low)
-	VPERMQ(U8(0xd8), low, low)
-	VPMOVMSKB(low, hits.As32())
-	LEAL(indexed(keys, entries, 2, 0), keys.As32())
-	JMP(LabelRef("compared"))
+// comparer tests a node's sparse partial keys against a dense one.
+type comparer struct {
+	keys        Mem
+	dense, zero reg.VecVirtual
+}
 
-	Label("widest")
-	VPBROADCASTD(wanted.AsX(), wanted)
-	VMOVMSKPS(missing(0, VPCMPEQD), hits.As32())
-	for i := 1; i < 4; i++ {
-		part := GP32()
-		VMOVMSKPS(missing(i, VPCMPEQD), part)
-		SHLL(U8(8*i), part)
-		ORL(part, hits.As32())
+func newComparer(node, dense, keys reg.GPVirtual) comparer {
+	c := comparer{indexed(node, keys, 1, 0), XMM(), YMM()}
+	VMOVD(dense.As32(), c.dense)
+	VPXOR(c.zero, c.zero, c.zero)
+	return c
+}
+
+// compare sets a bit of hits for each partial key of 1<<width bytes that has no bit that
+// the dense key lacks.
+func (c comparer) compare(width int, hits reg.GPVirtual) {
+	wanted := YMM()
+	[]func(...Op){VPBROADCASTB, VPBROADCASTW, VPBROADCASTD}[width](c.dense, wanted)
+	matches := func(i int) reg.VecVirtual {
+		return op3([]func(...Op){VPCMPEQB, VPCMPEQW, VPCMPEQD}[width], c.zero, op3(VPANDN, c.keys.Offset(32*i), wanted))
 	}
-	LEAL(indexed(keys, entries, 4, 0), keys.As32())
-	Label("compared")
+	switch width {
+	case 0:
+		VPMOVMSKB(matches(0), hits.As32())
+	case 1:
+		packed := op3(VPACKSSWB, matches(1), matches(0))
+		VPERMQ(U8(0xd8), packed, packed)
+		VPMOVMSKB(packed, hits.As32())
+	default:
+		VMOVMSKPS(matches(0), hits.As32())
+		for i := 1; i < 4; i++ {
+			part := GP32()
+			VMOVMSKPS(matches(i), part)
+			SHLL(U8(8*i), part)
+			ORL(part, hits.As32())
+		}
+	}
+}
+
+// comparePartialKeys sets hits for the node's width, and advances keys to the end of the
+// partial keys.
+func comparePartialKeys(node, kind, dense, keys, entries, hits reg.GPVirtual) {
+	c := newComparer(node, dense, keys)
+	for width, next := range []string{"wider", "widest", "compared"} {
+		if width < 2 {
+			TESTB(U8(3-width), kind.As8())
+			JNZ(LabelRef(next))
+		}
+		c.compare(width, hits)
+		LEAL(indexed(keys, entries, 1<<width, 0), keys.As32())
+		if width < 2 {
+			JMP(LabelRef("compared"))
+		}
+		Label(next)
+	}
 }

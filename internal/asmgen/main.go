@@ -19,6 +19,8 @@ func main() {
 	switch *kernel {
 	case "descend":
 		descend()
+		descendGroup("stepAVX2", extractAVX2, matchAVX2)
+		descendGroup("stepAVX512", extractAVX512(bytesOf("countdown", 16, func(i int) int { return 7 - i })), matchAVX512)
 	case "scan":
 		scanAVX2()
 		scanAVX512()

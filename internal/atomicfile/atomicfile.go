@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"syscall"
 
 	"github.com/hotpack-go/hotpack/internal/failpoint"
 )
@@ -18,9 +19,7 @@ import (
 // syncs the folder. A file that is replaced passes on its permissions, and a symbolic
 // link is followed.
 func Write(path string, fill func(io.Writer) error) (err error) {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
+	path = follow(path)
 	mode := fs.FileMode(0o666)
 	old, statErr := os.Stat(path)
 	if statErr == nil {
@@ -63,6 +62,24 @@ func Write(path string, fill func(io.Writer) error) (err error) {
 	return nil
 }
 
+// follow returns where a symbolic link leads, even if nothing is there yet.
+func follow(path string) string {
+	for range 40 {
+		dir, name := filepath.Split(path)
+		if resolved, err := filepath.EvalSymlinks(dir + "."); err == nil {
+			dir, path = resolved, filepath.Join(resolved, name)
+		}
+		target, err := os.Readlink(path)
+		if err != nil {
+			break
+		}
+		if path = target; !filepath.IsAbs(target) {
+			path = dir + string(filepath.Separator) + target
+		}
+	}
+	return path
+}
+
 type writer struct{ f *os.File }
 
 func (w writer) Write(b []byte) (int, error) {
@@ -87,5 +104,8 @@ func syncDir(dir string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(flush(d), d.Close())
+	if err = flush(d); errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
+		err = nil // nor on some file systems
+	}
+	return errors.Join(err, d.Close())
 }

@@ -50,7 +50,11 @@ func (s *Sampler) estimate(p *Plan, scale int, tick func()) {
 		tick()
 	}
 	p.Size = int64(float64(size)*float64(s.weight)/float64(max(weight, 1))) * int64(scale)
-	p.Size += p.Book.ForReading().Size()
+	if s.limits.Live {
+		p.Size += p.Book.WritingSize()
+	} else {
+		p.Size += p.Book.ForReading().Size()
+	}
 	if p.Dict != nil {
 		p.Size += int64(p.Dict.Size())
 	}

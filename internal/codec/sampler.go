@@ -24,9 +24,10 @@ const (
 
 // Limits sizes a sampler.
 type Limits struct {
-	Bytes     int // of entries, and of values, to train symbol tables on
-	WholeKeys int // bytes of keys to train HOPE on, or 0 for no HOPE
-	Runs      int // runs of neighbouring keys, to try the codecs on
+	Bytes     int  // of entries, and of values, to train symbol tables on
+	WholeKeys int  // bytes of keys to train HOPE on, or 0 for no HOPE
+	Runs      int  // runs of neighbouring keys, to try the codecs on
+	Live      bool // the index takes writes, so tables need their matchers
 }
 
 // A trial run is a few leaves' worth of keys.
@@ -66,11 +67,13 @@ func NewSampler(format leaf.Format, limits Limits) (*Sampler, error) {
 	var err error
 	if s.entries, err = fsst.NewSample(limits.Bytes); err == nil && format.Kind == leaf.Bytes {
 		s.values, err = fsst.NewSample(limits.Bytes)
+		s.values.Live = limits.Live
 	}
 	if err != nil {
 		s.Free()
 		return nil, err
 	}
+	s.entries.Live = limits.Live
 	return s, nil
 }
 

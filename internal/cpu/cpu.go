@@ -8,7 +8,7 @@ var (
 	// AVX2 selects the kernels built on AVX2 and PEXT.
 	AVX2 = hasAssembly && fastPEXT() &&
 		cpuid.CPU.Supports(cpuid.AVX2, cpuid.BMI1, cpuid.BMI2, cpuid.POPCNT, cpuid.LZCNT)
-	// AVX512 selects the wider leaf search as well.
+	// AVX512 selects the wider leaf search and batch descent as well.
 	AVX512 = AVX2 &&
 		cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512BW, cpuid.AVX512VL, cpuid.AVX512VBMI, cpuid.AVX512VBMI2)
 )

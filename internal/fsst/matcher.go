@@ -27,6 +27,9 @@ type matcher struct {
 	shift    uint8
 }
 
+// matcherShare is about the bytes that a matcher takes for each symbol.
+const matcherShare = 16
+
 func matcherSlots(symbols int) int { return 1 << bits.Len(uint(2*symbols-1)) }
 
 func (m *matcher) size() int64 { return int64(unsafe.Sizeof(*m)) + int64(len(m.slots))*6 }

@@ -58,13 +58,19 @@ type position struct{ first, second int }
 
 func (r *Run) begin() position { return position{0, r.Symbols} }
 
-// read returns the symbol at p and the position after it. It is written so that
-// the width of the code, which cannot be predicted, costs no branch.
-func (r *Run) read(p position) (int, position) {
-	id := int(r.Bytes[p.first])
-	two := (id - r.Table.pages) >> 63
-	id += two & (id*255 + 256 + int(r.Bytes[p.second&two]))
-	return id, position{p.first + 1, p.second - two}
+// number returns the symbol whose code starts with first, and where the next second byte
+// then is. The width of the code, which cannot be predicted, costs no branch.
+func number(run []byte, pages int, first byte, second int) (id, next int) {
+	id = int(first)
+	two := (id - pages) >> 63
+	return id + two&(id*255+256+int(run[second&two])), second - two
+}
+
+// read returns the symbol at p and the position after it.
+func (r *Run) read(p position) (id int, next position) {
+	id, next.second = number(r.Bytes, r.Table.pages, r.Bytes[p.first], p.second)
+	next.first = p.first + 1
+	return id, next
 }
 
 // back returns the position before the symbol that ends at p, and that symbol.
@@ -115,40 +121,6 @@ func (r *Run) Codes(codes []Code, ends []int) ([]Code, []int) {
 		codes = append(codes, Code(id))
 	}
 	return codes, append(ends, len(codes))
-}
-
-// Expand appends to keys those of the run's keys whose rank is in [from, to), and
-// where each of them ends to ends.
-func (r *Run) Expand(keys []byte, ends []int, from, to int) ([]byte, []int) {
-	t := r.Table
-	start, end, rank := len(keys), len(keys), -1
-	keys = keys[:cap(keys)]
-	for p := r.begin(); p.first < r.Symbols; {
-		var id int
-		id, p = r.read(p)
-		m := t.meta[id]
-		if need := 2*end - start + 2*maxText; need > len(keys) {
-			keys = slices.Grow(keys, need-len(keys))
-			keys = keys[:cap(keys)]
-		}
-		if m.starts() == 1 {
-			if rank++; rank == to {
-				break
-			}
-			if rank > from {
-				ends = append(ends, end)
-				copy(keys[end:], keys[start:end-m.drop()])
-				start, end = end, 2*end-start
-			}
-		}
-		end -= m.drop()
-		*(*[maxText]byte)(keys[end:]) = t.text[id]
-		end += m.length()
-	}
-	if rank < from || from >= to {
-		return keys[:start], ends
-	}
-	return keys[:end], append(ends, end)
 }
 
 var errRun = errors.New("not a valid run of symbols")

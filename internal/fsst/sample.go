@@ -18,6 +18,10 @@ const MaxSample = 12 << 20
 //
 //	| context: 2 | length | text |
 type Sample struct {
+	// Live says that the table is for an index that takes writes, where a symbol also has
+	// its share of the matcher to pay for.
+	Live bool
+
 	memory  osmem.Scratch
 	records []byte
 	offered int64 // bytes, as records

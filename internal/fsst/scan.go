@@ -47,10 +47,8 @@ func (r *Run) scanGo(key []byte, re *reach) {
 	metas, pages := t.meta, t.pages
 	matched, end, keys, second := 0, 0, 0, r.Symbols
 	for i, first := range run[:r.Symbols] {
-		id := int(first)
-		two := (id - pages) >> 63
-		id += two & (id*255 + 256 + int(run[second&two]))
-		second -= two
+		var id int
+		id, second = number(run, pages, first, second)
 		m := metas[id]
 		start := end - m.drop()
 		end, keys = start+m.length(), keys+m.starts()

@@ -55,6 +55,7 @@ type trainer struct {
 	distinct   int      // pairs in it
 	candidates []candidate
 	codes      []Code
+	price      int64 // of a symbol, in quarter bytes
 	scale      int64 // uses in the whole data for one in this round, in sixteenths
 }
 
@@ -65,7 +66,10 @@ func Train(s *Sample, scale int, tick func()) (*Table, error) {
 	var memory osmem.Scratch
 	defer memory.Free()
 	most := min(requiredSymbols+256+len(s.records)/8, 1<<16)
-	tr := &trainer{sample: s, tick: tick}
+	tr := &trainer{sample: s, tick: tick, price: 4 * symbolSize}
+	if s.Live {
+		tr.price += 4 * matcherShare
+	}
 	tr.table.meta, tr.table.text = osmem.Make[meta](&memory, most), osmem.Make[[maxText]byte](&memory, most)
 	tr.matcher.lengths = osmem.Make[uint16](&memory, matcherSlots(most))
 	tr.matcher.slots = osmem.Make[uint32](&memory, matcherSlots(most))
@@ -195,7 +199,7 @@ func (tr *trainer) ratePairs() {
 	saving := func(pair uint64) int64 { return cost(Code(pair>>16)) + cost(Code(pair)) - twoByteCost }
 	worthy := tr.pairs[:0]
 	for _, pair := range tr.pairs {
-		if tr.uses(uint32(pair>>32))*saving(pair) > 2*symbolSize && t.meta[Code(pair>>16)].length() < maxText {
+		if tr.uses(uint32(pair>>32))*saving(pair) > tr.price/2 && t.meta[Code(pair>>16)].length() < maxText {
 			worthy = append(worthy, min(uint64(saving(pair))*(pair>>32), 1<<32-1)<<32|uint64(uint32(pair)))
 		}
 	}
@@ -241,7 +245,7 @@ func (tr *trainer) choose() {
 			c.gain = 1 << 60
 		}
 	}
-	all = slices.DeleteFunc(all, func(c candidate) bool { return c.gain <= 4*symbolSize })
+	all = slices.DeleteFunc(all, func(c candidate) bool { return c.gain <= tr.price })
 	slices.SortFunc(all, func(a, b candidate) int {
 		if a.gain != b.gain {
 			return cmp.Compare(b.gain, a.gain)
@@ -256,7 +260,7 @@ func (tr *trainer) choose() {
 		page := all[n:min(n+255, len(all))]
 		var gain int64
 		for i := range page {
-			gain += page[i].gain - 4*symbolSize
+			gain += page[i].gain - tr.price
 		}
 		if gain <= top[255-pages]*(twoByteCost-oneByteCost) {
 			break

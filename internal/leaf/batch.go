@@ -18,6 +18,7 @@ type Batch struct {
 	numbers   []uint64
 	values    []byte
 	valueEnds []int
+	expander  fsst.Expander
 
 	// What a Writer works out once for each entry, with one book.
 	book       *Book
@@ -33,6 +34,9 @@ type Batch struct {
 // Reset empties b, and makes it one of the given kind.
 func (b *Batch) Reset(kind Kind) {
 	b.kind, b.keys, b.numbers, b.values = kind, b.keys[:0], b.numbers[:0], b.values[:0]
+	if b.keys == nil { // so that an empty key or value is never nil
+		b.keys, b.values = []byte{}, []byte{}
+	}
 	b.keyEnds, b.valueEnds = append(b.keyEnds[:0], 0), append(b.valueEnds[:0], 0)
 	b.forget(nil)
 }
@@ -44,7 +48,7 @@ func (b *Batch) forget(book *Book) {
 
 // Size returns the bytes that b holds on to.
 func (b *Batch) Size() int {
-	return cap(b.keys) + cap(b.values) + cap(b.stored) + 2*cap(b.codes) + 8*(cap(b.keyEnds)+cap(b.numbers)+
+	return b.expander.Size() + cap(b.keys) + cap(b.values) + cap(b.stored) + 2*cap(b.codes) + 8*(cap(b.keyEnds)+cap(b.numbers)+
 		cap(b.valueEnds)+cap(b.shared)+cap(b.plainEnds)+cap(b.codeEnds)+cap(b.codedEnds)+cap(b.storedEnds))
 }
 
@@ -98,6 +102,21 @@ const All = math.MaxInt
 // AppendLeaf copies the keys of l whose rank is in [from, to), and their values.
 func (b *Batch) AppendLeaf(l *Leaf, from, to int) {
 	b.AppendKeys(l, from, to)
+	b.appendValues(l, from, to)
+}
+
+// AppendFrom is AppendLeaf for ranks from that of p on, where Locate put key. It is quicker.
+func (b *Batch) AppendFrom(l *Leaf, p *Place, key []byte, from, to int) {
+	if l.form() != coded {
+		b.AppendLeaf(l, from, to)
+		return
+	}
+	run := l.run()
+	b.keys, b.keyEnds = b.expander.Resume(&run, &p.coded, key, b.keys, b.keyEnds, from, to)
+	b.appendValues(l, from, to)
+}
+
+func (b *Batch) appendValues(l *Leaf, from, to int) {
 	switch b.kind {
 	case Uint:
 		c := loadColumn(l.bytes[l.valuesAt():])
@@ -116,7 +135,7 @@ func (b *Batch) AppendKeys(l *Leaf, from, to int) {
 	switch l.form() {
 	case coded:
 		run := l.run()
-		b.keys, b.keyEnds = run.Expand(b.keys, b.keyEnds, from, to)
+		b.keys, b.keyEnds = b.expander.Expand(&run, b.keys, b.keyEnds, from, to)
 	case plain:
 		b.appendPlain(l.keys, from, to)
 	case packed:

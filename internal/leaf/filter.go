@@ -32,7 +32,7 @@ func (f filter) added() int { return int(binary.LittleEndian.Uint16(f[2:])) }
 func (f filter) full() bool { return f != nil && f.added() >= min(staleLoad*f.words(), maxCount) }
 
 func (f filter) signature(key []byte) (word []byte, mask uint64) {
-	h := farm.Fingerprint64(key)
+	h, _ := farm.Fingerprint128(key) // Fingerprint64 would move every caller's key to the heap
 	return f[filterHeader+8*(h>>32*uint64(f.words())>>32):], 1<<(h&63) | 1<<(h>>6&63) | 1<<(h>>12&63) | 1<<(h>>18&63)
 }
 

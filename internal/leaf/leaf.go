@@ -29,7 +29,7 @@ const (
 	// MaxValue is the length of the longest value.
 	MaxValue = 16 << 20
 	// MinLimit and MaxLimit bound Format.Limit.
-	MinLimit, MaxLimit = 8, 32 << 10
+	MinLimit, MaxLimit = 8, 8 << 10
 )
 
 const (
@@ -103,6 +103,9 @@ type Format struct {
 
 // BookOf returns the number of the book that the leaf at the start of b needs.
 func BookOf(b []byte) int { return int(b[0] >> bookShift % Books) }
+
+// Touch reads the last byte of the keys of the leaf at the start of b, to have it cached.
+func Touch(b []byte) byte { return b[headerSize-1+int(binary.LittleEndian.Uint16(b[3:]))] }
 
 // Leaf is a view of a leaf's bytes.
 type Leaf struct {

@@ -31,7 +31,8 @@ func (f *Format) Validate(l *Leaf, keys *Batch, b []byte, books *[Books]*Book) e
 	}
 	l.Load(b, f.Kind, book)
 	n, err := l.validateKeys()
-	if err != nil || n == 0 || n > MaxLimit {
+	// A leaf is split before it grows, which bounds what a forged one can expand to.
+	if err != nil || n == 0 || n > f.Limit/2+2 {
 		return errKeys
 	}
 	keys.Reset(Set)

@@ -53,6 +53,9 @@ func New(cfg trie.Config, keyOf func(row uint32, buf []byte) []byte) (*Index, er
 	return ix, nil
 }
 
+// Arena returns all the memory that the garbage collector would not free.
+func (ix *Index) Arena() *arena.Arena { return ix.tree.Arena }
+
 // FirstKey implements trie.Leaves. It copies, as keyOf may return the caller's own bytes.
 func (ix *Index) FirstKey(p relptr.Ptr, buf []byte) layouts.Key {
 	return layouts.NewKey(append(buf[:0], ix.keyOf(p.Row(), buf[:0])...), p.Row())
@@ -155,7 +158,7 @@ func (ix *Index) write(row uint32, allowance trie.Allowance, op operation) (chan
 	copy(t.q.Head[:], key)
 	attempts := trie.Attempts{Allowance: allowance}
 	for again := true; again; again, err = attempts.Again(ix.tree, err) {
-		if change, err = ix.try(&t.q, attempts.Allowance, op); err == nil {
+		if change, err = ix.try(&t.q, attempts.Now(), op); err == nil {
 			return change, nil
 		}
 	}

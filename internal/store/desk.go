@@ -87,7 +87,7 @@ func (ix *Index) write(key []byte, op *operation) (found bool, err error) {
 		}
 		d := g.deskOf(w)
 		d.aim(key)
-		w.Allow(attempts.Allowance)
+		w.Allow(attempts.Now())
 		guard := ix.domain.Enter()
 		for err = trie.ErrConflict; err != nil && errors.Is(err, trie.ErrConflict); {
 			if op.put {

@@ -68,58 +68,65 @@ func (g *generation) decode(buf *[]byte, code []byte) []byte {
 
 func (r *Reader) fetch(g *generation, b *leaf.Batch, s scan.Seek, want int) {
 	b.Reset(g.settings.Kind)
-	var l leaf.Leaf
-	w := &r.walk
-	from, to := r.seek(g, s)
-	for ; w.Leaf != relptr.Nil; w.Advance(s.Forward) {
-		g.load(&l, w.Leaf)
-		if !s.Forward {
-			// One leaf at a time, as a batch grows at its end.
-			if to == leaf.All {
-				from = 0
-			} else {
-				from = max(to-want, 0)
-			}
-			if b.AppendLeaf(&l, from, to); b.Len() > 0 {
-				return
-			}
-		} else {
-			// A long scan stops between leaves, so that none is decoded twice.
-			if want < 64 {
-				to = from + want - b.Len()
-			}
-			if b.AppendLeaf(&l, from, to); b.Len() >= want || b.Weight() >= fetchWeight {
-				return
-			}
-		}
-		from, to = 0, leaf.All
-	}
-}
-
-// seek walks to the first leaf for s, and returns the ranks in it that are not behind s.
-func (r *Reader) seek(g *generation, s scan.Seek) (from, to int) {
 	w := &r.walk
 	if s.Edge {
 		w.Begin(g.Tree, s.Forward)
-		return 0, leaf.All
+	} else {
+		r.seek(g, b, s, want)
 	}
+	var l leaf.Leaf
+	for w.Leaf != relptr.Nil && !enough(b, s, want) {
+		g.load(&l, w.Leaf)
+		if s.Forward {
+			b.AppendLeaf(&l, 0, upTo(0, want-b.Len(), want))
+		} else {
+			b.AppendLeaf(&l, 0, leaf.All)
+		}
+		if !enough(b, s, want) {
+			w.Advance(s.Forward)
+		}
+	}
+}
+
+// enough reports whether a fetch is done. Backward it takes one leaf, as b grows at its end.
+func enough(b *leaf.Batch, s scan.Seek, want int) bool {
+	return b.Len() >= want || b.Weight() >= fetchWeight || !s.Forward && b.Len() > 0
+}
+
+// upTo returns the rank at which to stop in a leaf. A long scan takes whole leaves.
+func upTo(from, missing, want int) int {
+	if want > 64 {
+		return leaf.All
+	}
+	return from + missing
+}
+
+// seek walks to the first leaf that lies wholly past s. If s lies within the leaf before
+// that, it appends the keys there that are past s.
+func (r *Reader) seek(g *generation, b *leaf.Batch, s scan.Seek, want int) {
+	w := &r.walk
 	q := layouts.Probe{Key: layouts.NewKey(s.Key, 0)}
 	copy(q.Head[:], s.Key)
 	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
-		return 0, 0
+		return
 	}
 	var l leaf.Leaf
 	var place leaf.Place
 	g.load(&l, w.Leaf)
 	if l.Locate(&q, &place); place.Outside {
 		w.Beyond(&q.Key, w.Mismatch(q.Key), s.Forward)
-		return 0, leaf.All
+		return
 	}
+	rank := place.Rank
 	if place.Found && s.Inclusive != s.Forward {
-		place.Rank++
+		rank++
 	}
 	if s.Forward {
-		return place.Rank, leaf.All
+		b.AppendFrom(&l, &place, s.Key, rank, upTo(rank, want, want))
+	} else {
+		b.AppendLeaf(&l, max(rank-want, 0), rank)
 	}
-	return 0, place.Rank
+	if !enough(b, s, want) {
+		w.Advance(s.Forward)
+	}
 }

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"runtime"
+
 	"github.com/hotpack-go/hotpack/internal/leaf"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
@@ -61,25 +63,23 @@ func (ix *Index) GetGroup(keys [][]byte, values *[Group]leaf.Value, found []bool
 		codes = make([]byte, 0, 4096)
 	}
 	for i, key := range keys {
-		if len(key) > MaxKey {
-			continue
-		}
+		key = key[:min(len(key), MaxKey+1)] // still too long to be found
 		if start := len(codes); g.dict != nil {
 			codes = g.dict.Encode(codes, key)
 			key = codes[start:]
 		}
 		probes[i].Key = layouts.NewKey(key, 0)
 		copy(probes[i].Head[:], key)
-		at[i] = g.Start(&probes[i])
 	}
-	for descending := true; descending; {
-		descending = false
-		for i, p := range at[:len(keys)] {
-			if p != relptr.Nil && !p.IsLeaf() {
-				at[i], descending = g.Step(p, &probes[i]), true
-			}
+	g.FindAll(at[:len(keys)], probes[:])
+	// The descent has fetched the start of each leaf. Fetch the ends together too.
+	var ends byte
+	for _, p := range at[:len(keys)] {
+		if p != relptr.Nil {
+			ends += leaf.Touch(g.Arena.Bytes(p))
 		}
 	}
+	runtime.KeepAlive(ends)
 	for i := range keys {
 		values[i], found[i] = g.lookIn(at[i], &probes[i])
 	}

@@ -101,7 +101,7 @@ func (t *trainer) due(g *generation) bool {
 	leafBytes, keys := g.Usage().Leaves, int64(g.Len())
 	added := leafBytes - t.leafBytes
 	grown := leafBytes >= 5*t.leafBytes/2
-	shrunk := leafBytes < t.leafBytes/4
+	shrunk := leafBytes < t.leafBytes*5/8 && g.tables((*leaf.Book).Size) > leafBytes/8
 	churned := t.steps*int64(g.interval()) > 3*max(keys, t.keys)
 	// New keys take half as much again as the old ones did.
 	drifted := added > t.leafBytes/8 && float64(added)*float64(t.keys) > 1.5*float64(t.leafBytes)*float64(keys-t.keys)
@@ -130,7 +130,7 @@ func (t *trainer) startSampling(g *generation) {
 		}
 	}
 	var err error
-	if t.sampler, err = codec.NewSampler(g.settings.Format, codec.Limits{Bytes: int(size), Runs: runs}); err == nil {
+	if t.sampler, err = codec.NewSampler(g.settings.Format, codec.Limits{Bytes: int(size), Runs: runs, Live: true}); err == nil {
 		t.phase, t.leaves, t.scale = sampling, 0, int(1+t.leafBytes/(2*size))
 	}
 }

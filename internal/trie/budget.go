@@ -27,7 +27,7 @@ func (t *Tree) limit(a Allowance) int64 {
 	// The margin is for working memory that grows after an allocation was allowed.
 	limit := t.Budget - t.Budget/64 - t.charged.Load() - t.records() - t.shortcuts.size()
 	if a == Ordinary {
-		limit -= t.Budget / 16
+		limit -= max(t.Budget/16, min(t.Budget/8, 32<<10))
 	}
 	return max(limit, 1)
 }
@@ -54,8 +54,13 @@ func budgetError(err error) error {
 // Attempts steers the tries of one write, through reclaiming to success or ErrBudget.
 type Attempts struct {
 	Allowance Allowance
+	now       Allowance
 	reclaimed bool
 }
+
+// Now returns the allowance for the next try. Even a delete starts with the ordinary
+// one: if it took the reserve first, reclaiming would find none.
+func (a *Attempts) Now() Allowance { return a.now }
 
 // Again takes the error of a try, after its writer was released. It reports whether
 // to try again; if not, it returns the error for the caller.
@@ -66,8 +71,8 @@ func (a *Attempts) Again(t *Tree, err error) (bool, error) {
 	case !a.reclaimed:
 		a.reclaimed = true
 		t.Upkeep(true, t.Reclaim)
-	case a.Allowance == Reserve:
-		a.Allowance = Unlimited
+	case a.now < a.Allowance || a.now == Reserve:
+		a.now++
 	default:
 		return false, budgetError(err)
 	}

@@ -54,7 +54,7 @@ func (t *Tree) Reclaim() {
 			t.evacuate(16 * StepEffort)
 		}
 		if now := drain(); now < free {
-			free = now
+			free, futile = now, 0
 		} else {
 			futile++
 		}
@@ -71,7 +71,10 @@ func (t *Tree) condemn(fraction float64) bool {
 	// The objects are held twice until the round ends, so take no more than there is room for.
 	most := max(t.Arena.Size()/6, osmem.HugePage)
 	if t.Budget > 0 {
-		most = min(most, (t.limit(Reserve)-t.Arena.Size())*7/8)
+		most = min(most, max((t.limit(Reserve)-t.Arena.Size())*3/4, t.Budget/48))
+		if fraction == sparse { // puts go on during such a round, and may take all but the reserve
+			most = min(most, t.Budget/20)
+		}
 	}
 	t.reclaimer = reclaimer{active: t.Arena.Condemn(fraction, most)}
 	return t.reclaimer.active

@@ -31,7 +31,7 @@ func (t *Tree) Acquire() *Writer {
 	i, stripe := 0, 0
 	if t.contended.Load() {
 		stripe = t.domain.Stripe()
-		i = stripe / 2
+		i = stripe / 2 % len(t.shards)
 	}
 	if !t.shards[i].TryLock() {
 		i = t.lockAnother(i, stripe)

@@ -8,6 +8,7 @@ import (
 	"github.com/hotpack-go/hotpack/arena"
 	"github.com/hotpack-go/hotpack/internal/epoch"
 	"github.com/hotpack-go/hotpack/layouts"
+	"github.com/hotpack-go/hotpack/layouts/ll"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -55,9 +56,13 @@ type Tree struct {
 
 // New returns an empty tree that owns a. With rows, leaves take no room in it.
 func New(cfg Config, a *arena.Arena, domain *epoch.Domain, leaves Leaves, rows bool) *Tree {
+	shards := int64(domain.Stripes() / 2)
+	if cfg.Budget > 0 { // each writer has its working memory and its unfilled segments
+		shards = min(shards, 1+cfg.Budget>>20)
+	}
 	return &Tree{
 		Config: cfg, Arena: a, encoding: &encodings[cfg.Layout], leaves: leaves, rows: rows,
-		domain: domain, shortcuts: newRootTable(cfg.RootTable), shards: make([]shard, domain.Stripes()/2),
+		domain: domain, shortcuts: newRootTable(cfg.RootTable), shards: make([]shard, shards),
 	}
 }
 
@@ -82,7 +87,7 @@ func (t *Tree) height(p relptr.Ptr) int {
 
 // Find returns the one leaf that can hold q's key, or Nil in an empty tree.
 func (t *Tree) Find(q *layouts.Probe) relptr.Ptr {
-	p := t.Start(q)
+	p := t.start(q)
 	var path [8]layouts.Step
 	for p != relptr.Nil && !p.IsLeaf() {
 		p, _ = t.descend(p, q, path[:])
@@ -90,19 +95,32 @@ func (t *Tree) Find(q *layouts.Probe) relptr.Ptr {
 	return p
 }
 
-// Start returns where a search for q begins: the root, or a node from the root table.
-func (t *Tree) Start(q *layouts.Probe) relptr.Ptr {
+// start returns where a search for q begins: the root, or a node from the root table.
+func (t *Tree) start(q *layouts.Probe) relptr.Ptr {
 	if t.shortcuts != nil {
 		return t.shortcut(q)
 	}
 	return t.Root()
 }
 
-// Step returns the entry of the node p that q leads to, and starts to fetch it.
-func (t *Tree) Step(p relptr.Ptr, q *layouts.Probe) relptr.Ptr {
+// FindAll is Find for several keys, which take each step together.
+func (t *Tree) FindAll(leaves []relptr.Ptr, keys []layouts.Probe) {
+	for i := range leaves {
+		leaves[i] = t.start(&keys[i])
+	}
+	if t.Layout == LL {
+		ll.DescendAll(t.Arena, leaves, keys)
+		return
+	}
 	var path [1]layouts.Step
-	p, _ = t.descend(p, q, path[:])
-	return p
+	for steps := 1; steps > 0; {
+		steps = 0
+		for i, p := range leaves {
+			if p != relptr.Nil && !p.IsLeaf() {
+				leaves[i], steps = t.descend(p, &keys[i], path[:])
+			}
+		}
+	}
 }
 
 // Len returns the number of keys.

@@ -42,20 +42,20 @@ compare:
 	VPANDN       (DX)(R8*1), Y0, Y0
 	VPCMPEQB     Y1, Y0, Y0
 	VPMOVMSKB    Y0, SI
-	ADDL         R9, R8
+	LEAL         (R8)(R9*1), R8
 	JMP          compared
 
 wider:
 	TESTB        $0x02, SI
 	JNZ          widest
 	VPBROADCASTW X0, Y0
-	VPANDN       (DX)(R8*1), Y0, Y2
+	VPANDN       32(DX)(R8*1), Y0, Y2
 	VPCMPEQW     Y1, Y2, Y2
-	VPANDN       32(DX)(R8*1), Y0, Y0
+	VPANDN       (DX)(R8*1), Y0, Y0
 	VPCMPEQW     Y1, Y0, Y0
-	VPACKSSWB    Y0, Y2, Y2
-	VPERMQ       $0xd8, Y2, Y2
-	VPMOVMSKB    Y2, SI
+	VPACKSSWB    Y2, Y0, Y0
+	VPERMQ       $0xd8, Y0, Y0
+	VPMOVMSKB    Y0, SI
 	LEAL         (R8)(R9*2), R8
 	JMP          compared
 
@@ -119,6 +119,7 @@ reached:
 	PREFETCHT0 256(DX)
 	PREFETCHT0 320(DX)
 	PREFETCHT0 384(DX)
+	PREFETCHT0 448(DX)
 
 done:
 	MOVL AX, next+48(FP)
@@ -134,8 +135,8 @@ masks:
 	ANDL  $-8, R9
 
 group:
-	MOVBLZX 5(DX)(R9*1), R11
-	MOVBLZX (BX)(R11*1), R10
+	MOVBLZX 5(DX)(R9*1), R10
+	MOVBLZX (BX)(R10*1), R10
 	MOVBLZX 6(DX)(R9*1), R11
 	MOVBLZX (BX)(R11*1), R11
 	SHLQ    $0x08, R11
@@ -177,3 +178,274 @@ group:
 	JGE     group
 	LEAL    5(R8)(R8*1), R8
 	JMP     compare
+
+// func stepAVX2(table *byte, at *uint32, probes *byte, lanes uint64) (skipped uint64)
+// Requires: AVX, AVX2, BMI, BMI2, CMOV, LZCNT, MMX+
+TEXT ·stepAVX2(SB), NOSPLIT, $0-40
+	MOVQ lanes+24(FP), AX
+	XORL DX, DX
+	MOVQ DX, skipped+32(FP)
+
+lane:
+	TZCNTQ       AX, CX
+	MOVQ         at+8(FP), DX
+	MOVL         (DX)(CX*4), DX
+	MOVL         DX, SI
+	SHRL         $0x0f, SI
+	ADDL         SI, SI
+	MOVL         DX, BX
+	ANDL         $0x00007ffe, BX
+	SHLL         $0x03, BX
+	MOVQ         table+0(FP), DX
+	ADDQ         (DX)(SI*8), BX
+	MOVBLZX      1(BX), DX
+	IMUL3Q       $0x00000130, CX, R8
+	MOVQ         probes+16(FP), SI
+	ADDQ         SI, R8
+	TESTB        $0x08, DL
+	JNZ          skip
+	MOVBLZX      4(BX), R9
+	MOVQ         (R8)(R9*1), DI
+	BSWAPQ       DI
+	PEXTQ        5(BX), DI, DI
+	MOVL         $0x0000000d, SI
+	XORL         R11, R11
+	TESTB        $0x04, DL
+	CMOVLEQ      R11, R9
+	LEAL         5(R9)(R9*1), R11
+	CMOVLNE      R11, SI
+	CMPL         R9, $0x08
+	JHI          skip
+	MOVBLZX      5(BX), R10
+	MOVBLZX      (R8)(R10*1), R10
+	MOVBLZX      6(BX), R11
+	MOVBLZX      (R8)(R11*1), R11
+	SHLQ         $0x08, R11
+	ORQ          R11, R10
+	MOVBLZX      7(BX), R11
+	MOVBLZX      (R8)(R11*1), R11
+	SHLQ         $0x10, R11
+	ORQ          R11, R10
+	MOVBLZX      8(BX), R11
+	MOVBLZX      (R8)(R11*1), R11
+	SHLQ         $0x18, R11
+	ORQ          R11, R10
+	MOVBLZX      9(BX), R11
+	MOVBLZX      (R8)(R11*1), R11
+	SHLQ         $0x20, R11
+	ORQ          R11, R10
+	MOVBLZX      10(BX), R11
+	MOVBLZX      (R8)(R11*1), R11
+	SHLQ         $0x28, R11
+	ORQ          R11, R10
+	MOVBLZX      11(BX), R11
+	MOVBLZX      (R8)(R11*1), R11
+	SHLQ         $0x30, R11
+	ORQ          R11, R10
+	MOVBLZX      12(BX), R11
+	MOVBLZX      (R8)(R11*1), R11
+	SHLQ         $0x38, R11
+	ORQ          R11, R10
+	IMUL3L       $0x08, R9, R11
+	BZHIQ        R11, 5(BX)(R9*1), R8
+	PEXTQ        R8, R10, R10
+	TESTL        R9, R9
+	CMOVQNE      R10, DI
+	VMOVD        DI, X0
+	VPXOR        Y1, Y1, Y1
+	VPBROADCASTB X0, Y2
+	VPANDN       (BX)(SI*1), Y2, Y2
+	VPCMPEQB     Y1, Y2, Y2
+	VPMOVMSKB    Y2, DI
+	VPBROADCASTW X0, Y2
+	VPANDN       32(BX)(SI*1), Y2, Y3
+	VPCMPEQW     Y1, Y3, Y3
+	VPANDN       (BX)(SI*1), Y2, Y2
+	VPCMPEQW     Y1, Y2, Y2
+	VPACKSSWB    Y3, Y2, Y2
+	VPERMQ       $0xd8, Y2, Y2
+	VPMOVMSKB    Y2, R8
+	TESTB        $0x01, DL
+	CMOVLNE      R8, DI
+	VPBROADCASTD X0, Y0
+	VPANDN       (BX)(SI*1), Y0, Y2
+	VPCMPEQD     Y1, Y2, Y2
+	VMOVMSKPS    Y2, R8
+	VPANDN       32(BX)(SI*1), Y0, Y2
+	VPCMPEQD     Y1, Y2, Y2
+	VMOVMSKPS    Y2, R9
+	SHLL         $0x08, R9
+	ORL          R9, R8
+	VPANDN       64(BX)(SI*1), Y0, Y2
+	VPCMPEQD     Y1, Y2, Y2
+	VMOVMSKPS    Y2, R9
+	SHLL         $0x10, R9
+	ORL          R9, R8
+	VPANDN       96(BX)(SI*1), Y0, Y0
+	VPCMPEQD     Y1, Y0, Y0
+	VMOVMSKPS    Y0, R9
+	SHLL         $0x18, R9
+	ORL          R9, R8
+	TESTB        $0x02, DL
+	CMOVLNE      R8, DI
+	MOVBLZX      (BX), R8
+	BZHIL        R8, DI, DI
+	LZCNTL       DI, DI
+	XORL         $0x1f, DI
+	ANDL         $0x03, DX
+	SHLXL        DX, R8, R8
+	LEAL         3(SI)(R8*1), SI
+	ANDL         $-4, SI
+	ADDQ         BX, SI
+	MOVL         (SI)(DI*4), DX
+	MOVQ         at+8(FP), BX
+	MOVL         DX, (BX)(CX*4)
+	MOVL         DX, CX
+	SHRL         $0x0f, CX
+	ADDL         CX, CX
+	MOVL         DX, BX
+	ANDL         $0x00007ffe, BX
+	SHLL         $0x03, BX
+	MOVQ         table+0(FP), SI
+	ADDQ         (SI)(CX*8), BX
+	ANDL         $0x01, DX
+	IMUL3L       $0x000000c0, DX, DX
+	PREFETCHT0   (BX)
+	PREFETCHT0   64(BX)
+	PREFETCHT0   128(BX)
+	PREFETCHT0   192(BX)
+	PREFETCHT0   64(BX)(DX*1)
+	PREFETCHT0   128(BX)(DX*1)
+	PREFETCHT0   192(BX)(DX*1)
+
+next:
+	BLSRQ AX, AX
+	JNZ   lane
+	VZEROUPPER
+	RET
+
+skip:
+	MOVQ skipped+32(FP), DX
+	BTSQ CX, DX
+	MOVQ DX, skipped+32(FP)
+	JMP  next
+
+DATA countdown<>+0(SB)/8, $0x0001020304050607
+DATA countdown<>+8(SB)/8, $0xf8f9fafbfcfdfeff
+GLOBL countdown<>(SB), RODATA|NOPTR, $16
+
+// func stepAVX512(table *byte, at *uint32, probes *byte, lanes uint64) (skipped uint64)
+// Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VBMI, AVX512VL, BMI, BMI2, CMOV, LZCNT, MMX+, POPCNT
+TEXT ·stepAVX512(SB), NOSPLIT, $0-40
+	MOVQ lanes+24(FP), AX
+	XORL DX, DX
+	MOVQ DX, skipped+32(FP)
+
+lane:
+	TZCNTQ       AX, CX
+	MOVQ         at+8(FP), DX
+	MOVL         (DX)(CX*4), DX
+	MOVL         DX, SI
+	SHRL         $0x0f, SI
+	ADDL         SI, SI
+	MOVL         DX, BX
+	ANDL         $0x00007ffe, BX
+	SHLL         $0x03, BX
+	MOVQ         table+0(FP), DX
+	ADDQ         (DX)(SI*8), BX
+	MOVBLZX      1(BX), DX
+	IMUL3Q       $0x00000130, CX, DI
+	MOVQ         probes+16(FP), SI
+	ADDQ         SI, DI
+	TESTB        $0x08, DL
+	JNZ          skip
+	MOVBLZX      4(BX), R8
+	VPBROADCASTB 4(BX), X0
+	VPADDB       countdown<>+0(SB), X0, X0
+	MOVL         DX, R9
+	SHLL         $0x1d, R9
+	SARL         $0x1f, R9
+	KMOVW        R9, K1
+	VMOVDQU8     5(BX), K1, X0
+	MOVL         $0x00000008, R10
+	ANDL         R8, R9
+	CMOVLEQ      R10, R8
+	CMPL         R8, $0x10
+	JHI          skip
+	LEAL         5(R9)(R8*1), SI
+	VPMOVB2M     Z0, K1
+	VMOVDQU64    (DI), Z1
+	VPERMT2B     64(DI), Z0, Z1
+	VMOVDQU64    128(DI), Z2
+	VPERMT2B     192(DI), Z0, Z2
+	VMOVDQU8     Z2, K1, Z1
+	MOVL         $-1, R10
+	BZHIL        R8, R10, R10
+	KMOVW        R10, K1
+	VMOVDQU8.Z   5(BX)(R9*1), K1, X0
+	VMOVQ        X0, R9
+	VMOVQ        X1, DI
+	PEXTQ        R9, DI, DI
+	POPCNTQ      R9, R9
+	VPEXTRQ      $0x01, X0, R8
+	VPEXTRQ      $0x01, X1, R10
+	PEXTQ        R8, R10, R10
+	SHLXQ        R9, R10, R10
+	ORQ          R10, DI
+	NOTL         DI
+	VPBROADCASTB DI, Z1
+	VPTESTNMB    (BX)(SI*1), Y1, K1
+	KMOVD        K1, R8
+	VPBROADCASTW DI, Z1
+	VPTESTNMW    (BX)(SI*1), Z1, K1
+	KMOVD        K1, R9
+	TESTB        $0x01, DL
+	CMOVLNE      R9, R8
+	VPBROADCASTD DI, Z1
+	VPTESTNMD    (BX)(SI*1), Z1, K1
+	VPTESTNMD    64(BX)(SI*1), Z1, K2
+	KUNPCKWD     K1, K2, K1
+	KMOVD        K1, R9
+	TESTB        $0x02, DL
+	CMOVLNE      R9, R8
+	MOVBLZX      (BX), DI
+	BZHIL        DI, R8, R8
+	LZCNTL       R8, R8
+	XORL         $0x1f, R8
+	ANDL         $0x03, DX
+	SHLXL        DX, DI, DI
+	LEAL         3(SI)(DI*1), SI
+	ANDL         $-4, SI
+	ADDQ         BX, SI
+	MOVL         (SI)(R8*4), DX
+	MOVQ         at+8(FP), BX
+	MOVL         DX, (BX)(CX*4)
+	MOVL         DX, CX
+	SHRL         $0x0f, CX
+	ADDL         CX, CX
+	MOVL         DX, BX
+	ANDL         $0x00007ffe, BX
+	SHLL         $0x03, BX
+	MOVQ         table+0(FP), SI
+	ADDQ         (SI)(CX*8), BX
+	ANDL         $0x01, DX
+	IMUL3L       $0x000000c0, DX, DX
+	PREFETCHT0   (BX)
+	PREFETCHT0   64(BX)
+	PREFETCHT0   128(BX)
+	PREFETCHT0   192(BX)
+	PREFETCHT0   64(BX)(DX*1)
+	PREFETCHT0   128(BX)(DX*1)
+	PREFETCHT0   192(BX)(DX*1)
+
+next:
+	BLSRQ AX, AX
+	JNZ   lane
+	VZEROUPPER
+	RET
+
+skip:
+	MOVQ skipped+32(FP), DX
+	BTSQ CX, DX
+	MOVQ DX, skipped+32(FP)
+	JMP  next
