@@ -23,6 +23,8 @@ type Index interface {
 	// GetBatch sets the value of each record whose key is present, and found for all.
 	GetBatch(records []Record, found []bool)
 	Range(from, to []byte, backward bool) iter.Seq[Record]
+	// Count scans a range, and returns its number of keys.
+	Count(from, to []byte) int
 	PrefixesOf(key []byte) iter.Seq[Record]
 	LongestPrefix(key []byte) (Record, bool)
 	Cursor() Cursor
@@ -93,6 +95,13 @@ func (ix *index[V]) Range(from, to []byte, backward bool) iter.Seq[Record] {
 		return ix.records(ix.RangeBackward(from, to))
 	}
 	return ix.records(ix.Index.Range(from, to))
+}
+
+func (ix *index[V]) Count(from, to []byte) (n int) {
+	for range ix.Index.Range(from, to) {
+		n++
+	}
+	return n
 }
 
 func (ix *index[V]) PrefixesOf(key []byte) iter.Seq[Record] {

@@ -57,7 +57,7 @@ func (a *app) deleteKeys(path string, keys []string, opts input.Options, load lo
 		return err
 	}
 	defer r.Close()
-	batch, err := a.gather(r, load)
+	batch, _, err := a.gather(r, load)
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -44,24 +45,27 @@ type choice[T comparable] struct {
 
 // choiceFlag adds a choice, with its completions. What value holds is the default.
 func choiceFlag[T comparable](cmd *cobra.Command, value *T, name, usage string, options ...T) {
-	c := choice[T]{value, options}
-	cmd.Flags().Var(c, name, strings.Replace(usage, "%s", strings.Join(c.names(), "|"), 1))
-	// This fails only for a flag that is missing or registered twice.
-	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(c.names(), cobra.ShellCompDirectiveNoFileComp))
+	cmd.Flags().Var(choice[T]{value, options}, name, strings.Replace(usage, "%s", strings.Join(namesOf(options), "|"), 1))
+	completeNames(cmd, name, options)
 }
 
-func (c choice[T]) names() []string {
-	names := make([]string, len(c.options))
-	for i, option := range c.options {
+func completeNames[T comparable](cmd *cobra.Command, flag string, options []T) {
+	// This fails only for a flag that is missing or registered twice.
+	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(namesOf(options), cobra.ShellCompDirectiveNoFileComp))
+}
+
+func namesOf[T comparable](options []T) []string {
+	names := make([]string, len(options))
+	for i, option := range options {
 		names[i] = fmt.Sprint(option)
 	}
 	return names
 }
 
 func (c choice[T]) Set(text string) error {
-	i := slices.Index(c.names(), strings.ToLower(text))
+	i := slices.Index(namesOf(c.options), strings.ToLower(text))
 	if i < 0 {
-		return fmt.Errorf("want one of %s", strings.Join(c.names(), ", "))
+		return fmt.Errorf("want one of %s", strings.Join(namesOf(c.options), ", "))
 	}
 	*c.value = c.options[i]
 	return nil
@@ -90,3 +94,52 @@ func (s *byteSize) String() string {
 }
 
 func (*byteSize) Type() string { return "SIZE" }
+
+// choices is a flag that takes some of a few values, between commas or by being repeated.
+type choices[T comparable] struct {
+	values  *[]T
+	options []T
+	given   bool
+}
+
+// choicesFlag adds choices, with their completions. What values holds is the default.
+func choicesFlag[T comparable](cmd *cobra.Command, values *[]T, name, usage string, options ...T) {
+	cmd.Flags().Var(&choices[T]{values: values, options: options}, name, usage)
+	completeNames(cmd, name, options)
+}
+
+func (c *choices[T]) Set(text string) error {
+	if !c.given {
+		*c.values, c.given = nil, true
+	}
+	for name := range strings.SplitSeq(text, ",") {
+		var v T
+		if err := (choice[T]{&v, c.options}).Set(strings.TrimSpace(name)); err != nil {
+			return err
+		}
+		if !slices.Contains(*c.values, v) {
+			*c.values = append(*c.values, v)
+		}
+	}
+	return nil
+}
+
+func (c *choices[T]) String() string { return strings.Join(namesOf(*c.values), ",") }
+func (*choices[T]) Type() string     { return "LIST" }
+
+// keyCount is a flag that takes a positive whole number, such as 250000, 1e9 or 40M.
+type keyCount int64
+
+func (n *keyCount) Set(text string) error {
+	const most = 1e15
+	plain := strings.NewReplacer("_", "", "k", "e3", "K", "e3", "M", "e6", "G", "e9").Replace(text)
+	f, err := strconv.ParseFloat(plain, 64)
+	if err != nil || f < 1 || f > most || f != math.Trunc(f) {
+		return errors.New("want a positive whole number, such as 250000 or 40M")
+	}
+	*n = keyCount(f)
+	return nil
+}
+
+func (n *keyCount) String() string { return strconv.FormatInt(int64(*n), 10) }
+func (*keyCount) Type() string     { return "N" }

@@ -139,18 +139,18 @@ func (l *loader) finish() (anyindex.Index, error) {
 func (l *loader) close() { l.builder.Close() }
 
 // gather reads all of r into an index of its own, sorted and with each key once.
-func (a *app) gather(r *input.Reader, f loadFlags) (anyindex.Index, error) {
+// It also returns the size of the records read.
+func (a *app) gather(r *input.Reader, f loadFlags) (ix anyindex.Index, bytes int64, err error) {
 	l, err := a.newLoader(f, kindOf(r.Values()), hot.WithCodec(hot.Plain))
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	defer l.close()
 	if err := a.readAll(r, l.add); err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	ix, err := l.finish()
-	if err == nil {
+	if ix, err = l.finish(); err == nil {
 		l.warnOfRepeats()
 	}
-	return ix, err
+	return ix, l.bytes, err
 }

@@ -58,7 +58,7 @@ func (a *app) put(path string, files []string, opts input.Options, load loadFlag
 		return err
 	}
 	defer r.Close()
-	batch, err := a.gather(r, load)
+	batch, _, err := a.gather(r, load)
 	if err != nil {
 		return err
 	}

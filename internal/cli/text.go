@@ -20,7 +20,12 @@ func count[N int | int64](n N, noun string) string {
 }
 
 // size returns a number of bytes for people, such as "45.8 MiB".
-func size(n int64) string { return humanize.IBytesN(uint64(n), 3) }
+func size(n int64) string {
+	if n < 1<<10 {
+		return strconv.FormatInt(n, 10) + " B"
+	}
+	return humanize.IBytesN(uint64(n), 3)
+}
 
 // ratio returns a/b, or 0 if b is 0.
 func ratio(a, b int64) float64 {

@@ -1,0 +1,121 @@
+//go:build unix
+
+package cli
+
+import (
+	"bufio"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/creack/pty"
+
+	"github.com/hotpack-go/hotpack/internal/filelock"
+)
+
+func TestInterruptLeavesTheOldIndexAndNoLitter(t *testing.T) {
+	keys := numbered("some/folder/", 200_000)
+	for _, sig := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
+		t.Run(sig.String(), func(t *testing.T) {
+			f := newFolder(t)
+			f.run("old\n", "build", "-o", "x.hot")
+			var stderr strings.Builder
+			cmd := f.command("build", "-o", "x.hot", "--codec", "hope", "--memory", "1MiB", "--temp-dir", ".")
+			cmd.Stdin, cmd.Stderr = strings.NewReader(keys), &stderr
+			f.must(cmd.Start())
+			ended := make(chan error, 1)
+			go func() { ended <- cmd.Wait() }()
+			for !strings.HasPrefix(f.names()[0], ".hotpack-") {
+				select {
+				case err := <-ended:
+					t.Skipf("the build ended before it could be interrupted: %v", err)
+				case <-time.After(time.Millisecond):
+				}
+			}
+			f.must(cmd.Process.Signal(sig))
+			if err := <-ended; err == nil || stderr.Len() > 0 {
+				t.Errorf("ended with %v, %q", err, &stderr)
+			}
+			f.holdsOnly("x.hot")
+			if got := f.run("", "scan", "x.hot"); got != "old\n" {
+				t.Errorf("the index holds %.40q", got)
+			}
+			f.run("new\n", "put", "x.hot") // the lock went with the process
+		})
+	}
+}
+
+func TestBuildWaitsForAnUpdate(t *testing.T) {
+	f := newFolder(t)
+	f.run("old\n", "build", "-o", "x.hot")
+	unlock, err := filelock.Lock(filepath.Join(f.dir, "x.hot"), func() {})
+	f.must(err)
+	cmd := f.command("build", "-o", "x.hot")
+	cmd.Stdin = strings.NewReader("new\n")
+	stderr, err := cmd.StderrPipe()
+	f.must(err)
+	f.must(cmd.Start())
+	if line, _ := bufio.NewReader(stderr).ReadString('\n'); !strings.Contains(line, "waiting for another update of x.hot") {
+		t.Errorf("the build said %q", line)
+	}
+	during := f.run("", "scan", "x.hot")
+	unlock()
+	f.must(cmd.Wait())
+	if after := f.run("", "scan", "x.hot"); during != "old\n" || after != "new\n" {
+		t.Errorf("the index held %q, and then %q", during, after)
+	}
+}
+
+func (f folder) terminal() (screen, tty *os.File) {
+	screen, tty, err := pty.Open()
+	if err != nil {
+		f.Skipf("no terminal: %v", err)
+	}
+	f.Cleanup(func() { _, _ = screen.Close(), tty.Close() })
+	return screen, tty
+}
+
+func TestTerminalGetsEscapes(t *testing.T) {
+	f := newFolder(t)
+	f.run("\x00\x1b[2J\x00\"q\x00a\tb\x00c\nd\x00café au lait\x00end \x00\u009b\x00\xff\x00", "build", "--format", "nul", "-o", "x.hot")
+	want := []string{`""`, `"\x1b[2J"`, `"\"q"`, `"a\tb"`, `"c\nd"`, `café au lait`, `"end "`, `"\u009b"`, `"\xff"`}
+	for _, format := range []string{"lines", "nul"} {
+		screen, tty := f.terminal()
+		cmd := f.command("scan", "x.hot", "--format", format)
+		cmd.Stdout, cmd.Stderr = tty, tty
+		f.must(cmd.Start())
+		lines := bufio.NewScanner(screen)
+		for _, line := range want {
+			if !lines.Scan() || lines.Text() != line {
+				t.Fatalf("%s: got %q, want %q", format, lines.Text(), line)
+			}
+		}
+		f.must(cmd.Wait())
+	}
+}
+
+func TestTerminalGetsAProgressBar(t *testing.T) {
+	f := newFolder(t)
+	screen, tty := f.terminal()
+	cmd := f.command("build", "-o", "x.hot")
+	cmd.Stderr = tty
+	in, err := cmd.StdinPipe()
+	f.must(err)
+	f.must(cmd.Start())
+	_, err = io.WriteString(in, "a\nb\n")
+	f.must(err)
+	shown := bufio.NewReader(screen)
+	bar, err := shown.ReadString(')') // the input stays open until the bar has come
+	f.must(err)
+	f.must(in.Close())
+	rest, err := shown.ReadString('\n')
+	f.must(err)
+	f.must(cmd.Wait())
+	if !strings.Contains(bar, "reading") || !strings.Contains(rest, " \rx.hot: 2 keys") {
+		t.Errorf("the terminal got %q", bar+rest)
+	}
+}
