@@ -1,0 +1,85 @@
+package epoch
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"testing"
+)
+
+func newDomain() *Domain {
+	d := new(Domain)
+	d.Init()
+	return d
+}
+
+func TestAReaderHoldsBackWhatItCouldSee(t *testing.T) {
+	for start := range uint64(2) {
+		d := newDomain()
+		d.epoch.Store(start)
+		guard := d.Enter()
+		stamp := d.Now()
+		for range 10 {
+			if d.Advance(stamp) || d.Passed(stamp) || d.Advance(d.Now()) {
+				t.Fatalf("epoch %d passed a reader from %d", d.Now(), start)
+			}
+		}
+		if guard.Leave(); !d.Advance(stamp) || !d.Passed(stamp) {
+			t.Errorf("epoch %d is held back by no reader", d.Now())
+		}
+	}
+}
+
+func TestOverlappingReadersDoNotHoldTheEpochBack(t *testing.T) {
+	d := newDomain()
+	guard, stamp := d.Enter(), d.Now()
+	for range 2 * grace {
+		d.Advance(stamp)
+		next := d.Enter()
+		guard.Leave()
+		guard = next
+	}
+	if !d.Passed(stamp) {
+		t.Errorf("the epoch is still %d", d.Now())
+	}
+}
+
+func TestCollisionsDealNewStripes(t *testing.T) {
+	d, seen := newDomain(), map[int]bool{}
+	for range 64 << 10 {
+		stripe := d.Stripe()
+		d.Collided(stripe)
+		seen[stripe] = true
+	}
+	if len(seen) < 2 {
+		t.Errorf("only the stripes %v of %d were dealt", seen, d.Stripes())
+	}
+}
+
+func TestNoReaderSeesWhatWasFreedAfterWait(t *testing.T) {
+	d := newDomain()
+	var current atomic.Pointer[bool] // to whether it is freed
+	current.Store(new(bool))
+	var done atomic.Bool
+	var readers sync.WaitGroup
+	for range 3 {
+		readers.Go(func() {
+			for !done.Load() {
+				guard := d.Enter()
+				freed := current.Load()
+				if runtime.Gosched(); *freed {
+					t.Error("a reader saw freed memory")
+				}
+				guard.Leave()
+			}
+		})
+	}
+	for range 300 {
+		old := current.Swap(new(bool))
+		d.Wait()
+		*old = true
+		runtime.Gosched()
+	}
+	done.Store(true)
+	readers.Wait()
+}

@@ -1,0 +1,27 @@
+package ll
+
+import (
+	"testing"
+
+	"github.com/hotpack-go/hotpack/layouts"
+	"github.com/hotpack-go/hotpack/layouts/internal/layouttest"
+)
+
+var layout = layouttest.Layout{
+	MaxEntries: MaxEntries, Append: Append, Decode: Decode, Search: Search, ShapeOf: ShapeOf, Validate: Validate,
+}
+
+func TestConformance(t *testing.T) { layouttest.Run(t, layout) }
+
+func FuzzValidate(f *testing.F) { layouttest.Fuzz(f, layout) }
+
+func BenchmarkNode(b *testing.B) { layouttest.Benchmark(b, layout) }
+
+// TestGolden pins the stored format with single, multiple and far masks.
+func TestGolden(t *testing.T) {
+	layouttest.Golden(t, layout, &layouts.Form{Height: 1, Bits: []uint32{9, 8, 30, 40, 50}}, "06000100"+"01"+"00002080000200c0"+"000810141617"+"00")
+	layouttest.Golden(t, layout, &layouts.Form{Height: 2, Bits: []uint32{100, 3}}, "03040200"+"02"+"0c00"+"0810"+"000102")
+	layouttest.Golden(t, layout, &layouts.Form{Height: 300, Bits: []uint32{layouts.TailBit}}, "02082c01"+"01"+"80000008"+"0001"+"00")
+}
+
+func TestDigest(t *testing.T) { layouttest.Digest(t, layout, "f349ac772db72289") }
