@@ -1,0 +1,264 @@
+package hot_test
+
+import (
+	"bytes"
+	"flag"
+	"math/rand/v2"
+	"slices"
+	"sort"
+	"strconv"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/cpu"
+	"github.com/hotpack-go/hotpack/internal/model"
+)
+
+// seededCheck runs a property on a fixed seed, unless -rapid.seed and -rapid.checks say otherwise.
+func seededCheck(t *testing.T, seed uint64, checks int, property func(*rapid.T)) {
+	t.Helper()
+	for name, value := range map[string]string{"rapid.seed": strconv.FormatUint(seed, 10), "rapid.checks": strconv.Itoa(checks), "rapid.nofailfile": "true"} {
+		if f := flag.Lookup(name); f.Value.String() == f.DefValue {
+			noError(t, f.Value.Set(value))
+			defer func() { noError(t, f.Value.Set(f.DefValue)) }()
+		}
+	}
+	rapid.Check(t, property)
+}
+
+func TestOperationsAgreeWithModel(t *testing.T) {
+	eachSetup(t, func(t *testing.T, s setup) {
+		path := tempIndexPath(t)
+		seed := uint64(1+s.layout)<<32 | uint64(s.codec)<<24
+		t.Run("set", func(t *testing.T) { seededCheck(t, seed|1<<16, scaled(8), operations[struct{}](s, path)) })
+		t.Run("uint", func(t *testing.T) { seededCheck(t, seed|2<<16, scaled(8), operations[uint64](s, path)) })
+		t.Run("bytes", func(t *testing.T) { seededCheck(t, seed|3<<16, scaled(8), operations[[]byte](s, path)) })
+	})
+}
+
+func operations[V hot.Value](s setup, path string) func(*rapid.T) {
+	return func(t *rapid.T) {
+		s.leafSize = rapid.SampledFrom([]int{8, 9, 16, 40, 128, 0, 8192}).Draw(t, "leaf size")
+		s.fanout = rapid.SampledFrom([]int{3, 4, 7, 0}).Draw(t, "fanout")
+		s.rootTable = rapid.SampledFrom([]int{0, 64, 4096}).Draw(t, "root table")
+		s.filter = rapid.Bool().Draw(t, "filter")
+		family := model.Family(t)
+		p := builtPair[V](t, s, rapid.SliceOfN(family, 0, 200).Draw(t, "loaded"))
+		defer func() { p.close() }()
+		key, number := model.Keys(p.m, family), rapid.Uint64Range(0, 511)
+		bound := rapid.OneOf(key, key, rapid.Just([]byte(nil)))
+		t.Repeat(map[string]func(*rapid.T){
+			"put": func(t *rapid.T) { p.put(key.Draw(t, "key"), number.Draw(t, "value")) },
+			"put many": func(t *rapid.T) {
+				first := number.Draw(t, "value")
+				for i, k := range rapid.SliceOfN(key, 10, 60).Draw(t, "keys") {
+					p.put(k, first+uint64(i))
+				}
+			},
+			"delete": func(t *rapid.T) {
+				for _, k := range rapid.SliceOfN(key, 1, 30).Draw(t, "keys") {
+					p.delete(k)
+				}
+			},
+			"delete range": func(t *rapid.T) { p.deleteRange(key.Draw(t, "from"), bound.Draw(t, "to")) },
+			"look up": func(t *rapid.T) {
+				keys := rapid.SliceOfN(key, 0, 40).Draw(t, "keys")
+				cpu.Each(func(string) {
+					p.getBatch(keys)
+					for _, k := range keys {
+						p.neighbours(k)
+					}
+				})
+			},
+			"prefixes": func(t *rapid.T) { p.prefixes(key.Draw(t, "key")) },
+			"range":    func(t *rapid.T) { p.ranges(bound.Draw(t, "from"), bound.Draw(t, "to")) },
+			"cursor":   func(t *rapid.T) { p.wander(t, key) },
+			"rebuild": func(t *rapid.T) {
+				p.verify()
+				switch rapid.IntRange(0, 7).Draw(t, "how") {
+				case 5:
+					p.compact()
+				case 6:
+					p.reopen(path)
+				case 7:
+					p.reopen(path, hot.WithCopy(true))
+				}
+			},
+			"": func(*rapid.T) { noError(t, p.ix.Check()) },
+		})
+		p.verify()
+	}
+}
+
+// wander moves a cursor at random, beside a rank in the model.
+func (p *pair[V]) wander(t *rapid.T, keys *rapid.Generator[[]byte]) {
+	c, n := p.ix.Cursor(), p.m.Len()
+	rankOf := func(key []byte) int {
+		return sort.Search(n, func(i int) bool { return bytes.Compare(p.m.At(i).Key, key) >= 0 })
+	}
+	rank, fresh := -1, true
+	moves := rapid.SampledFrom([]string{"Next", "Prev", "SeekGE", "SeekLT", "First", "Last"})
+	for _, move := range rapid.SliceOfN(moves, 1, 12).Draw(t, "moves") {
+		var key []byte
+		steps := 1
+		if move == "Next" || move == "Prev" {
+			steps = rapid.IntRange(1, 40).Draw(t, "steps")
+		} else {
+			key = keys.Draw(t, "key")
+		}
+		for range steps {
+			var ok bool
+			switch move {
+			case "Next":
+				ok, rank = c.Next(), min(rank+1, n)
+			case "Prev":
+				if fresh {
+					rank = n
+				}
+				ok, rank = c.Prev(), max(rank-1, -1)
+			case "SeekGE":
+				ok, rank = c.SeekGE(key), rankOf(key)
+			case "SeekLT":
+				ok, rank = c.SeekLT(key), rankOf(key)-1
+			case "First":
+				ok, rank = c.First(), 0
+			case "Last":
+				ok, rank = c.Last(), n-1
+			}
+			var want answer[V]
+			if fresh = false; rank >= 0 && rank < n {
+				want = answer[V]{p.m.At(rank).Key, p.m.At(rank).Value, true}
+			}
+			p.sameAnswer(move, key, cursorAnswer(c, ok), want)
+		}
+	}
+}
+
+// The keys drift from one kind to the next, so the index grows, shrinks and retrains.
+func TestLongRunAgreesWithModel(t *testing.T) {
+	eachSetup(t, func(t *testing.T, s setup) {
+		switch (int(s.layout)*2 + int(s.codec)) % 3 {
+		case 0:
+			longRun[struct{}](t, s)
+		case 1:
+			longRun[uint64](t, s)
+		case 2:
+			longRun[[]byte](t, s)
+		}
+	})
+}
+
+func longRun[V hot.Value](t *testing.T, s setup) {
+	r := rand.New(rand.NewPCG(uint64(s.layout), uint64(s.codec)))
+	p, path := newPair[V](t, s), tempIndexPath(t)
+	defer func() { p.close() }()
+	stored := func() []byte { return p.m.At(r.IntN(p.m.Len())).Key }
+	for round, kind := range corpusKinds {
+		for i, key := range model.Shuffled(corpusOf(kind, scaled(2000)), r.Uint64()) {
+			p.put(key, uint64(i))
+			switch near := nearKey(r, stored()); r.IntN(16) {
+			case 0:
+				p.put(near, r.Uint64())
+			case 1, 2:
+				p.delete(near)
+			case 3, 4:
+				p.neighbours(near)
+			case 5:
+				p.put(stored(), r.Uint64())
+			}
+			p.get(key)
+		}
+		p.verify()
+		p.prefixes(nearKey(r, stored()))
+		p.ranges(nearKey(r, stored()), nearKey(r, stored()))
+		if round%2 == 0 {
+			p.reopen(path)
+		} else if round == 3 {
+			p.compact()
+		}
+		for range p.m.Len() / 3 {
+			p.delete(stored())
+		}
+	}
+	p.verify()
+	p.deleteRange(nil, nil)
+	p.verify()
+}
+
+func TestIndexTrainsByItself(t *testing.T) {
+	// Auto needs more keys before a table pays for itself.
+	t.Run("auto", func(t *testing.T) { trainsByItself[struct{}](t, hot.Auto, 8000) })
+	t.Run("hope", func(t *testing.T) { trainsByItself[uint64](t, hot.HOPE, 1500) })
+	t.Run("fsst", func(t *testing.T) { trainsByItself[[]byte](t, hot.FSST, 2000) })
+}
+
+func trainsByItself[V hot.Value](t *testing.T, codec hot.Codec, n int) {
+	p := newPair[V](t, setup{codec: codec, leafSize: 64})
+	defer p.close()
+	tables := []int64{0}
+	for i, key := range slices.Concat(model.Shuffled(corpusOf("words", n), 1), model.Shuffled(corpusOf("paths", 2*n), 1)) {
+		p.put(key, uint64(i))
+		if size := p.ix.Stats().TableBytes; size != tables[len(tables)-1] {
+			tables = append(tables, size)
+			p.verify()
+		}
+	}
+	p.verify()
+	if got := p.ix.Stats().Codec; len(tables) < 4 || got == hot.Plain {
+		t.Errorf("the codec is %v and the tables took %d bytes: want several trainings", got, tables)
+	}
+}
+
+// The tables grow when a new book is adopted beside the old, and then the leaves are rewritten
+// a few at a time. A file saved in that while needs both books.
+func TestSaveWhileRetraining(t *testing.T) {
+	p := newPair[uint64](t, setup{codec: hot.FSST, leafSize: 16, fanout: 5})
+	defer p.close()
+	keys := model.Shuffled(corpusOf("paths", 5000), 2)
+	path, saves := tempIndexPath(t), 0
+	for i, before := 0, int64(0); i < len(keys) && saves < 3; i++ {
+		p.put(keys[i], uint64(i))
+		now := p.ix.Stats().TableBytes
+		if adopted := before > 0 && now > before; adopted {
+			for range 24 { // a few steps of rewriting
+				p.put(keys[i], 0)
+			}
+			noError(t, p.ix.Save(path))
+			ix, err := hot.Open[uint64](path, hot.WithVerification(hot.VerifyFull))
+			noError(t, err)
+			opened := &pair[uint64]{t: t, ix: ix, m: p.m.Clone()}
+			opened.verify()
+			for j, key := range keys[:min(2*i, len(keys))] {
+				opened.put(key, uint64(j+1))
+			}
+			opened.verify()
+			opened.close()
+			saves++
+		}
+		before = now
+	}
+	if saves == 0 {
+		t.Error("the index never trained a second time")
+	}
+}
+
+// Save bulk-loads new nodes over the same leaves, and a bulk load has the least height.
+func TestInsertsGiveTheHeightOfABulkLoad(t *testing.T) {
+	for _, layout := range allLayouts {
+		for i, kind := range corpusKinds {
+			s := setup{layout: layout, codec: hot.Plain, leafSize: 8 << (i % 3), fanout: []int{3, 4, 0}[(i+int(layout))%3]}
+			p := newPair[struct{}](t, s)
+			for _, key := range model.Shuffled(corpusOf(kind, scaled(2000)), uint64(i)) {
+				p.put(key, 0)
+			}
+			grown := p.ix.Stats().Height
+			p.reopen(tempIndexPath(t))
+			if loaded := p.ix.Stats().Height; grown != loaded || grown == 0 {
+				t.Errorf("%s, %v: the height is %d, and that of the bulk load %d", kind, s, grown, loaded)
+			}
+			p.close()
+		}
+	}
+}
