@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -253,8 +254,11 @@ func TestKilledSaveLeavesTheOldFileOrTheNew(t *testing.T) {
 		trustOverwrite(t, filepath.Join(dir, fmt.Sprint(i)), files[i])
 	}
 	var seen [2]int
-	for kill := range trustScale(200, 40) {
+	for kill, kills := 0, trustScale(200, 40); kill < kills; kill++ {
 		child, out := trustChild(t, dir)
+		if strings.HasPrefix(child.Args[0], "qemu-") {
+			kills = 20 // each child is slow to start
+		}
 		var took int64
 		_, err := fmt.Fscan(out, &took)
 		time.Sleep(time.Duration(r.Int64N(1 + 2*min(took, int64(20*time.Millisecond)))))

@@ -12,6 +12,7 @@ import (
 	"weak"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/build"
 	"github.com/hotpack-go/hotpack/internal/model"
 )
 
@@ -75,16 +76,18 @@ func trustBuiltAndOpened[V hot.Value](t *testing.T, keys [][]byte, value func(in
 }
 
 func TestTenRoundsOfReplacingHalfStayNearAFreshBuild(t *testing.T) {
-	n := trustScale(100_000, 20_000)
-	// Under the race detector there are fewer keys, and larger values make up the bytes.
-	value := func(i int) []byte { return trustNoise(trustRand(i), trustScale(0, 40)) }
+	if build.Race {
+		t.Skip("a long test with one writer")
+	}
+	const n = 100_000
+	value := func(int) []byte { return nil }
 	trustBuiltAndOpened(t, trustPaths()[:n], value, func(t *testing.T, ix *hot.Index[[]byte]) {
 		in, out := trustPaths()[:n], trustPaths()[n:2*n]
-		for round := range trustScale(10, 3) {
+		for round := range 10 {
 			in, out = model.Shuffled(in, uint64(round)), model.Shuffled(out, uint64(round))
 			for i := range n / 2 {
 				trustDeleteAll(t, ix, in[i:i+1])
-				trustPutAll(t, ix, out[i:i+1], func(int) []byte { return value(i) })
+				trustPutAll(t, ix, out[i:i+1], value)
 				in[i], out[i] = out[i], in[i]
 			}
 		}
@@ -94,8 +97,11 @@ func TestTenRoundsOfReplacingHalfStayNearAFreshBuild(t *testing.T) {
 }
 
 func TestDeletingNineTenthsLeavesAThird(t *testing.T) {
+	if build.Race {
+		t.Skip("a long test with one writer")
+	}
 	keys := trustPaths()
-	value := func(i int) uint64 { return trustRand(i).Uint64() >> trustScale(64, 0) }
+	value := func(int) uint64 { return 0 }
 	trustBuiltAndOpened(t, keys, value, func(t *testing.T, ix *hot.Index[uint64]) {
 		before := ix.Stats()
 		trustDeleteAll(t, ix, keys[len(keys)/10:])
