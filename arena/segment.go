@@ -80,10 +80,13 @@ func (a *Arena) grow(kind, need int, limit int64) (from, to int64, shared bool, 
 		held = max(held, growthDivisor*maxSegment)
 	}
 	usual := int(min(max(held/growthDivisor, minSegment), maxSegment))
+	if need <= minSegment { // alone in its pages, it would waste too much of the last
+		usual = max(usual, 8*need)
+	}
 	if limit > 0 { // a segment's objects must fit in the reserve while it is emptied
 		usual = min(usual, max(int(limit/64), minSegment/2))
 	}
-	shared = need <= max(usual/8, maxExact)
+	shared = need <= max(usual/8, min(usual/2, minSegment))
 	size := osmem.RoundPage(need + Slack + relptr.Granule)
 	least := size
 	if shared {

@@ -102,7 +102,7 @@ func WithFilter(on bool) Option { return func(c *config) { c.Filter = on } }
 func WithRootTable(bytes int) Option { return func(c *config) { c.RootTable = bytes } }
 
 // WithBudget bounds Stats().Bytes. A write that would pass the bound first reclaims free
-// space; if that is not enough, it returns ErrBudget and changes nothing. The last 8% are
+// space; if that is not enough, it returns ErrBudget and changes nothing. The last 8% or so are
 // kept for deletes and reclaiming, which must copy before they can free. Zero, the
 // default, is no bound.
 func WithBudget(bytes int64) Option { return func(c *config) { c.Budget = bytes } }

@@ -65,16 +65,21 @@ func (ix *Index) build(in Input, elsewhere int64) (*generation, error) {
 	if err != nil {
 		return nil, err
 	}
+	return ix.fill(meta, p.Size, elsewhere, func(sink pack.Sink) error { return pack.Leaves(in.Load, meta.Format, p, sink) })
+}
+
+// fill returns a generation of about size bytes, with the leaves that send gives it.
+func (ix *Index) fill(meta *file.Meta, size, elsewhere int64, send func(pack.Sink) error) (*generation, error) {
 	a, err := arena.New()
 	if err != nil {
 		return nil, err
 	}
 	g := ix.newGeneration(a, meta)
 	if g.Budget == 0 {
-		a.Expect(p.Size)
+		a.Expect(size)
 	}
 	g.Charge(elsewhere + g.records() + g.tables((*leaf.Book).WritingSize))
-	if err := pack.Leaves(in.Load, meta.Format, p, g.Load()); err != nil {
+	if err := send(g.Load()); err != nil {
 		a.Close()
 		return nil, err
 	}

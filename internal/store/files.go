@@ -8,6 +8,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/errs"
 	"github.com/hotpack-go/hotpack/internal/file"
 	"github.com/hotpack-go/hotpack/internal/leaf"
+	"github.com/hotpack-go/hotpack/internal/pack"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -37,7 +38,29 @@ func Open(r *file.Reader, cfg Config, v Verification, inMemory bool) (*Index, er
 			return nil, err
 		}
 	}
+	if cfg.Budget > 0 && cfg.Budget < smallBudget {
+		defer g.Close()
+		if g, err = ix.fill(r.Meta, 0, 0, g.sendLeaves); err != nil {
+			return nil, err
+		}
+	}
 	return ix.start(g)
+}
+
+// Under a budget below this, the reserve could not hold one segment of a file while that
+// is emptied. So Open copies the leaves into smaller segments.
+const smallBudget = 16 << 20
+
+// sendLeaves gives every leaf to sink, and finishes it. The writers must be paused.
+func (g *generation) sendLeaves(sink pack.Sink) error {
+	var l leaf.Leaf
+	if err := g.Each(func(p relptr.Ptr, bit uint32) error {
+		g.load(&l, p)
+		return sink.AddLeaf(l.Bytes(), bit)
+	}); err != nil {
+		return err
+	}
+	return sink.Finish(int64(g.Len()))
 }
 
 // Save writes the index to path. Writers wait while it is copied, but not while the
@@ -69,12 +92,5 @@ func (g *generation) writeTo(out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	var l leaf.Leaf
-	if err := g.Each(func(p relptr.Ptr, bit uint32) error {
-		g.load(&l, p)
-		return w.AddLeaf(l.Bytes(), bit)
-	}); err != nil {
-		return err
-	}
-	return w.Finish(int64(g.Len()))
+	return g.sendLeaves(w)
 }

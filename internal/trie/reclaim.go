@@ -69,14 +69,15 @@ func (t *Tree) condemn(fraction float64) bool {
 		w.collect(true)
 	}
 	// The objects are held twice until the round ends, so take no more than there is room for.
-	most := max(t.Arena.Size()/6, osmem.HugePage)
+	room := int64(math.MaxInt64)
 	if t.Budget > 0 {
-		most = min(most, max((t.limit(Reserve)-t.Arena.Size())*3/4, t.Budget/48))
+		room = max((t.limit(Reserve)-t.Arena.Size())*3/4, t.Budget/48)
 		if fraction == sparse { // puts go on during such a round, and may take all but the reserve
-			most = min(most, t.Budget/20)
+			room = min(room, t.Budget/20)
 		}
 	}
-	t.reclaimer = reclaimer{active: t.Arena.Condemn(fraction, most)}
+	t.reclaimer = reclaimer{active: t.Arena.Condemn(fraction, min(room, t.Arena.Size()/8)) ||
+		t.Arena.Condemn(fraction, min(room, osmem.HugePage))} // one segment may be most of a small arena
 	return t.reclaimer.active
 }
 
