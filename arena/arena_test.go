@@ -128,9 +128,13 @@ func (l *ledger) drain() {
 }
 
 func TestRandomUse(t *testing.T) {
+	rounds := 24
+	if build.Race {
+		rounds = 4
+	}
 	for _, heaps := range []int{1, 3} {
 		l := newLedger(t, heaps)
-		for round := range 24 {
+		for round := range rounds {
 			for range 2000 {
 				if len(l.objects) > 0 && l.r.IntN(10) < []int{1, 3, 8}[round%3] {
 					l.free(l.r.IntN(len(l.objects)))

@@ -114,7 +114,7 @@ func TestBuilderRefuses(t *testing.T) {
 
 // Every way to bulk-load the same entries ends in the same file.
 func TestBulkLoadsGiveOneFile(t *testing.T) {
-	keys := model.Sorted(slices.Concat(corpusOf("paths", scaled(8000)), corpusOf("dense", 2000)))
+	keys := model.Sorted(slices.Concat(corpusOf("paths", scaled(8000)), corpusOf("dense", scaled(2000))))
 	for i, codec := range allCodecs {
 		opts := setup{layout: allLayouts[i%3], codec: codec, filter: i%2 == 1}.options()
 		builder := func(keys [][]byte, more ...hot.Option) *hot.Builder[[]byte] {

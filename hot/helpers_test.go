@@ -66,6 +66,10 @@ func eachSetup(t *testing.T, f func(*testing.T, setup)) {
 				layout: layout, codec: codec, leafSize: []int{8, 48, 0}[(i+j)%3], fanout: []int{3, 0, 5, 0}[(i+j)%4],
 				rootTable: (i + j/2) % 2 * 4096, filter: (i/2+j)%2 == 1,
 			}
+			// The race detector gets a third of the setups, among which is every layout and codec.
+			if build.Race && (i+j)%3 != 1 {
+				continue
+			}
 			t.Run(s.String(), func(t *testing.T) { f(t, s) })
 		}
 	}
