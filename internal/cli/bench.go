@@ -10,7 +10,6 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/hotpack-go/hotpack/hot"
@@ -155,8 +154,7 @@ func (a *app) drawSample(files []string, f benchFlags) (s *experiment.Sample, ke
 		n = keys
 	}
 	if s = experiment.Draw(ix, n); s.Len() < keys {
-		a.say("Measuring a sample of %s, in %s of neighbours; --all takes all %s.",
-			count(s.Len(), "key"), count(s.Runs, "run"), humanize.Comma(int64(keys)))
+		a.say("Measuring a sample of %s, in %s of neighbours. --all takes all.", count(s.Len(), "key"), count(s.Runs, "run"))
 	}
 	return s, keys, nil
 }

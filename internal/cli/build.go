@@ -71,7 +71,9 @@ func (a *app) build(files []string, f buildFlags) error {
 	if err := l.save(f.target.path); err != nil {
 		return err
 	}
-	l.warnOfRepeats()
+	if l.warnOfRepeats(); l.records == 0 {
+		a.warn("the input has no keys, so the index is empty")
+	}
 	inputBytes, _ := r.Progress()
 	return a.summarize(f.target.path, inputBytes)
 }

@@ -54,9 +54,10 @@ func (p *printer) print(rec input.Record) (err error) {
 
 func (p *printer) appendLine(rec input.Record) {
 	p.appendText(rec.Key)
-	if p.values == input.Uint {
+	switch p.values {
+	case input.Uint:
 		p.buf = strconv.AppendUint(append(p.buf, '\t'), rec.Uint, 10)
-	} else if p.values == input.Bytes {
+	case input.Bytes:
 		p.buf = append(p.buf, '\t')
 		p.appendText(rec.Bytes)
 	}

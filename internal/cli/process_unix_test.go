@@ -109,7 +109,7 @@ func TestTerminalGetsAProgressBar(t *testing.T) {
 	_, err = io.WriteString(in, "a\nb\n")
 	f.must(err)
 	shown := bufio.NewReader(screen)
-	bar, err := shown.ReadString(')') // the input stays open until the bar has come
+	bar, err := shown.ReadString('/') // the input stays open until the bar has come
 	f.must(err)
 	f.must(in.Close())
 	rest, err := shown.ReadString('\n')
