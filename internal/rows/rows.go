@@ -103,7 +103,7 @@ func (ix *Index) Get(key []byte) (row uint32, ok bool) {
 
 // Insert adds a row, unless it is there.
 func (ix *Index) Insert(row uint32) error {
-	_, err := ix.write(row, trie.Ordinary, func(w *trie.Writer, q *layouts.Probe) (int64, error) {
+	_, err := ix.write(row, trie.Attempts{}, func(w *trie.Writer, q *layouts.Probe) (int64, error) {
 		if w.Leaf == relptr.Nil {
 			return 1, w.Replace(relptr.Row(row))
 		}
@@ -118,7 +118,7 @@ func (ix *Index) Insert(row uint32) error {
 
 // Delete removes a row, and reports whether it was there.
 func (ix *Index) Delete(row uint32) (found bool, err error) {
-	change, err := ix.write(row, trie.Reserve, func(w *trie.Writer, _ *layouts.Probe) (int64, error) {
+	change, err := ix.write(row, trie.Attempts{Shrinking: true}, func(w *trie.Writer, _ *layouts.Probe) (int64, error) {
 		if w.Leaf != relptr.Row(row) {
 			return 0, nil
 		}
@@ -141,7 +141,7 @@ type target struct {
 
 var targets = sync.Pool{New: func() any { return new(target) }}
 
-func (ix *Index) write(row uint32, allowance trie.Allowance, op operation) (change int64, err error) {
+func (ix *Index) write(row uint32, attempts trie.Attempts, op operation) (change int64, err error) {
 	if ix.closed.Load() {
 		return 0, errs.ErrClosed
 	}
@@ -156,9 +156,8 @@ func (ix *Index) write(row uint32, allowance trie.Allowance, op operation) (chan
 	}
 	t.q = layouts.Probe{Key: layouts.NewKey(key, row)}
 	copy(t.q.Head[:], key)
-	attempts := trie.Attempts{Allowance: allowance}
 	for again := true; again; again, err = attempts.Again(ix.tree, err) {
-		if change, err = ix.try(&t.q, attempts.Now(), op); err == nil {
+		if change, err = ix.try(&t.q, attempts.Allowance(), op); err == nil {
 			return change, nil
 		}
 	}

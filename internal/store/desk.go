@@ -63,7 +63,7 @@ func (d *desk) clear() {
 	}
 }
 
-// operation is a write. It returns whether its key was there.
+// operation is a put of a value, or a delete.
 type operation struct {
 	put   bool
 	value leaf.Value
@@ -72,10 +72,7 @@ type operation struct {
 // write runs an operation until it has succeeded or failed, and then, now and again,
 // does a step of housekeeping.
 func (ix *Index) write(key []byte, op *operation) (found bool, err error) {
-	attempts := trie.Attempts{Allowance: trie.Reserve}
-	if op.put {
-		attempts.Allowance = trie.Ordinary
-	}
+	attempts := trie.Attempts{Shrinking: !op.put}
 	for again := true; again; {
 		g := ix.current.Load()
 		if g == nil {
@@ -87,7 +84,7 @@ func (ix *Index) write(key []byte, op *operation) (found bool, err error) {
 		}
 		d := g.deskOf(w)
 		d.aim(key)
-		w.Allow(attempts.Now())
+		w.Allow(attempts.Allowance())
 		guard := ix.domain.Enter()
 		for err = trie.ErrConflict; err != nil && errors.Is(err, trie.ErrConflict); {
 			if op.put {

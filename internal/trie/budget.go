@@ -53,28 +53,38 @@ func budgetError(err error) error {
 
 // Attempts steers the tries of one write, through reclaiming to success or ErrBudget.
 type Attempts struct {
-	Allowance Allowance
-	now       Allowance
-	reclaimed bool
+	// Shrinking is set for a delete, which must work at the limit.
+	Shrinking bool
+	failures  int
 }
 
-// Now returns the allowance for the next try. Even a delete starts with the ordinary
-// one: if it took the reserve first, reclaiming would find none.
-func (a *Attempts) Now() Allowance { return a.now }
+// A delete tries the reserve this often before it passes the budget, since another
+// writer's reclaiming may be all that holds it.
+const reserveTries = 8
+
+// Allowance returns the one for the next try. Even a delete starts with the ordinary one:
+// if it took the reserve first, reclaiming would find none.
+func (a *Attempts) Allowance() Allowance {
+	switch {
+	case a.failures < 2:
+		return Ordinary
+	case a.failures < 2+reserveTries:
+		return Reserve
+	}
+	return Unlimited
+}
 
 // Again takes the error of a try, after its writer was released. It reports whether
 // to try again; if not, it returns the error for the caller.
 func (a *Attempts) Again(t *Tree, err error) (bool, error) {
-	switch {
-	case !errors.Is(err, arena.ErrLimit) && !errors.Is(err, arena.ErrFull):
+	if !errors.Is(err, arena.ErrLimit) && !errors.Is(err, arena.ErrFull) {
 		return false, err
-	case !a.reclaimed:
-		a.reclaimed = true
-		t.Upkeep(true, t.Reclaim)
-	case a.now < a.Allowance || a.now == Reserve:
-		a.now++
-	default:
+	}
+	if a.failures > 0 && !a.Shrinking || a.Allowance() == Unlimited {
 		return false, budgetError(err)
+	}
+	if a.failures++; a.failures != 2 {
+		t.Upkeep(true, t.Reclaim)
 	}
 	return true, nil
 }
