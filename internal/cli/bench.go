@@ -154,7 +154,7 @@ func (a *app) drawSample(files []string, f benchFlags) (s *experiment.Sample, ke
 		n = keys
 	}
 	if s = experiment.Draw(ix, n); s.Len() < keys {
-		a.say("Measuring a sample of %s, in %s of neighbours. --all takes all.", count(s.Len(), "key"), count(s.Runs, "run"))
+		a.say("Measuring a sample: %s, in %s of neighbours (--all for all).", count(s.Len(), "key"), count(s.Runs, "run"))
 	}
 	return s, keys, nil
 }

@@ -90,11 +90,11 @@ func (c *chart) frame(title string, rows []Row, budget int64) {
 		sizes = append(sizes, float64(budget))
 	}
 	c.Title.Text, c.Title.Padding = title, 8
-	c.X.Label.Text = "memory for " + humanize.Comma(rows[0].Keys) + " keys"
-	c.Y.Label.Text = "ns per lookup"
-	if rows[0].Projected {
-		c.X.Label.Text += " (a projection)"
-		c.Y.Label.Text += ", among " + humanize.Comma(int64(rows[0].SampleKeys)) + " keys"
+	c.X.Label.Text, c.Y.Label.Text = "memory", "ns per lookup" // long labels would shrink the plot
+	if keys := humanize.Comma(rows[0].Keys); rows[0].Projected {
+		c.Title.Text += "\nmeasured on " + humanize.Comma(int64(rows[0].SampleKeys)) + " keys; memory is a projection to " + keys
+	} else {
+		c.Title.Text += "\n" + keys + " keys"
 	}
 	c.X.Scale, c.X.Tick.Marker = plot.LogScale{}, plot.TickerFunc(sizeTicks)
 	c.X.Min, c.X.Max = slices.Min(sizes)/1.5, slices.Max(sizes)*1.5

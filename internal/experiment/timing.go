@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/hotpack-go/hotpack/internal/anyindex"
@@ -23,14 +24,7 @@ type subject interface {
 // time sets the row's times, and checks the answers that it gets meanwhile.
 func (r *Row) time(sub subject, s *Sample) error {
 	runtime.GC() // the build's garbage must not be collected on the clock
-	get, err := fastest(s.gets.Len(), nil, func() error {
-		for i := range s.gets.Len() {
-			if !sub.has(s.gets.key(i)) {
-				return fmt.Errorf("key %q is lost", s.gets.key(i))
-			}
-		}
-		return nil
-	})
+	get, err := timeGets(sub, &s.gets)
 	if err != nil {
 		return err
 	}
@@ -60,6 +54,32 @@ func (r *Row) time(sub subject, s *Sample) error {
 	return err
 }
 
+// timeGets returns the nanoseconds for a get in the median of many short stretches. The
+// choice of a setting rests on it, and a busy machine interrupts only a few of them.
+func timeGets(sub subject, keys *list) (float64, error) {
+	const stretches = 200
+	stretch := max(keys.Len()/100, 20) // few keys may be very long ones
+	times := make([]time.Duration, stretches)
+	for i := range times {
+		start := time.Now()
+		for n := range stretch {
+			if key := keys.key((i*stretch + n) % keys.Len()); !sub.has(key) {
+				return 0, fmt.Errorf("key %q is lost", key)
+			}
+		}
+		times[i] = time.Since(start)
+	}
+	slices.Sort(times)
+	if median := times[stretches/2]; median > 0 {
+		return each(median, stretch), nil
+	}
+	var sum time.Duration // the clock is too coarse for a stretch
+	for _, t := range times {
+		sum += t
+	}
+	return each(sum, stretch*stretches), nil
+}
+
 // fastest returns the nanoseconds for each of the operations in work, in the best of a few
 // rounds: other processes can only slow a round down. prepare may be nil.
 func fastest(operations int, prepare, work func() error) (float64, error) {
@@ -77,6 +97,10 @@ func fastest(operations int, prepare, work func() error) (float64, error) {
 		}
 		best = min(best, time.Since(start))
 	}
-	// A coarse clock may not have ticked, and zero would mean not measured.
-	return math.Ceil(10*float64(max(best, 1))/float64(operations)) / 10, nil
+	return each(best, operations), nil
+}
+
+// each returns the nanoseconds for one operation, but never zero, which means not measured.
+func each(d time.Duration, operations int) float64 {
+	return math.Ceil(10*float64(max(d, 1))/float64(operations)) / 10
 }
