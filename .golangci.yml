@@ -2,6 +2,12 @@ version: "2"
 linters:
   default: standard
   enable: [errorlint, misspell, nolintlint, revive, unconvert, unparam]
+  exclusions:
+    rules:
+      # Examples are documentation, and show a deferred Close as users write it.
+      - path: example_test\.go
+        linters: [errcheck]
+        source: '^\s*defer '
   settings:
     revive:
       rules:

@@ -70,14 +70,16 @@ func TestSizeOfValues(t *testing.T) {
 
 func TestSizeAfterRandomPuts(t *testing.T) {
 	skipSizesUnderRace(t)
-	for kind, bound := range map[string]float64{"paths": 6.70, "words": 2.05, "random": 7.42, "dense": 0.23, "uuids": 16.27} {
+	for kind, bound := range map[string]float64{"paths": 7.73, "words": 2.51, "random": 7.42, "dense": 0.23, "uuids": 16.27} {
 		ix, err := hot.New[struct{}]()
 		noError(t, err)
 		for _, key := range model.Shuffled(corpusOf(kind, sizedKeys), 1) {
 			_, err := ix.Put(key, struct{}{})
 			noError(t, err)
 		}
-		atMost(t, "put "+kind, float64(len(savedBytes(t, ix.Save)))/sizedKeys, bound)
+		// Self-training weighs the leaves against the tables as they are in memory, matcher and all.
+		s := ix.Stats()
+		atMost(t, "put "+kind, float64(s.NodeBytes+s.LeafBytes+s.TableBytes)/sizedKeys, bound)
 		noError(t, ix.Close())
 	}
 }

@@ -28,8 +28,10 @@ const (
 	MaxKey = 4 * 65535
 	// MaxValue is the length of the longest value.
 	MaxValue = 16 << 20
-	// MinLimit and MaxLimit bound Format.Limit.
-	MinLimit, MaxLimit = 8, 8 << 10
+	// MinLimit is the least Format.Limit.
+	MinLimit = 8
+	// MaxLimit is the greatest. Past it leaves gain next to nothing.
+	MaxLimit = 8 << 10
 )
 
 const (

@@ -159,8 +159,12 @@ func (g *generation) sample(w *trie.Writer) (effort int, err error) {
 
 func (t *trainer) startTraining(g *generation) {
 	// The job should end when the index has had a quarter as many writes as it has keys.
-	steps := float64(g.Len()/4/g.interval() + 1)
-	t.phase, t.pace, t.owed = training, min(float64(t.sampler.Ticks())/steps, 8), 0
+	// A small index trains in a moment, and may not get that many.
+	const small, fastest = 512 << 10, 16
+	t.phase, t.pace, t.owed = training, fastest, 0
+	if t.leafBytes > small {
+		t.pace = min(float64(t.sampler.Ticks())/float64(g.Len()/4/g.interval()+1), fastest)
+	}
 	j := &job{ticks: make(chan struct{}, 1<<30)}
 	sampler, c, current, scale := t.sampler, g.settings.Codec, g.books[g.book].Load(), t.scale
 	t.job, t.sampler = j, nil

@@ -15,6 +15,7 @@ const (
 	// StepEffort is the share of a sweep that one write pays for: some tens of µs.
 	StepEffort = 4096
 	moveEffort = 32
+	maxSteps   = 8
 )
 
 // reclaimer empties sparse segments by moving their objects. An object has no pointer
@@ -29,15 +30,20 @@ type reclaimer struct {
 // Tidy does a step of giving memory back, if much is free. The caller must be in Upkeep.
 func (t *Tree) Tidy() {
 	r := &t.reclaimer
-	switch {
-	case r.active:
-		t.evacuate(StepEffort)
-	case r.rest > 0:
+	if !r.active && r.rest > 0 {
 		r.rest--
-	default:
-		if u := t.Arena.Usage(); u.Free > max(t.Arena.Size()/freeDivisor, minFree) && !t.condemn(sparse) {
-			r.rest = 16
+		return
+	}
+	// The more is free, the more steps are taken at once, so that no writer outruns this.
+	for steps := int64(1); steps <= maxSteps; steps++ {
+		if t.Arena.Usage().Free <= steps*max(t.Arena.Size()/freeDivisor, minFree) && (steps > 1 || !r.active) {
+			return
 		}
+		if !r.active && !t.condemn(sparse) {
+			r.rest = 16
+			return
+		}
+		t.evacuate(StepEffort)
 	}
 }
 

@@ -90,7 +90,8 @@ func Append(dst []byte, f *layouts.Form) []byte {
 		}
 		dst = binary.LittleEndian.AppendUint32(dst, partial)[:len(dst)+1<<width]
 	}
-	return append(dst, make([]byte, (start-len(dst))&3+n*layouts.SlotSize)...)
+	var zeros [(MaxEntries + 1) * layouts.SlotSize]byte
+	return append(dst, zeros[:(start-len(dst))&3+n*layouts.SlotSize]...)
 }
 
 // appendMasks appends the masks, and sets their form in the header that dst ends with.
