@@ -66,7 +66,6 @@ func (b *batch) drainTo(out *spool) (run, error) {
 	slices.Reverse(entries)
 	sortEntries(b.mem, entries)
 
-	start := out.size
 	var prev []byte
 	for group := range slices.Chunk(entries, 32) {
 		// Touching a group's records first lets their cache misses overlap.
@@ -78,12 +77,12 @@ func (b *batch) drainTo(out *spool) (run, error) {
 			key, rest := e.key(b.mem), b.mem[e.offset+e.keyLen:]
 			valueLen, n := binary.Uvarint(rest)
 			shared := commonPrefix(prev, key)
-			out.putRecord(shared, key[shared:], rest[n:n+int(valueLen)])
+			out.putRecord(shared, key, rest[n:n+int(valueLen)])
 			prev = key
 		}
 	}
 	b.used, b.count = 0, 0
-	return out.endRun(start)
+	return out.endRun()
 }
 
 func (e entry) key(mem []byte) []byte { return mem[e.offset : e.offset+e.keyLen] }

@@ -10,9 +10,9 @@ type Iterator struct {
 }
 
 func (s *Sorter) newIterator() *Iterator {
-	buffer := int(min(int64(s.plan.buffer), s.result.end-s.result.start))
+	buffer := int(min(int64(s.plan.buffer), s.result.size))
 	mem := make([]byte, readerMemory(buffer, s.maxKey))
-	return &Iterator{r: newReader(s.result, mem, s.maxKey), maxValue: s.maxValue}
+	return &Iterator{r: newReader(&s.result, mem, s.maxKey), maxValue: s.maxValue}
 }
 
 // Next moves to the next record. It returns false at the end and on an error.

@@ -39,14 +39,15 @@ type loserTree struct {
 }
 
 // merge writes the readers' records to out as one run. On equal keys the
-// earlier reader goes first.
-func merge(readers []reader, out *spool) (run, error) {
+// earlier reader goes first. The first key shares seam bytes with the key that
+// will stand before it.
+func merge(readers []reader, seam int, out *spool) (run, error) {
 	t := loserTree{readers: readers, losers: make([]ticket, len(readers))}
-	start := out.size
 	for best := t.build(1); best < exhausted && t.err == nil && out.err == nil; {
 		i := best & readerMask
-		r, shared := &readers[i], best.shared()
-		out.putKey(shared, r.key()[shared:], r.valueLen)
+		r := &readers[i]
+		out.putKey(max(best.shared(), seam), r.key(), r.valueLen)
+		seam = 0
 		for left := r.valueLen; left > 0 && r.err == nil; {
 			piece := r.take(left)
 			out.write(piece)
@@ -57,13 +58,17 @@ func merge(readers []reader, out *spool) (run, error) {
 	if t.err != nil {
 		return run{}, t.err
 	}
-	return out.endRun(start)
+	return out.endRun()
 }
 
 // build plays all matches under node, based on the empty key, and returns the winner.
 func (t *loserTree) build(node int) ticket {
 	if node >= len(t.readers) {
-		return t.advance(ticket(node - len(t.readers)))
+		i := ticket(node - len(t.readers))
+		if t.advance(i) >= exhausted {
+			return exhausted | i
+		}
+		return newTicket(t.readers[i].key(), 0, i)
 	}
 	winner, loser := t.compareKeys(t.build(2*node), t.build(2*node+1))
 	t.losers[node] = loser

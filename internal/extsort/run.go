@@ -5,7 +5,7 @@ import (
 	"errors"
 )
 
-// A run is the bytes from start to end of a spool. Each record is
+// A run is the bytes of its extents, end to end. Each record is
 //
 //	| shared  | suffix length × 2 + has value | value length    | suffix | value |
 //	| uvarint | uvarint                       | uvarint, if any |
@@ -13,8 +13,29 @@ import (
 // where shared is the exact length of the prefix that the key has in common
 // with the key before it, and suffix is the rest of the key.
 type run struct {
-	spool      *spool
-	start, end int64
+	extents []extent
+	size    int64
+	index   index
+}
+
+// An extent is size bytes of a spool, from start on.
+type extent struct {
+	spool       *spool
+	start, size int64
+}
+
+// readAt fills p with the run's bytes from offset on.
+func (r *run) readAt(p []byte, offset int64) error {
+	for _, e := range r.extents {
+		if n := min(int64(len(p)), e.size-offset); n > 0 {
+			if err := e.spool.readAt(p[:n], e.start+offset); err != nil {
+				return err
+			}
+			p = p[n:]
+		}
+		offset = max(0, offset-e.size)
+	}
+	return nil
 }
 
 const (
@@ -27,15 +48,19 @@ const (
 
 var errDamaged = errors.New("extsort: a temporary file is damaged")
 
-func (s *spool) putRecord(shared int, suffix, value []byte) {
-	s.putKey(shared, suffix, len(value))
+func (s *spool) putRecord(shared int, key, value []byte) {
+	s.putKey(shared, key, len(value))
 	if len(value) > 0 {
 		s.write(value)
 	}
 }
 
 // putKey writes a record up to its value.
-func (s *spool) putKey(shared int, suffix []byte, valueLen int) {
+func (s *spool) putKey(shared int, key []byte, valueLen int) {
+	if s.size+int64(s.buffered) >= s.nextMark {
+		s.mark(key)
+	}
+	suffix := key[shared:]
 	if free := s.buf[s.buffered:]; len(free) >= maxHeader+len(suffix) {
 		n := putHeader(free, shared, len(suffix), valueLen)
 		s.buffered += n + copy(free[n:], suffix)
@@ -55,18 +80,22 @@ func putHeader(dst []byte, shared, suffixLen, valueLen int) int {
 	return n + binary.PutUvarint(dst[n:], uint64(valueLen))
 }
 
-// endRun flushes the spool and returns what was written since its size was start.
-func (s *spool) endRun(start int64) (run, error) {
+// endRun flushes the spool and returns what was written since the last run ended.
+func (s *spool) endRun() (run, error) {
 	s.flush()
-	return run{s, start, s.size}, s.err
+	size := s.size - s.runStart
+	r := run{[]extent{{s, s.runStart, size}}, size, s.index}
+	s.runStart, s.nextMark, s.index = s.size, s.size, index{}
+	return r, s.err
 }
 
 // A reader decodes a run. It stops before each value, which the caller must
 // take, so a merge of many runs holds no value in memory.
 type reader struct {
-	rest     run // not yet buffered
-	buf      []byte
-	pos, end int // the unread part of buf
+	run           *run
+	offset, limit int64 // the bytes of the run that are yet to be buffered
+	buf           []byte
+	pos, end      int // the unread part of buf
 
 	keyBuf                   []byte
 	keyLen, shared, valueLen int
@@ -76,8 +105,14 @@ type reader struct {
 // readerMemory returns the bytes that newReader needs.
 func readerMemory(buffer, maxKey int) int { return buffer + maxKey + slack }
 
-func newReader(r run, mem []byte, maxKey int) reader {
-	return reader{rest: r, keyBuf: mem[:maxKey+slack], buf: mem[maxKey+slack:]}
+func newReader(r *run, mem []byte, maxKey int) reader {
+	return reader{run: r, limit: r.size, keyBuf: mem[:maxKey+slack], buf: mem[maxKey+slack:]}
+}
+
+// restart makes the reader yield the records from a mark up to offset limit.
+func (r *reader) restart(from mark, limit int64) {
+	r.offset, r.limit, r.pos, r.end = from.offset, limit, 0, 0
+	r.keyLen = copy(r.keyBuf, from.key)
 }
 
 func (r *reader) key() []byte { return r.keyBuf[:r.keyLen:r.keyLen] }
@@ -106,7 +141,7 @@ func (r *reader) next() bool {
 }
 
 func (r *reader) nextSlow() bool {
-	if r.end-r.pos < maxHeader && r.rest.start < r.rest.end {
+	if r.end-r.pos < maxHeader && r.offset < r.limit {
 		r.fill()
 	}
 	if r.pos == r.end {
@@ -159,10 +194,10 @@ func (r *reader) read(dst []byte) bool {
 // fill moves the unread bytes to the front of the buffer and reads more.
 func (r *reader) fill() {
 	kept := copy(r.buf, r.buf[r.pos:r.end])
-	n := int(min(int64(len(r.buf)-kept), r.rest.end-r.rest.start))
+	n := int(min(int64(len(r.buf)-kept), r.limit-r.offset))
 	r.pos, r.end = 0, kept+n
-	err := r.rest.spool.readAt(r.buf[kept:r.end], r.rest.start)
-	r.rest.start += int64(n)
+	err := r.run.readAt(r.buf[kept:r.end], r.offset)
+	r.offset += int64(n)
 	if err != nil {
 		r.fail(err)
 	}
@@ -173,5 +208,5 @@ func (r *reader) fail(err error) {
 	if r.err == nil {
 		r.err = err
 	}
-	r.pos, r.rest.start = r.end, r.rest.end
+	r.pos, r.offset = r.end, r.limit
 }

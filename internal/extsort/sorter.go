@@ -12,6 +12,9 @@
 //     while the next one fills.
 //   - A tier holds the runs that have been merged equally often. A full tier is
 //     merged into one run of the next, which bounds the runs and open files.
+//   - A mark is a record at which a run can be entered. Each run has a few.
+//   - A part is a range of keys, bounded by the keys of marks. The parts of a
+//     merge run at the same time, and their outputs form one run.
 //
 // The large buffers are mapped outside the Go heap. They become resident page
 // by page, go back to the system at once, and do not raise the collector's
@@ -83,6 +86,7 @@ func New(memory int64, tempDir string) *Sorter {
 func newSorter(p plan, tempDir string) *Sorter {
 	s := &Sorter{plan: p, lanes: make([]lane, p.lanes)}
 	s.store.dir, s.store.chunkSize, s.store.bufferSize = tempDir, p.chunk, p.buffer
+	s.store.indexSize, s.store.markGap = p.index, p.markGap
 	s.store.freeChunks.Store(p.chunks)
 	s.spine.store = &s.store
 	for i := range s.lanes {
@@ -121,7 +125,7 @@ func (s *Sorter) Add(key, value []byte) error {
 	var err error
 	if n := commonPrefix(s.last, key); n == len(s.last) || n < len(key) && key[n] > s.last[n] {
 		s.last = append(s.last[:n], key[n:]...)
-		s.spine.putRecord(n, key[n:], value)
+		s.spine.putRecord(n, key, value)
 		err = s.spine.err
 	} else {
 		s.unsorted = true
@@ -149,9 +153,8 @@ func (s *Sorter) addToBatch(key, value []byte) error {
 		}
 		if l.batch.count == 0 {
 			// Too large for any batch, the record is a run by itself.
-			start := l.spool.size
 			l.spool.putRecord(0, key, value)
-			*s.newRun(), l.err = l.spool.endRun(start)
+			*s.newRun(), l.err = l.spool.endRun()
 			return s.nextLane()
 		}
 		s.startSort(l)
@@ -224,7 +227,7 @@ func (s *Sorter) finish() (run, error) {
 	if err := s.stopLanes(); err != nil {
 		return run{}, err
 	}
-	spine, err := s.spine.endRun(0)
+	spine, err := s.spine.endRun()
 	if err != nil || !s.unsorted {
 		return spine, err
 	}
@@ -244,7 +247,9 @@ func (s *Sorter) Close() error {
 		err = errors.Join(err, l.batch.close(), l.spool.reset())
 	}
 	for _, t := range s.tiers {
-		err = errors.Join(err, t.spool.reset())
+		for i := range t.spools {
+			err = errors.Join(err, t.spools[i].reset())
+		}
 	}
 	s.store.closed, s.err = true, ErrClosed
 	return err

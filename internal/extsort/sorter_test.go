@@ -20,7 +20,7 @@ type record struct{ key, value []byte }
 
 func byKey(a, b record) int { return bytes.Compare(a.key, b.key) }
 
-var tinyPlan = plan{lanes: 3, batch: 1024, fanIn: 3, buffer: 128, chunk: 256, chunks: 4}
+var tinyPlan = plan{lanes: 3, parts: 3, index: 1024, markGap: 32, batch: 1024, fanIn: 3, buffer: 128, chunk: 256, chunks: 4}
 
 func open(tb testing.TB, s *Sorter) *Sorter {
 	tb.Cleanup(func() {
@@ -157,6 +157,7 @@ func TestModel(t *testing.T) {
 				chunk:  100 + rng.IntN(4000),
 				chunks: rng.Int64N(40),
 			}
+			p.parts, p.index, p.markGap = 1+rng.IntN(p.lanes), 128<<rng.IntN(7), 1<<rng.IntN(9)
 			checkSort(t, open(t, newSorter(p, t.TempDir())), records)
 		})
 	}
@@ -215,7 +216,7 @@ func TestFilesAreFewAndUnnamed(t *testing.T) {
 	if err := errors.Join(addAll(s, sample(5000)), s.stopLanes()); err != nil {
 		t.Fatal(err)
 	}
-	if len(s.tiers) < 4 || len(s.tiers) > 8 || s.tiers[len(s.tiers)-1].spool.file == nil {
+	if len(s.tiers) < 4 || len(s.tiers) > 8 || s.tiers[len(s.tiers)-1].spools[0].file == nil {
 		t.Errorf("%d tiers, want a few, on disk", len(s.tiers))
 	}
 	checkEmpty := func() {
@@ -268,7 +269,7 @@ func TestDiskErrors(t *testing.T) {
 	})
 	t.Run("read in a merge", func(t *testing.T) {
 		s := open(t, newSorter(onDisk, t.TempDir()))
-		if err := errors.Join(addAll(s, records), s.tiers[len(s.tiers)-1].spool.file.Truncate(500)); err != nil {
+		if err := errors.Join(addAll(s, records), s.tiers[len(s.tiers)-1].spools[0].file.Truncate(500)); err != nil {
 			t.Fatal(err)
 		}
 		if _, err := s.Iter(); err == nil {
@@ -285,7 +286,7 @@ func TestDiskErrors(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := open(t, newSorter(onDisk, t.TempDir()))
 			it := mustIter(t, s, records)
-			if err := damage(s.result.spool.file); err != nil {
+			if err := damage(s.result.extents[1].spool.file); err != nil {
 				t.Fatal(err)
 			}
 			n := 0
@@ -303,9 +304,18 @@ func TestPlanKeepsBudget(t *testing.T) {
 	for _, memory := range []int64{-1, 0, minMemory, 5e6, 80 << 20, 1 << 30, math.MaxInt64} {
 		for _, cores := range []int{1, 2, 8, 256} {
 			p := planFor(memory, cores)
-			work := max(p.lanes*p.batch, p.fanIn*readerMemory(p.buffer, MaxKey)) + p.lanes*p.buffer + reserve
+			work := max(p.lanes*p.batch, p.fanIn*readerMemory(p.buffer, MaxKey)) + p.lanes*p.buffer + indexCopies*p.fanIn*p.index + reserve
 			if int64(work) > max(memory, minMemory)-p.chunks*int64(p.chunk) || p.fanIn < 8 || p.chunks < 1 || p.batch%entrySize != 0 {
 				t.Errorf("planFor(%d, %d) = %+v", memory, cores, p)
+			}
+			for _, maxKey := range []int{0, 1000, MaxKey} {
+				for runs := 1; runs <= p.fanIn; runs++ {
+					parts := p.partsFor(runs, maxKey)
+					size := p.readerFor(parts*runs, maxKey)
+					if parts < 1 || parts > p.lanes || parts*runs*size > p.lanes*p.batch || size < readerMemory(p.buffer/8, maxKey) {
+						t.Fatalf("%+v merges %d runs in %d parts with readers of %d bytes", p, runs, parts, size)
+					}
+				}
 			}
 		}
 	}

@@ -12,6 +12,8 @@ type store struct {
 	dir        string
 	chunkSize  int
 	bufferSize int
+	indexSize  int
+	markGap    int
 	freeChunks atomic.Int64
 	closed     bool
 }
@@ -42,6 +44,10 @@ type spool struct {
 	buf      []byte
 	buffered int
 	err      error
+
+	// The run that is being written.
+	runStart, nextMark int64
+	index              index
 
 	_ [64]byte // Keeps busy spools off their neighbours' cache lines.
 }

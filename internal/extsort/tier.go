@@ -6,14 +6,17 @@ import (
 )
 
 // A tier is a list of runs, oldest first. Those of the lowest tier lie in the
-// lanes' spools, and those of any other in its own.
+// lanes' spools, and those of any other in its own, one for each part of a merge.
 type tier struct {
-	runs  []*run
-	spool spool
+	runs   []*run
+	spools []spool
 }
 
 func (s *Sorter) addTier() *tier {
-	t := &tier{spool: spool{store: &s.store}}
+	t := &tier{spools: make([]spool, s.plan.parts)}
+	for i := range t.spools {
+		t.spools[i].store = &s.store
+	}
 	s.tiers = append(s.tiers, t)
 	return t
 }
@@ -27,7 +30,7 @@ func (s *Sorter) promote(i int) error {
 	if len(from.runs) == 0 {
 		return nil
 	}
-	merged, err := s.mergeAndFree(from.runs, &to.spool)
+	merged, err := s.mergeAndFree(from.runs, to.spools)
 	from.runs, to.runs = from.runs[:0], append(to.runs, &merged)
 	return err
 }
@@ -41,7 +44,7 @@ func (s *Sorter) mergeAll(spine *run) (run, error) {
 			runs = append(runs, t.runs...)
 		}
 		if len(runs) <= s.plan.fanIn {
-			return s.mergeAndFree(runs, &s.addTier().spool)
+			return s.mergeAndFree(runs, s.addTier().spools)
 		}
 		if err := s.promote(i); err != nil {
 			return run{}, err
@@ -49,21 +52,15 @@ func (s *Sorter) mergeAll(spine *run) (run, error) {
 	}
 }
 
-// mergeAndFree merges runs into out and empties their spools, which must hold
+// mergeAndFree merges runs into outs and empties their spools, which must hold
 // no other runs.
-func (s *Sorter) mergeAndFree(runs []*run, out *spool) (run, error) {
-	size := readerMemory(s.plan.buffer, s.maxKey)
-	mem, err := allocate(len(runs) * size)
-	if err != nil {
-		return run{}, err
-	}
-	readers := make([]reader, len(runs))
-	for i, r := range runs {
-		readers[i] = newReader(*r, mem[i*size:(i+1)*size], s.maxKey)
-	}
-	merged, err := merge(readers, out)
+func (s *Sorter) mergeAndFree(runs []*run, outs []spool) (run, error) {
+	merged, err := s.mergeParts(runs, outs)
 	for _, r := range runs {
-		err = errors.Join(err, r.spool.reset())
+		for _, e := range r.extents {
+			err = errors.Join(err, e.spool.reset())
+		}
+		*r = run{}
 	}
-	return merged, errors.Join(err, release(mem))
+	return merged, err
 }
