@@ -23,10 +23,10 @@ start with --prefix. If a named key is absent, the others are still removed, and
 the exit code is 1.
 
 The index is replaced atomically, as by put.`,
-		Example: `  hotpack delete words.hot teh recieve
+		Example: `  hotpack delete words.hot thee thou
   hotpack delete users.hot < closed-accounts.txt
   hotpack delete paths.hot --prefix usr/share/doc/`,
-		Args:              arguments(1, -1),
+		Args:              indexFirst,
 		ValidArgsFunction: completeIndex,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			switch {

@@ -16,17 +16,20 @@ func usageError(cmd *cobra.Command, err error) error {
 	return fmt.Errorf("%w; see %s --help", err, cmd.CommandPath())
 }
 
-// arguments accepts from least to most arguments. A negative most is no bound.
-func arguments(least, most int) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		switch {
-		case len(args) < least:
-			return usageError(cmd, fmt.Errorf("too few arguments for %q", cmd.Use))
-		case most >= 0 && len(args) > most:
-			return usageError(cmd, fmt.Errorf("unexpected argument %q", args[most]))
-		}
-		return nil
+// indexFirst accepts an index's name, and any arguments after it.
+func indexFirst(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return usageError(cmd, fmt.Errorf("too few arguments for %q", cmd.Use))
 	}
+	return nil
+}
+
+// indexOnly accepts an index's name, and no other argument.
+func indexOnly(cmd *cobra.Command, args []string) error {
+	if len(args) > 1 {
+		return usageError(cmd, fmt.Errorf("unexpected argument %q", args[1]))
+	}
+	return indexFirst(cmd, args)
 }
 
 // completeIndex completes a file's name for the first argument, and nothing for keys.

@@ -26,7 +26,7 @@ arrives. They are read by the rules of build, so an index that was built with
   hotpack get paths.hot < wanted.txt
   hotpack get words.hot --absent < essay-words.txt
   hotpack get hashes.hot --format hex 00ff1a`,
-		Args:              arguments(1, -1),
+		Args:              indexFirst,
 		ValidArgsFunction: completeIndex,
 		RunE:              func(_ *cobra.Command, args []string) error { return a.get(args[0], args[1:], f, absent) },
 	}

@@ -43,7 +43,7 @@ kind; for intersect they may also be sets; for subtract they may have any.`,
   hotpack merge users.hot updates.hot --duplicates last -o users.hot
   hotpack merge seen.hot blocked.hot --op subtract -o allowed.hot
   hotpack merge paths.hot --leaf-size 2048 -o smaller.hot`,
-		Args: arguments(1, -1),
+		Args: indexFirst,
 		RunE: func(cmd *cobra.Command, paths []string) error { return a.merge(cmd, paths, f) },
 	}
 	f.target.addFlags(cmd)

@@ -21,7 +21,7 @@ The exit code is 1 if any KEY has none. With no KEY, they come from standard inp
 For the stored keys that start with a prefix, see scan --prefix.`,
 		Example: `  hotpack prefixes words.hot understanding
   hotpack prefixes routes.hot --longest /api/v2/users/17`,
-		Args:              arguments(1, -1),
+		Args:              indexFirst,
 		ValidArgsFunction: completeIndex,
 		RunE:              func(_ *cobra.Command, args []string) error { return a.prefixes(args[0], args[1:], f, longest) },
 	}

@@ -27,7 +27,7 @@ whole file, so give it many keys at once.`,
 		Example: `  hotpack put words.hot new-words.txt
   printf 'ada@example.org\t17\n' | hotpack put users.hot
   hotpack put users.hot signups.csv --key email --value id`,
-		Args: arguments(1, -1),
+		Args: indexFirst,
 		RunE: func(_ *cobra.Command, args []string) error { return a.put(args[0], args[1:], opts, load) },
 	}
 	keyFlags(cmd, &opts)

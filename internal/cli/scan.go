@@ -36,7 +36,7 @@ build reads back: hex, nul or jsonl.`,
   hotpack scan words.hot --from apple --to banana --count
   hotpack scan events.hot --reverse --limit 10
   hotpack scan files.hot --format nul | xargs -0 ls -ld`,
-		Args:              arguments(1, 1),
+		Args:              indexOnly,
 		ValidArgsFunction: completeIndex,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if f.hasTo = cmd.Flags().Changed("to"); !cmd.Flags().Changed("limit") {

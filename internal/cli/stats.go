@@ -43,7 +43,7 @@ func (a *app) statsCommand() *cobra.Command {
 The kernels are the search code that this machine runs.`,
 		Example: `  hotpack stats paths.hot
   hotpack stats paths.hot --json | jq .bytes_per_key`,
-		Args:              arguments(1, 1),
+		Args:              indexOnly,
 		ValidArgsFunction: completeIndex,
 		RunE: func(_ *cobra.Command, args []string) error {
 			f, err := readFigures(args[0])

@@ -19,7 +19,7 @@ anything is wrong.
 The other commands check only the checksums, which find accidents but not a file
 that was made to mislead. Verify a file from a stranger before you use it.`,
 		Example:           `  hotpack verify paths.hot`,
-		Args:              arguments(1, 1),
+		Args:              indexOnly,
 		ValidArgsFunction: completeIndex,
 		RunE: func(_ *cobra.Command, args []string) error {
 			ix, err := anyindex.Open(args[0], hot.WithVerification(hot.VerifyFull))
