@@ -26,7 +26,7 @@ func shapeOf(info hot.FileInfo) shape {
 func (s *shape) addFlags(cmd *cobra.Command) {
 	choiceFlag(cmd, &s.layout, "layout", "node layout: %s", layouts...)
 	choiceFlag(cmd, &s.codec, "codec", "key compression: %s", codecs...)
-	cmd.Flags().IntVar(&s.leafSize, "leaf-size", hot.DefaultLeafSize, "`BYTES` of keys in a leaf, 8 to 32768: larger is smaller and slower")
+	cmd.Flags().IntVar(&s.leafSize, "leaf-size", hot.DefaultLeafSize, "`BYTES` of keys in a leaf, 8 to 8192: larger is smaller and slower")
 	cmd.Flags().BoolVar(&s.filter, "filter", false, "spend about a byte a key to turn absent keys away faster")
 }
 
