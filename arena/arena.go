@@ -24,14 +24,13 @@ import (
 )
 
 const (
-	// WindowShift is the base-2 logarithm of the size of a window.
-	WindowShift = 18
 	// Slack is how many bytes past any object's end are mapped, so that vector
 	// code can load whole registers.
 	Slack = 128
 
-	windowSize  = 1 << WindowShift
-	windowCount = int(relptr.Reach >> WindowShift)
+	windowShift = 18
+	windowSize  = 1 << windowShift
+	windowCount = int(relptr.Reach >> windowShift)
 	groupSize   = 512
 )
 
@@ -42,7 +41,7 @@ var (
 	ErrFull = errors.New("arena: no room within the 32 GiB that pointers reach")
 )
 
-// window is an entry of the table that assembly reads.
+// window is an entry of the table. Assembly depends on its size, on base and on windowShift.
 type window struct {
 	base unsafe.Pointer
 	size int64 // mapped bytes from base on
@@ -80,7 +79,7 @@ func New() (*Arena, error) {
 // Bytes returns the memory from p to the end of its mapping. The object at p must
 // not be freed while the slice is in use.
 func (a *Arena) Bytes(p relptr.Ptr) []byte {
-	w := &a.windows[p.Offset()>>WindowShift]
+	w := &a.windows[p.Offset()>>windowShift]
 	at := p.Offset() & (windowSize - 1)
 	return unsafe.Slice((*byte)(unsafe.Add(w.base, at)), w.size-at)
 }
@@ -91,8 +90,8 @@ func (a *Arena) Slot(p relptr.Ptr, offset int) *atomic.Uint32 {
 	return (*atomic.Uint32)(unsafe.Pointer(&a.Bytes(p)[offset : offset+4][0]))
 }
 
-// Table returns the window table, for assembly. Entry i has 16 bytes, and starts
-// with the address of offset i<<WindowShift.
+// Table is for the layouts' assembly, which resolves pointers itself. What it points at
+// may change from release to release.
 func (a *Arena) Table() unsafe.Pointer { return unsafe.Pointer(a.windows) }
 
 // Size returns all the bytes that the arena holds, in use or not.

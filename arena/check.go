@@ -9,7 +9,7 @@ import (
 // Holds reports whether the size bytes at p are mapped, with Slack after them.
 // No heap may be in use during the call.
 func (a *Arena) Holds(p relptr.Ptr, size int) bool {
-	w := int(p.Offset() >> WindowShift)
+	w := int(p.Offset() >> windowShift)
 	return p.Offset() > 0 && !a.vacant(w) && p.Offset()&(windowSize-1)+int64(size)+Slack <= a.windows[w].size
 }
 
@@ -42,5 +42,5 @@ func (a *Arena) Check() error {
 func (a *Arena) Extent() int64 {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	return int64(a.highest) << WindowShift
+	return int64(a.highest) << windowShift
 }

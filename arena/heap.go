@@ -197,7 +197,7 @@ func (h *Heap) push(pl *pool, p relptr.Ptr, size int) {
 	binary.LittleEndian.PutUint32(block[4:], uint32(size))
 	pl.lists[c] = p
 	pl.nonEmpty[c/64] |= 1 << (c % 64)
-	w := int(p.Offset() >> WindowShift)
+	w := int(p.Offset() >> windowShift)
 	if w >= len(h.listed) {
 		before := cap(h.listed)
 		h.listed = append(h.listed, make([]int32, w+1-len(h.listed))...)
@@ -213,7 +213,7 @@ func (h *Heap) pop(pl *pool, c int) (p relptr.Ptr, size int) {
 	if pl.lists[c] = h.nextBlock(p); pl.lists[c] == relptr.Nil {
 		pl.nonEmpty[c/64] &^= 1 << (c % 64)
 	}
-	h.listed[p.Offset()>>WindowShift] -= int32(size)
+	h.listed[p.Offset()>>windowShift] -= int32(size)
 	pl.listed -= int64(size)
 	return p, size
 }

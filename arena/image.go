@@ -47,7 +47,7 @@ func Open(f *os.File, img Image) (*Arena, error) {
 	m := &mapping{Region: region, file: !img.Copy}
 	step := min(max(int(end/growthDivisor)&^(windowSize-1), windowSize), maxSegment)
 	for at := 0; at < int(end); at += step {
-		s := a.install(m, at, min(step, int(end)-at), at>>WindowShift, leaves)
+		s := a.install(m, at, min(step, int(end)-at), at>>windowShift, leaves)
 		if at == 0 {
 			a.bury(s, img.Start)
 		}

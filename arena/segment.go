@@ -43,15 +43,15 @@ type segment struct {
 
 const segmentRecord = int64(unsafe.Sizeof(segment{}) + unsafe.Sizeof(mapping{}))
 
-func (s *segment) window() int { return int(s.start >> WindowShift) }
+func (s *segment) window() int { return int(s.start >> windowShift) }
 func (s *segment) end() int64  { return s.start + int64(s.size) }
-func windowsFor(size int) int  { return (size + windowSize - 1) >> WindowShift }
+func windowsFor(size int) int  { return (size + windowSize - 1) >> windowShift }
 func (a *Arena) vacant(w int) bool {
 	return a.owners[w/groupSize] == nil || a.owners[w/groupSize][w%groupSize] == nil
 }
 
 func (a *Arena) segmentAt(offset int64) *segment {
-	w := offset >> WindowShift
+	w := offset >> windowShift
 	return a.owners[w/groupSize][w%groupSize]
 }
 
@@ -62,7 +62,7 @@ func (a *Arena) segments() []*segment {
 	var all []*segment
 	for w := range a.highest {
 		if !a.vacant(w) {
-			if s := a.segmentAt(int64(w) << WindowShift); s.window() == w {
+			if s := a.segmentAt(int64(w) << windowShift); s.window() == w {
 				all = append(all, s)
 			}
 		}
@@ -148,7 +148,7 @@ func (a *Arena) recordCost(end int) int64 {
 
 // install makes size bytes of m a segment at window w.
 func (a *Arena) install(m *mapping, at, size, w, kind int) *segment {
-	s := &segment{start: int64(w) << WindowShift, size: size, kind: kind, mapping: m, at: at}
+	s := &segment{start: int64(w) << windowShift, size: size, kind: kind, mapping: m, at: at}
 	m.segments++
 	end := w + windowsFor(size)
 	for i := w; i < end; i++ {
@@ -156,7 +156,7 @@ func (a *Arena) install(m *mapping, at, size, w, kind int) *segment {
 			a.owners[i/groupSize] = new([groupSize]*segment)
 		}
 		a.owners[i/groupSize][i%groupSize] = s
-		rest := m.Bytes[at+(i-w)<<WindowShift:]
+		rest := m.Bytes[at+(i-w)<<windowShift:]
 		a.windows[i] = window{unsafe.Pointer(&rest[0]), int64(len(rest))}
 	}
 	a.overhead.Add(a.recordCost(end))

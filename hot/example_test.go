@@ -3,6 +3,7 @@ package hot_test
 import (
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"path/filepath"
 
@@ -21,6 +22,30 @@ func routes() *hot.Index[uint64] {
 		}
 	}
 	return ix
+}
+
+func Example() {
+	ix, err := hot.New[uint64]() // or struct{} for a set, or []byte
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer ix.Close()
+
+	for size, path := range []string{"usr/bin/go", "usr/bin/git", "etc/hosts"} {
+		if _, err := ix.Put([]byte(path), uint64(size)); err != nil {
+			log.Fatal(err)
+		}
+	}
+	size, ok := ix.Get([]byte("usr/bin/git"))
+	fmt.Println(size, ok)
+
+	for path := range ix.Prefix([]byte("usr/")) {
+		fmt.Println(string(path))
+	}
+	// Output:
+	// 1 true
+	// usr/bin/git
+	// usr/bin/go
 }
 
 func ExampleNew() {

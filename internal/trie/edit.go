@@ -19,7 +19,7 @@ func (w *Writer) read(d *draft, node relptr.Ptr) {
 	t := w.tree
 	w.lock(node)
 	shape := t.shape(node)
-	t.encoding.decode(t.Arena.Bytes(node), &d.Form)
+	d.Height, d.Bits = shape.Height, append(d.Bits[:0], w.bitsOf(node)...)
 	d.children, d.origin = d.children[:0], block{node, int32(shape.Size)}
 	for i := range shape.Entries {
 		d.children = append(d.children, t.slot(node, shape.Slots+i*layouts.SlotSize))

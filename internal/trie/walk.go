@@ -17,15 +17,19 @@ type Walk struct {
 	path    []layouts.Step
 	entered int // the first step that the last move made anew
 	form    layouts.Form
+	decoded relptr.Ptr // the node whose form that is
 	key     []byte
 }
 
 // Detach lets go of the tree.
 func (w *Walk) Detach() { w.tree = nil }
 
+func (w *Walk) restart(t *Tree) { w.tree, w.path, w.entered, w.decoded = t, w.path[:0], 0, relptr.Nil }
+
 // Descend goes to the one leaf that can hold q's key.
 func (w *Walk) Descend(t *Tree, q *layouts.Probe) {
-	w.tree, w.path, w.Leaf, w.entered = t, w.path[:0], t.Root(), 0
+	w.restart(t)
+	w.Leaf = t.Root()
 	for w.Leaf != relptr.Nil && !w.Leaf.IsLeaf() {
 		w.path = slices.Grow(w.path, 8)
 		var n int
@@ -36,7 +40,7 @@ func (w *Walk) Descend(t *Tree, q *layouts.Probe) {
 
 // Begin goes to the first leaf in the given direction.
 func (w *Walk) Begin(t *Tree, forward bool) {
-	w.tree, w.path, w.entered = t, w.path[:0], 0
+	w.restart(t)
 	w.enter(t.Root(), forward)
 }
 
@@ -102,11 +106,16 @@ func sibling(bits []uint32, entry int) int {
 	return -1
 }
 
-// bitsAt returns the discriminating bits of a node on the path, until the next call.
-func (w *Walk) bitsAt(depth int) []uint32 {
-	w.tree.encoding.decode(w.tree.Arena.Bytes(w.path[depth].Node), &w.form)
+// bitsOf returns the discriminating bits of a node, until the next call.
+func (w *Walk) bitsOf(node relptr.Ptr) []uint32 {
+	if node != w.decoded {
+		w.tree.encoding.decode(w.tree.Arena.Bytes(node), &w.form)
+		w.decoded = node
+	}
 	return w.form.Bits
 }
+
+func (w *Walk) bitsAt(depth int) []uint32 { return w.bitsOf(w.path[depth].Node) }
 
 func (w *Walk) parentBit(depth int) uint32 {
 	bits := w.bitsAt(depth)
