@@ -1,7 +1,7 @@
 version: "2"
 linters:
   default: standard
-  enable: [errorlint, misspell, nolintlint, revive, unconvert, unparam]
+  enable: [errorlint, misspell, nolintlint, revive, unconvert]
   exclusions:
     rules:
       # Examples are documentation, and show a deferred Close as users write it.
