@@ -18,10 +18,6 @@ const (
 	maxExact     = 2048
 	exactClasses = maxExact / relptr.Granule
 	classes      = exactClasses + 16
-	// Cutting a block leaves a crumb that few want, and the block's own size is soon wanted
-	// again. So small blocks are cut only while more than this share of the arena is listed,
-	// and only if enough is left.
-	surplusDivisor, minRemainder = 16, 6 * relptr.Granule
 )
 
 func classOf(size int) int {
@@ -35,7 +31,6 @@ func classOf(size int) int {
 type pool struct {
 	lists     [classes]relptr.Ptr
 	nonEmpty  [(classes + 63) / 64]uint64
-	listed    int64 // bytes on the lists
 	next, end int64 // the part of the newest segment that was never used
 }
 
@@ -99,11 +94,9 @@ func (h *Heap) find(kind, size int) (relptr.Ptr, error) {
 			}
 		}
 	}
-	spare := max(maxExact-size, 0)
-	if pl.listed > h.arena.mapped[kind].Load()/surplusDivisor {
-		spare = minRemainder
-	}
-	if p := h.cut(pl, size, spare); p != relptr.Nil {
+	// A small block is cut only as a last resort: that leaves a crumb which few want, and
+	// its own size is soon wanted again.
+	if p := h.cut(pl, size, max(maxExact-size, 0)); p != relptr.Nil {
 		return p, nil
 	}
 	if pl.end-pl.next < int64(size) {
@@ -204,7 +197,6 @@ func (h *Heap) push(pl *pool, p relptr.Ptr, size int) {
 		h.arena.overhead.Add(int64(cap(h.listed)-before) * 4)
 	}
 	h.listed[w] += int32(size)
-	pl.listed += int64(size)
 }
 
 func (h *Heap) pop(pl *pool, c int) (p relptr.Ptr, size int) {
@@ -214,7 +206,6 @@ func (h *Heap) pop(pl *pool, c int) (p relptr.Ptr, size int) {
 		pl.nonEmpty[c/64] &^= 1 << (c % 64)
 	}
 	h.listed[p.Offset()>>windowShift] -= int32(size)
-	pl.listed -= int64(size)
 	return p, size
 }
 

@@ -115,7 +115,7 @@ func (h *Heap) Purge(effort int) bool {
 			}
 			effort--
 		}
-		pl.lists[c], pl.listed = kept.lists[c], pl.listed+kept.listed
+		pl.lists[c] = kept.lists[c]
 		pl.nonEmpty[c/64] |= kept.nonEmpty[c/64]
 	}
 	return h.purged == 2*classes
