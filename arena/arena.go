@@ -90,6 +90,11 @@ func (a *Arena) Slot(p relptr.Ptr, offset int) *atomic.Uint32 {
 	return (*atomic.Uint32)(unsafe.Pointer(&a.Bytes(p)[offset : offset+4][0]))
 }
 
+// Slots returns n words, from that of Slot on.
+func (a *Arena) Slots(p relptr.Ptr, offset, n int) []atomic.Uint32 {
+	return unsafe.Slice((*atomic.Uint32)(unsafe.Pointer(unsafe.SliceData(a.Bytes(p)[offset:offset+4*n]))), n)
+}
+
 // Table is for the layouts' assembly, which resolves pointers itself. What it points at
 // may change from release to release.
 func (a *Arena) Table() unsafe.Pointer { return unsafe.Pointer(a.windows) }

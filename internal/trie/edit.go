@@ -20,10 +20,12 @@ func (w *Writer) read(d *draft, node relptr.Ptr) {
 	w.lock(node)
 	shape := t.shape(node)
 	d.Height, d.Bits = shape.Height, append(d.Bits[:0], w.bitsOf(node)...)
-	d.children, d.origin = d.children[:0], block{node, int32(shape.Size)}
-	for i := range shape.Entries {
-		d.children = append(d.children, t.slot(node, shape.Slots+i*layouts.SlotSize))
+	slots := t.Arena.Slots(node, shape.Slots, shape.Entries)
+	children := slices.Grow(d.children[:0], len(slots))[:len(slots)]
+	for i := range slots {
+		children[i] = relptr.Ptr(slots[i].Load())
 	}
+	d.children, d.origin = children, block{node, int32(shape.Size)}
 }
 
 // take is read for a node that the change replaces.
