@@ -16,11 +16,28 @@ func (e *Editor) Insert(dst []byte, r *Run, p *Place, key []byte) ([]byte, int) 
 	e.codes = r.Table.Entry(e.codes[:0], p.before-p.left, e.padded())
 	resume := p.at
 	if !p.Last {
-		e.text = e.text[:0]
-		resume = e.collect(r, p.at, p.before, p.right)
-		e.codes = r.Table.Entry(e.codes, len(key)-p.right, e.padded())
+		resume = e.follow(r, p, len(key)-p.right)
 	}
 	return e.splice(dst, r, p.at, resume)
+}
+
+// follow codes the start of the key at p with a new drop, and returns where the rest is.
+func (e *Editor) follow(r *Run, p *Place, drop int) position {
+	// Most often only the drop changes, and then often not even that.
+	id, next := r.read(p.at)
+	if m := r.Table.meta[id]; m.length() > 0 && p.before-m.drop() == p.right && drop <= maxDrop {
+		if drop != m.drop() {
+			id = r.Table.ready().find(r.Table, uint32(1+drop), wordOf(&r.Table.text[id]), m.length())
+		}
+		if id >= 0 {
+			e.codes = append(e.codes, Code(id))
+			return next
+		}
+	}
+	e.text = e.text[:0]
+	next = e.collect(r, p.at, p.before, p.right)
+	e.codes = r.Table.Entry(e.codes, drop, e.padded())
+	return next
 }
 
 // Delete is Insert's opposite, for a key that Locate found.
@@ -48,8 +65,8 @@ func (e *Editor) padded() []byte {
 }
 
 // collect appends to e.text the bytes of the key at p from the place from on, given
-// the length of the key before. It stops after three symbols, where a new parse has
-// nearly always met the old one, and returns the position there.
+// the length of the key before. It stops after two symbols, where a new parse has
+// mostly met the old one, and returns the position there.
 func (e *Editor) collect(r *Run, p position, end, from int) position {
 	for taken := 0; ; {
 		var id int
@@ -60,7 +77,7 @@ func (e *Editor) collect(r *Run, p position, end, from int) position {
 			e.text = append(e.text, r.Table.text[id][max(from-start, 0):m.length()]...)
 			taken++
 		}
-		if taken == 3 || r.atKey(p) {
+		if taken == 2 || r.atKey(p) {
 			return p
 		}
 	}

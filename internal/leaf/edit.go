@@ -33,7 +33,7 @@ func (w *Writer) Delete(l *Leaf, p *Place, key []byte) []byte {
 // spliceKeys writes a header and the keys of l, with key removed if it was found and
 // added if not. It fails if the leaf's form cannot hold the result.
 func (w *Writer) spliceKeys(l *Leaf, p *Place, key []byte) bool {
-	dst := append(w.out[:0], make([]byte, headerSize)...)
+	dst := w.blankHeader()
 	flags, count := l.flags, l.count+1
 	if p.Found {
 		count -= 2

@@ -113,7 +113,7 @@ func (w *Writer) choose(c *choice, b *Batch, from, to int) {
 			c.form, c.size, c.fill = coded, size, w.fill(0, 2*symbols, values)
 		}
 	}
-	if p := &c.packing; p.plan(b, from, to) {
+	if p := &c.packing; p.plan(b, from, to, c.size) {
 		if size := p.size(n); size < c.size {
 			c.form, c.size, c.fill = packed, size, w.fill(n, n*p.stride()/2, values)
 		}
@@ -137,7 +137,7 @@ func (w *Writer) Encode(b *Batch, from, to int) []byte {
 	w.codeFirst(b, from)
 	w.choose(&c, b, from, to)
 	flags, count := c.form, to-from
-	dst := append(w.out[:0], make([]byte, headerSize)...)
+	dst := w.blankHeader()
 	switch c.form {
 	case plain:
 		var prev []byte
@@ -170,6 +170,9 @@ func (w *Writer) Encode(b *Batch, from, to int) []byte {
 	w.out = w.appendValues(dst, b, from, to)
 	return w.out
 }
+
+// blankHeader starts a leaf, for sealKeys to complete.
+func (w *Writer) blankHeader() []byte { return append(w.out[:0], make([]byte, headerSize)...) }
 
 // sealKeys fills in the header of a leaf that has been written up to its keys' end.
 func sealKeys(dst []byte, flags byte, count int) []byte {

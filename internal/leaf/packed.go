@@ -167,11 +167,11 @@ type packing struct {
 	columns  int
 }
 
-// plan reports whether some keys can be packed.
-func (p *packing) plan(b *Batch, from, to int) bool {
+// plan reports whether some keys can be packed, in what may be less than size bytes.
+func (p *packing) plan(b *Batch, from, to, size int) bool {
 	first := b.Key(from)
 	*p = packing{length: len(first)}
-	if to-from < 2 || p.length > maxPackedKey || b.keyEnds[to]-b.keyEnds[from] != (to-from)*p.length {
+	if to-from < 2 || p.length > min(maxPackedKey, size) || b.keyEnds[to]-b.keyEnds[from] != (to-from)*p.length {
 		return false
 	}
 	var unfit [maxPackedKey]uint8 // by column: the alphabets that lack one of its bytes

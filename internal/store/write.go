@@ -84,12 +84,10 @@ func (d *desk) replace(edited []byte) error {
 
 // split parts the leaf at its first discriminating bit.
 func (d *desk) split() error {
-	b := &d.batch
-	d.leaves.Decode(b, &d.leaf)
-	at, bit := b.Root(0, b.Len())
+	halves := make([]relptr.Ptr, 0, 2)
+	bit := d.leaves.Split(&d.leaf, func(half []byte) { halves = append(halves, d.w.NewLeaf(half)) })
 	d.w.Drop(d.w.Leaf, d.leaf.Size())
-	left := d.w.NewLeaf(d.leaves.Encode(b, 0, at))
-	return d.w.Split(bit, left, d.w.NewLeaf(d.leaves.Encode(b, at, b.Len())))
+	return d.w.Split(bit, halves[0], halves[1])
 }
 
 func (d *desk) delete() (found bool, err error) {

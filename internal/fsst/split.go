@@ -1,0 +1,67 @@
+package fsst
+
+import "math/bits"
+
+// Cut is where the trie of a run's keys first branches.
+type Cut struct {
+	Rank int    // of the first key of the right half
+	Bit  uint32 // the discriminating bit
+
+	at     position
+	before int // the length of the key before
+}
+
+// FindCut finds the cut from the symbols' lengths and first bytes alone. It fails where
+// that is not enough, and where a half might be smaller in another form: if the table
+// saves nothing, or if the half's keys may all have one length.
+func (e *Editor) FindCut(r *Run) (c Cut, ok bool) {
+	e.text = r.FirstKey(e.text[:0])
+	t, p := r.Table, r.skipKey(r.begin())
+	var start position // of the key being read
+	var last byte      // the last byte seen where the keys first differ
+	lowest, end, before, opening := len(e.text)+1, len(e.text), 0, false
+	rank, text, changes, changesAtCut := 0, len(e.text), 0, 0
+	for p.first < r.Symbols {
+		id, next := r.read(p)
+		m := t.meta[id]
+		if m.starts() == 1 {
+			if rank > 0 && end != before {
+				changes++
+			}
+			rank, start, before, opening = rank+1, p, end, true
+		}
+		kept := end - m.drop()
+		if opening && m.length() > 0 {
+			if opening = false; kept < lowest {
+				if lowest, last = kept, 0; kept < len(e.text) {
+					last = e.text[kept]
+				}
+			}
+			if kept == lowest {
+				if m.first() == 0 {
+					return c, false // it differs from its own prefix only further on
+				}
+				if bit := uint32(8*kept + bits.LeadingZeros8(last^m.first())); c.Rank == 0 || bit < c.Bit {
+					c, changesAtCut = Cut{rank, bit, start, before}, changes
+				}
+				last = m.first()
+			}
+		}
+		p, end, text = next, kept+m.length(), text+m.length()
+	}
+	return c, changesAtCut > 0 && changes > changesAtCut+1 && len(r.Bytes) < text+rank
+}
+
+// Left appends to dst the run up to the cut, and returns its number of symbols too.
+func (e *Editor) Left(dst []byte, r *Run, c *Cut) ([]byte, int) {
+	return append(append(dst, r.Bytes[:c.at.first]...), r.Bytes[r.Symbols:c.at.second]...), c.at.first
+}
+
+// Right is Left for the rest of the run. Only its first key is coded anew.
+func (e *Editor) Right(dst []byte, r *Run, c *Cut) ([]byte, int) {
+	kept := int(c.Bit / 8)
+	e.text = r.FirstKey(e.text[:0])[:kept]
+	resume := e.collect(r, c.at, c.before, kept)
+	e.codes = r.Table.Entry(e.codes[:0], 0, e.padded())
+	return e.splice(dst, r, r.begin(), resume)
+}
