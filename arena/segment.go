@@ -100,7 +100,7 @@ func (a *Arena) grow(kind, need int, limit int64) (from, to int64, shared bool, 
 		if room < int64(least) {
 			return 0, 0, false, ErrLimit
 		}
-		size = max(least, int(min(int64(size), room/2))&^(osmem.PageSize-1))
+		size = max(least, int(min(int64(size), room))&^(osmem.PageSize-1))
 	}
 	w, ok := a.findWindows(windowsFor(size))
 	if !ok {

@@ -13,8 +13,10 @@ type Allowance int
 const (
 	// Ordinary leaves a reserve, so that what gives memory back can always copy first.
 	Ordinary Allowance = iota
-	// Reserve is the whole budget.
+	// Reserve is for deletes. It has a part of the reserve.
 	Reserve
+	// Whole is for reclaiming, which so always has room to finish what it starts.
+	Whole
 	// Unlimited is the last resort of a delete.
 	Unlimited
 )
@@ -26,8 +28,11 @@ func (t *Tree) limit(a Allowance) int64 {
 	}
 	// The margin is for working memory that grows after an allocation was allowed.
 	limit := t.Budget - t.Budget/64 - t.charged.Load() - t.records() - t.shortcuts.size()
-	if a == Ordinary {
-		limit -= max(t.Budget/16, min(t.Budget/8, 32<<10))
+	switch reserve := max(t.Budget/16, min(t.Budget/8, 96<<10)); a {
+	case Ordinary:
+		limit -= reserve
+	case Reserve:
+		limit -= reserve * 3 / 4
 	}
 	return max(limit, 1)
 }
@@ -70,6 +75,8 @@ func (a *Attempts) Allowance() Allowance {
 		return Ordinary
 	case a.failures < 2+reserveTries:
 		return Reserve
+	case a.failures == 2+reserveTries:
+		return Whole
 	}
 	return Unlimited
 }

@@ -77,7 +77,7 @@ func (t *Tree) condemn(fraction float64) bool {
 	// The objects are held twice until the round ends, so take no more than there is room for.
 	room := int64(math.MaxInt64)
 	if t.Budget > 0 {
-		room = max((t.limit(Reserve)-t.Arena.Size())*3/4, t.Budget/48)
+		room = max((t.limit(Whole)-t.Arena.Size())*3/4, t.Budget/48)
 		if fraction == sparse { // puts go on during such a round, and may take all but the reserve
 			room = min(room, t.Budget/20)
 		}
@@ -91,7 +91,7 @@ func (t *Tree) evacuate(effort int) {
 	r := &t.reclaimer
 	if !r.swept {
 		var err error
-		if r.swept, err = r.sweep.Continue(t, Reserve, effort, (*Writer).evacuate); err != nil {
+		if r.swept, err = r.sweep.Continue(t, Whole, effort, (*Writer).evacuate); err != nil {
 			r.swept, r.rest, effort = true, 64, math.MaxInt
 		}
 	}

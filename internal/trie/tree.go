@@ -58,7 +58,7 @@ type Tree struct {
 func New(cfg Config, a *arena.Arena, domain *epoch.Domain, leaves Leaves, rows bool) *Tree {
 	shards := int64(domain.Stripes() / 2)
 	if cfg.Budget > 0 { // each writer has its working memory and its unfilled segments
-		shards = min(shards, 1+cfg.Budget>>20)
+		shards = min(shards, 1+cfg.Budget>>21)
 	}
 	return &Tree{
 		Config: cfg, Arena: a, encoding: &encodings[cfg.Layout], leaves: leaves, rows: rows,
