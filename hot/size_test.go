@@ -184,3 +184,8 @@ func TestGoHeapDoesNotGrowWithTheKeys(t *testing.T) {
 		t.Errorf("the Go heap grew by %d bytes, for an index of %d", grown, held)
 	}
 }
+
+func TestLargerLeavesKeepDenseKeysInBitmaps(t *testing.T) {
+	skipSizesUnderRace(t)
+	atMost(t, "dense", bytesPerKey(t, corpusOf("dense", sizedKeys), noValue, hot.WithLeafSize(4096)), 0.23)
+}

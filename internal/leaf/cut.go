@@ -32,7 +32,9 @@ func (w *Writer) Cut(b *Batch, from int, left int64, more bool) int {
 		}
 		// The keys up to end are a whole subtree.
 		if end-from > 1 {
-			if w.choose(&c, b, from, end); c.fill > Full {
+			wasBitmap, before := c.form == bitmap, c.size
+			// A leaf that outgrows its bitmap would take several times more for each key.
+			if w.choose(&c, b, from, end); c.fill > Full || wasBitmap && end-from > 256 && c.size*(best-from) > 2*before*(end-from) {
 				return best
 			}
 		}
