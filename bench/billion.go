@@ -19,6 +19,7 @@ type scaleRun struct {
 	urls          *urls
 	path          string
 	shuffle, scan bool
+	copy          bool
 }
 
 func billionCommand(f *flag.FlagSet, s *settings) func() error {
@@ -28,6 +29,7 @@ func billionCommand(f *flag.FlagSet, s *settings) func() error {
 	n := f.Int("n", 1_000_000_000, "the number of keys")
 	f.BoolVar(&r.shuffle, "shuffle", false, "feed the keys in a permuted order, so that the builder must sort them")
 	f.BoolVar(&r.scan, "scan", true, "scan the index, and compare every key with the generator's")
+	f.BoolVar(&r.copy, "copy", true, "read the file into memory for the full check and the queries, rather than map it")
 	return func() error {
 		if *n < s.rounds {
 			return errors.New("-n must be at least -rounds")
@@ -58,7 +60,7 @@ func billionCommand(f *flag.FlagSet, s *settings) func() error {
 		if err := r.query(h); err != nil {
 			return err
 		}
-		return r.peak("Peak resident memory of the whole run, the mapped file included")
+		return r.peak("Peak resident memory of the whole run, the index included")
 	}
 }
 
@@ -120,8 +122,12 @@ func (r *scaleRun) open() (ix *hot.Index[struct{}], err error) {
 			}
 		}
 		start := time.Now()
-		if ix, err = hot.Open[struct{}](r.path, hot.WithVerification(v.level)); err != nil {
+		copied := r.copy && v.level == hot.VerifyFull
+		if ix, err = hot.Open[struct{}](r.path, hot.WithVerification(v.level), hot.WithCopy(copied)); err != nil {
 			return nil, err
+		}
+		if copied {
+			v.name += "` and `WithCopy"
 		}
 		r.took("Open, `"+v.name+"`", start)
 	}
