@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 	"testing"
+
+	"github.com/hotpack-go/hotpack/internal/bytesx"
 )
 
 var keyFile = flag.String("keys", "", "benchmark on this `file` of sorted keys, one a line")
@@ -36,7 +38,7 @@ var loadBenchSet = sync.OnceValues(func() (set benchSet, err error) {
 		}
 		skip := 0
 		if len(set.sample)%50 != 0 { // a leaf keeps its first key whole
-			skip = commonPrefix(set.keys[i-1], key)
+			skip = bytesx.Shared(set.keys[i-1], key)
 		}
 		set.sample, set.skip = append(set.sample, key), append(set.skip, skip)
 	}
@@ -45,13 +47,6 @@ var loadBenchSet = sync.OnceValues(func() (set benchSet, err error) {
 	}
 	return set, nil
 })
-
-func commonPrefix(a, b []byte) (n int) {
-	for n < min(len(a), len(b)) && a[n] == b[n] {
-		n++
-	}
-	return n
-}
 
 func benchSchemes(b *testing.B, run func(*testing.B, benchSet, Scheme)) {
 	set, err := loadBenchSet()
@@ -121,7 +116,7 @@ func BenchmarkTrain(b *testing.B) {
 		total, leaf := d.Size(), 0
 		for _, key := range set.keys {
 			code = d.Encode(code[:0], key)
-			entry := 2 + len(code) - commonPrefix(last, code)
+			entry := 2 + len(code) - bytesx.Shared(last, code)
 			if leaf+entry > 512 {
 				leaf, entry = 0, 2+len(code)
 			}

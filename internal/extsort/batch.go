@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"slices"
 	"unsafe"
+
+	"github.com/hotpack-go/hotpack/internal/bytesx"
 )
 
 // An entry stands for a record while its batch is sorted.
@@ -76,7 +78,7 @@ func (b *batch) drainTo(out *spool) (run, error) {
 		for _, e := range group {
 			key, rest := e.key(b.mem), b.mem[e.offset+e.keyLen:]
 			valueLen, n := binary.Uvarint(rest)
-			shared := commonPrefix(prev, key)
+			shared := bytesx.Shared(prev, key)
 			out.putRecord(shared, key, rest[n:n+int(valueLen)])
 			prev = key
 		}

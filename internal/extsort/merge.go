@@ -1,5 +1,7 @@
 package extsort
 
+import "github.com/hotpack-go/hotpack/internal/bytesx"
+
 // A ticket describes a reader's key relative to a base key that is not greater:
 //
 //	| MaxKey − shared prefix length | next byte + 1, or 0 if none | reader |
@@ -113,7 +115,7 @@ func (t *loserTree) compareKeys(a, b ticket) (winner, loser ticket) {
 	}
 	x, y := t.readers[a&readerMask].key(), t.readers[b&readerMask].key()
 	n := b.shared()
-	n += commonPrefix(x[n:], y[n:])
+	n += bytesx.Shared(x[n:], y[n:])
 	if n < len(x) && (n == len(y) || y[n] < x[n]) {
 		return b, newTicket(x, n, a&readerMask)
 	}

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"slices"
 	"sync"
+
+	"github.com/hotpack-go/hotpack/internal/bytesx"
 )
 
 // mergeParts merges runs into one, a part to each goroutine and spool of outs.
@@ -79,7 +81,7 @@ func (r *reader) find(key []byte) (offset int64, shared int) {
 	r.restart(from, r.run.size)
 	offset = from.offset
 	for r.next() && bytes.Compare(r.key(), key) < 0 {
-		shared = commonPrefix(r.key(), key)
+		shared = bytesx.Shared(r.key(), key)
 		for left := r.valueLen; left > 0 && r.err == nil; {
 			left -= len(r.take(left))
 		}

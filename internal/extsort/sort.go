@@ -6,6 +6,8 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/hotpack-go/hotpack/internal/bytesx"
 )
 
 const (
@@ -43,7 +45,7 @@ func loadWords(mem []byte, es []entry, depth int) int {
 		}
 		common := es[0].key(mem)[depth:]
 		for _, e := range es[1:] {
-			common = common[:commonPrefix(common, e.key(mem)[depth:])]
+			common = common[:bytesx.Shared(common, e.key(mem)[depth:])]
 		}
 		depth += len(common)
 	}
@@ -127,20 +129,4 @@ func partition(es []entry, limit uint64) int {
 		n += int(below)
 	}
 	return n
-}
-
-// commonPrefix returns the number of leading bytes on which a and b agree.
-func commonPrefix(a, b []byte) int {
-	n := min(len(a), len(b))
-	a, b = a[:n:n], b[:n:n]
-	i := 0
-	for ; i+8 <= n; i += 8 {
-		if x := binary.LittleEndian.Uint64(a[i:i+8]) ^ binary.LittleEndian.Uint64(b[i:i+8]); x != 0 {
-			return i + bits.TrailingZeros64(x)/8
-		}
-	}
-	for i < n && a[i] == b[i] {
-		i++
-	}
-	return i
 }

@@ -27,6 +27,8 @@ import (
 	"fmt"
 	"runtime"
 	"sync"
+
+	"github.com/hotpack-go/hotpack/internal/bytesx"
 )
 
 // The longest key and value, in bytes.
@@ -123,7 +125,7 @@ func (s *Sorter) Add(key, value []byte) error {
 	// The spine's last key only grows. Once a key has missed the spine, so do
 	// its later copies: among equal keys the spine's are the oldest.
 	var err error
-	if n := commonPrefix(s.last, key); n == len(s.last) || n < len(key) && key[n] > s.last[n] {
+	if n := bytesx.Shared(s.last, key); n == len(s.last) || n < len(key) && key[n] > s.last[n] {
 		s.last = append(s.last[:n], key[n:]...)
 		s.spine.putRecord(n, key, value)
 		err = s.spine.err
