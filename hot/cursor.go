@@ -27,7 +27,7 @@ func (ix *Index[V]) Cursor() *Cursor[V] {
 
 func (c *Cursor[V]) seek(s scan.Seek) bool {
 	defer runtime.KeepAlive(c.index.handle)
-	return c.r.Seek(s, 8)
+	return c.r.Seek(s, scan.FirstFetch)
 }
 
 func (c *Cursor[V]) step(forward bool) bool {

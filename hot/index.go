@@ -50,6 +50,31 @@ func (ix *Index[V]) Put(key []byte, v V) (replaced bool, err error) {
 	return ix.core().Put(key, ix.values.encode(v, buf[:0]))
 }
 
+// PutBatch puts values[i] under keys[i], in order, and returns how many it has put: all, or those
+// before the one that gave the error. It overlaps their cache misses, so it is faster than Put
+// from a few keys on. It is not atomic as a whole; Apply is.
+//
+// values may be nil, for zero values. Otherwise it must be at least as long as keys.
+func (ix *Index[V]) PutBatch(keys [][]byte, values []V) (n int, err error) {
+	defer runtime.KeepAlive(ix.handle)
+	if values != nil && len(values) < len(keys) {
+		panic("hot: PutBatch has fewer values than keys")
+	}
+	var v V
+	for n, key := range keys {
+		if n%store.Group == 0 {
+			ix.core().Prefetch(keys[n:min(n+store.Group, len(keys))])
+		}
+		if values != nil {
+			v = values[n]
+		}
+		if _, err := ix.Put(key, v); err != nil {
+			return n, err
+		}
+	}
+	return len(keys), nil
+}
+
 // Delete removes key, and reports whether it was present. It works at the budget's limit,
 // unless snapshots hold the room that it needs.
 func (ix *Index[V]) Delete(key []byte) (found bool, err error) {

@@ -67,7 +67,7 @@ func (ix *Index[V]) borrow() *sourcedCursor {
 }
 
 func (ix *Index[V]) giveBack(r *sourcedCursor) {
-	if r.Batch.Size() < 256<<10 {
+	if r.Batch.Size()+r.source.Size() < 512<<10 {
 		r.source.Detach()
 		cursors.Put(r)
 	}
@@ -127,13 +127,19 @@ func (ix *Index[V]) Max() (k []byte, v V, ok bool) { return ix.nearest(scan.Seek
 
 // LongestPrefix returns the longest stored key that key starts with, which may be key.
 func (ix *Index[V]) LongestPrefix(key []byte) (prefix []byte, v V, ok bool) {
-	// A stored prefix of key is not above key's floor, so it is a prefix of that as well.
-	for {
-		if prefix, v, ok = ix.Floor(key); !ok || bytes.HasPrefix(key, prefix) {
-			return prefix, v, ok
+	defer runtime.KeepAlive(ix.handle)
+	for end := len(key); end >= 0; end-- {
+		if end = ix.view().LongestPrefix(key[:end]); end < 0 {
+			break
 		}
-		key = key[:bytesx.Shared(key, prefix)]
+		if ok = ix.values.kind == leaf.Set; !ok {
+			v, ok = ix.Get(key[:end]) // it may have been deleted since
+		}
+		if ok {
+			return append([]byte{}, key[:end]...), v, true
+		}
 	}
+	return nil, v, false
 }
 
 // PrefixesOf yields the stored keys that key starts with, the shortest first.
@@ -142,13 +148,12 @@ func (ix *Index[V]) PrefixesOf(key []byte) iter.Seq2[[]byte, V] {
 	ix.view().MustBeOpen()
 	key = bytes.Clone(key[:min(len(key), MaxKeyLen)])
 	return func(yield func([]byte, V) bool) {
+		defer runtime.KeepAlive(ix.handle)
 		var lengths []int
 		for n := len(key); n >= 0; n-- {
-			prefix, _, ok := ix.LongestPrefix(key[:n])
-			if !ok {
-				break
+			if n = ix.view().LongestPrefix(key[:n]); n >= 0 {
+				lengths = append(lengths, n)
 			}
-			n, lengths = len(prefix), append(lengths, len(prefix))
 		}
 		prefix := make([]byte, 0, len(key))
 		for _, n := range slices.Backward(lengths) {

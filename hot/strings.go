@@ -147,6 +147,16 @@ func (s *StringIndex[V]) Put(key string, v V) (replaced bool, err error) {
 	return s.index.Put(bytesOf(key), v)
 }
 
+// PutBatch puts values[i] under keys[i], in order, and returns how many it has put. values may be
+// nil. Otherwise it must be at least as long as keys.
+func (s *StringIndex[V]) PutBatch(keys []string, values []V) (n int, err error) {
+	views := make([][]byte, len(keys))
+	for i, key := range keys {
+		views[i] = bytesOf(key)
+	}
+	return s.index.PutBatch(views, values)
+}
+
 // Swap sets the value of key, and returns the one that it had.
 func (s *StringIndex[V]) Swap(key string, v V) (old V, found bool, err error) {
 	return s.index.Swap(bytesOf(key), v)

@@ -4,6 +4,8 @@ package main
 
 //go:generate go run . -kernel descend -out ../../../layouts/ll/descend_amd64.s
 //go:generate go run . -kernel scan -out ../fsst/scan_amd64.s
+//go:generate go run . -kernel keys -out ../fsst/expand_amd64.s
+//go:generate go run . -kernel prefetch -out ../../sys/cpu/prefetch_amd64.s
 //go:generate go run . -kernel expand -out ../phrase/expand_amd64.s
 
 import (
@@ -14,7 +16,7 @@ import (
 )
 
 func main() {
-	kernel := flag.String("kernel", "", "descend, scan or expand")
+	kernel := flag.String("kernel", "", "descend, scan, keys, prefetch or expand")
 	flag.Parse()
 	build.ConstraintExpr("!purego")
 	switch *kernel {
@@ -25,6 +27,11 @@ func main() {
 	case "scan":
 		scanAVX2()
 		scanAVX512()
+	case "keys":
+		unpack()
+		assemble()
+	case "prefetch":
+		prefetch()
 	case "expand":
 		expandKernel("resolveAVX2", false, (*expander).resolve)
 		expandKernel("resolveAVX512", true, (*expander).resolve)

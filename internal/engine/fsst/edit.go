@@ -11,13 +11,13 @@ import (
 type Editor struct {
 	codes     []Code
 	text      []byte
-	expansion expansion
+	expansion Expansion
 	encoder   phrase.Encoder
 }
 
 // Size returns the bytes that e holds on to.
 func (e *Editor) Size() int {
-	return 2*cap(e.codes) + cap(e.text) + e.expansion.buffer.Size() + e.encoder.Size()
+	return 2*cap(e.codes) + cap(e.text) + e.expansion.Size() + e.encoder.Size()
 }
 
 // AppendRun appends the bytes of a run that is made of the given codes. It finds rare
@@ -43,7 +43,7 @@ func (e *Editor) Loosen(dst []byte, r *Run, spare int) []byte {
 // Insert appends to dst the run with key added at p, where Locate did not find it.
 // It also returns the number of symbols.
 func (e *Editor) Insert(dst []byte, r *Run, p *Place, key []byte) ([]byte, int) {
-	r = e.expansion.of(r)
+	r = e.expansion.Of(r)
 	e.text = append(e.text[:0], key[p.left:]...)
 	e.codes = r.Table.Entry(e.codes[:0], p.before-p.left, e.padded())
 	resume := p.at
@@ -74,7 +74,7 @@ func (e *Editor) follow(r *Run, p *Place, drop int) position {
 
 // Delete is Insert's opposite, for a key that Locate found.
 func (e *Editor) Delete(dst []byte, r *Run, p *Place, key []byte) ([]byte, int) {
-	r, e.codes = e.expansion.of(r), e.codes[:0]
+	r, e.codes = e.expansion.Of(r), e.codes[:0]
 	resume := r.skipKey(p.at)
 	if resume.first < r.Symbols {
 		kept := len(key)

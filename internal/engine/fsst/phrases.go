@@ -82,36 +82,47 @@ func (t *Table) gap() int {
 	return 0
 }
 
-// expansion is a run with its phrases expanded.
-type expansion struct {
+// Expansion holds a run with its phrases expanded. The zero Expansion is ready for use.
+type Expansion struct {
 	run    Run
 	buffer phrase.Buffer
 }
 
-// of returns r as symbols alone, which are valid until the next call.
-func (x *expansion) of(r *Run) *Run {
+// Size returns the bytes that x holds on to.
+func (x *Expansion) Size() int { return x.buffer.Size() }
+
+// Detach lets go of the run, and so of its table.
+func (x *Expansion) Detach() { x.run = Run{} }
+
+// Of returns r as symbols alone, which are valid until the next call.
+func (x *Expansion) Of(r *Run) *Run {
 	if !r.folded() {
 		return r
 	}
+	return x.Unfold(*r)
+}
+
+// Unfold is Of for a run that has phrases.
+func (x *Expansion) Unfold(r Run) *Run {
 	x.run = Run{r.Table, r.Table.phrases.Expand(&x.buffer, r.Bytes, r.Symbols), r.Symbols, r.Wide, r.Bytes}
 	return &x.run
 }
 
 // expansions serves the reads that have no working memory of their own.
-var expansions = sync.Pool{New: func() any { return new(expansion) }}
+var expansions = sync.Pool{New: func() any { return new(Expansion) }}
 
 // folded reports whether r has yet to be expanded.
 func (r *Run) folded() bool { return r.Table.phrases != nil && r.stored == nil }
 
 // borrow returns r expanded, to be released after use.
-func (r *Run) borrow() *expansion {
-	x := expansions.Get().(*expansion)
-	x.of(r)
+func (r *Run) borrow() *Expansion {
+	x := expansions.Get().(*Expansion)
+	x.Of(r)
 	return x
 }
 
-func (x *expansion) release() {
-	x.run = Run{} // or the pool would keep the table
+func (x *Expansion) release() {
+	x.Detach()
 	expansions.Put(x)
 }
 
@@ -120,5 +131,13 @@ func (r *Run) References() []byte {
 	if r.Table.phrases == nil {
 		return nil
 	}
-	return r.Table.phrases.References(r.Bytes)
+	return r.Table.phrases.References(r.asStored())
+}
+
+// asStored returns the bytes that a leaf has for r.
+func (r *Run) asStored() []byte {
+	if r.stored != nil {
+		return r.stored
+	}
+	return r.Bytes
 }

@@ -88,6 +88,15 @@ func (r *Run) Len() (keys int) {
 // FirstKey appends the first key to dst.
 func (r *Run) FirstKey(dst []byte) []byte {
 	if r.folded() {
+		// The key mostly ends before the first rare phrase.
+		var list codeList
+		var whole bool
+		list.bytes, list.count, list.seconds, whole = r.Table.phrases.Leading(r.Bytes)
+		keys := 0
+		key := r.Table.appendFirstKey(dst, list, &keys)
+		if whole || keys > 1 {
+			return key
+		}
 		x := r.borrow()
 		defer x.release()
 		r = &x.run
@@ -102,7 +111,7 @@ func (r *Run) FirstKey(dst []byte) []byte {
 
 // Codes appends the run's codes to codes, and where each key's codes end to ends.
 func (e *Editor) Codes(r *Run, codes []Code, ends []int) ([]Code, []int) {
-	r = e.expansion.of(r)
+	r = e.expansion.Of(r)
 	for p := r.begin(); p.first < r.Symbols; {
 		var id int
 		if id, p = r.read(p); p.first > 1 && r.Table.meta[id].starts() == 1 {

@@ -13,10 +13,11 @@ type Cut struct {
 
 // FindCut finds the cut from the symbols' lengths and first bytes alone. It fails where
 // that is not enough, and where a half might be smaller in another form: if the table
-// saves nothing, or if the half's keys may all have one length.
+// saves nothing, or if the half's keys may all have one length. Wide keys are too dear to rebuild
+// for that chance.
 func (e *Editor) FindCut(r *Run) (c Cut, ok bool) {
-	size := len(r.Bytes)
-	r = e.expansion.of(r)
+	size := len(r.asStored())
+	r = e.expansion.Of(r)
 	e.text = r.FirstKey(e.text[:0])
 	t, p := r.Table, r.skipKey(r.begin())
 	var start position // of the key being read
@@ -51,18 +52,18 @@ func (e *Editor) FindCut(r *Run) (c Cut, ok bool) {
 		}
 		p, end, text = next, kept+m.length(), text+m.length()
 	}
-	return c, changesAtCut > 0 && changes > changesAtCut+1 && size < text+rank
+	return c, r.Wide || changesAtCut > 0 && changes > changesAtCut+1 && size < text+rank
 }
 
 // Left appends to dst the run up to the cut, and returns its number of symbols too.
 func (e *Editor) Left(dst []byte, r *Run, c *Cut) ([]byte, int) {
-	r, e.codes = e.expansion.of(r), e.codes[:0]
+	r, e.codes = e.expansion.Of(r), e.codes[:0]
 	return e.splice(dst, r, c.at, position{r.Symbols, len(r.Bytes)})
 }
 
 // Right is Left for the rest of the run. Only its first key is coded anew.
 func (e *Editor) Right(dst []byte, r *Run, c *Cut) ([]byte, int) {
-	r = e.expansion.of(r)
+	r = e.expansion.Of(r)
 	kept := int(c.Bit / 8)
 	e.text = r.FirstKey(e.text[:0])[:kept]
 	resume := e.collect(r, c.at, c.before, kept)

@@ -86,7 +86,7 @@ func (r *Run) findFolded(q *keybits.Probe, ranked bool) (rank int, found bool) {
 	if codes.Bytes, codes.Symbols, ok = t.phrases.Literals(r.Bytes); ok {
 		return codes.findInCodes(codes.Symbols, q, ranked)
 	}
-	x := expansions.Get().(*expansion)
+	x := expansions.Get().(*Expansion)
 	codes.Bytes, codes.Symbols = t.phrases.Resolve(&x.buffer, r.Bytes, r.Symbols, (*uint32)(&t.meta[0]))
 	rank, found = codes.findInCodes(r.Symbols+phrase.Gap, q, ranked)
 	expansions.Put(x)

@@ -1,8 +1,10 @@
 package leaf
 
 import (
+	"bytes"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/hotpack-go/hotpack/frontcoding"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
@@ -95,10 +97,32 @@ func (b *Batch) Append(key []byte, v Value) {
 
 // AppendBatch copies a range of another batch to the end of b.
 func (b *Batch) AppendBatch(other *Batch, from, to int) {
-	for i := from; i < to; i++ {
-		b.Append(other.Key(i), other.Value(i))
+	b.keys, b.keyEnds = appendItems(b.keys, b.keyEnds, other.keys, other.keyEnds[from:to+1])
+	switch b.kind.Class {
+	case UintClass:
+		b.numbers = append(b.numbers, other.numbers[from:to]...)
+	case BytesClass, RecordClass:
+		b.values, b.valueEnds = appendItems(b.values, b.valueEnds, other.values, other.valueEnds[from:to+1])
 	}
 }
+
+// appendItems appends to a list of items those of src that lie between the given bounds.
+func appendItems(items []byte, ends []int, src []byte, bounds []int) ([]byte, []int) {
+	shift, n := len(items)-bounds[0], len(ends)
+	ends = append(ends, bounds[1:]...)
+	for i := n; i < len(ends); i++ {
+		ends[i] += shift
+	}
+	return append(items, src[bounds[0]:bounds[len(bounds)-1]]...), ends
+}
+
+// Rank returns the first position from the given one on whose key is not less than key.
+func (b *Batch) Rank(from int, key []byte) int {
+	return from + sort.Search(b.Len()-from, func(i int) bool { return bytes.Compare(b.Key(from+i), key) >= 0 })
+}
+
+// DropKeys removes the keys from position n on, which must have no values yet.
+func (b *Batch) DropKeys(n int) { b.keys, b.keyEnds = b.keys[:b.keyEnds[n]], b.keyEnds[:n+1] }
 
 // keepReferences notes the rare phrases of l, whose keys are in b, for encoding them again.
 func (b *Batch) keepReferences(l *Leaf) {
@@ -118,21 +142,21 @@ const All = math.MaxInt
 func (b *Batch) AppendLeaf(l *Leaf, from, to int) {
 	b.AppendKeys(l, from, to)
 	b.keepReferences(l)
-	b.appendValues(l, from, to)
+	b.AppendValues(l, from, to)
 }
 
-// AppendFrom is AppendLeaf for ranks from that of p on, where Locate put key. It is quicker.
-func (b *Batch) AppendFrom(l *Leaf, p *Place, key []byte, from, to int) {
+// AppendKeysFrom is AppendKeys for ranks from that of p on, where Locate put key. It is quicker.
+func (b *Batch) AppendKeysFrom(l *Leaf, p *Place, key []byte, from, to int) {
 	if l.form() != coded {
-		b.AppendLeaf(l, from, to)
+		b.AppendKeys(l, from, to)
 		return
 	}
 	run := l.run()
 	b.keys, b.keyEnds = b.expander.Resume(&run, &p.coded, key, b.keys, b.keyEnds, from, to)
-	b.appendValues(l, from, to)
 }
 
-func (b *Batch) appendValues(l *Leaf, from, to int) {
+// AppendValues is the part of AppendLeaf that AppendKeys leaves out.
+func (b *Batch) AppendValues(l *Leaf, from, to int) {
 	switch b.kind.Class {
 	case UintClass:
 		c := loadColumn(l.bytes[l.valuesAt():])
@@ -153,7 +177,7 @@ func (b *Batch) appendValues(l *Leaf, from, to int) {
 	}
 }
 
-// AppendKeys is AppendLeaf for a batch of the kind Set, whatever the leaf's kind.
+// AppendKeys is AppendLeaf without the values.
 func (b *Batch) AppendKeys(l *Leaf, from, to int) {
 	switch l.form() {
 	case coded:

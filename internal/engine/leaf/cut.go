@@ -47,7 +47,7 @@ func (w *Writer) Cut(b *Batch, from int, left int64, more bool) int {
 // hopeless reports whether a range is too much for any leaf. That keeps Cut's look-ahead
 // short, whatever the keys and values.
 func (f *Format) hopeless(b *Batch, from, to int) bool {
-	return to-from > f.Limit/2 || f.Kind.hasBytes() && to-from > 1 && b.valueEnds[to]-b.valueEnds[from] > 32*f.Limit
+	return to-from > f.Limit/2 || f.Kind.hasBytes() && to-from > 1 && b.valueEnds[to]-b.valueEnds[from] > f.maxShared()
 }
 
 // Horizon returns the first key of b at which Cut might need more keys than b has.

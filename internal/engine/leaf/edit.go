@@ -87,20 +87,35 @@ func (w *Writer) finishEdit(l *Leaf, key []byte, e *edit) []byte {
 // rewrite applies an edit by way of whole keys, and chooses the form again.
 func (w *Writer) rewrite(l *Leaf, key []byte, e *edit) []byte {
 	w.old.Reset(w.Kind)
-	w.old.AppendLeaf(l, 0, All)
-	w.edited.Reset(w.Kind)
-	w.edited.keepReferences(l)
-	w.edited.AppendBatch(&w.old, 0, e.rank)
+	w.old.AppendLeaf(l, 0, e.rank)
 	if e.added == 1 {
-		w.edited.Append(key, e.value)
+		w.old.Append(key, e.value)
 	}
-	w.edited.AppendBatch(&w.old, e.rank+e.removed, w.old.Len())
-	return w.Encode(&w.edited, 0, w.edited.Len())
+	w.old.AppendKeys(l, e.rank+e.removed, All)
+	w.old.AppendValues(l, e.rank+e.removed, All)
+	return w.Encode(&w.old, 0, w.old.Len())
 }
 
-// One returns the leaf for a single key.
-func (w *Writer) One(key []byte, v Value) []byte {
-	w.edited.Reset(w.Kind)
-	w.edited.Append(key, v)
-	return w.Encode(&w.edited, 0, 1)
+// Without returns l without the keys whose rank is in [from, to), which are not all.
+func (w *Writer) Without(l *Leaf, from, to int) []byte {
+	return w.rewrite(l, nil, &edit{rank: from, removed: to - from})
+}
+
+// One returns the leaf for a single key, in two parts. The second may be v's own bytes, so that a
+// large value is copied only once.
+func (w *Writer) One(key []byte, v Value) (head, tail []byte) {
+	b := &w.old
+	if b.Reset(w.Kind); w.Kind != Bytes {
+		b.Append(key, v)
+		return w.Encode(b, 0, 1), nil
+	}
+	b.Append(key, Value{})
+	var l Leaf
+	l.Load(w.Encode(b, 0, 1), w.Kind, w.Tables)
+	end, tail := uint64(len(v.Bytes))<<1, v.Bytes
+	if stored, ok := appendCoded(w.stored[:0], v.Bytes, w.Tables.values()); ok {
+		w.stored, end, tail = stored, uint64(len(stored))<<1|1, stored
+	}
+	w.out = appendColumn(w.out[:l.valuesAt()], []uint64{end})
+	return w.out, tail
 }

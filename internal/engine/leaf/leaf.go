@@ -16,6 +16,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 )
 
 const (
@@ -79,36 +80,48 @@ type Format struct {
 // TableIDOf returns the id of the tables that the leaf at the start of b needs.
 func TableIDOf(b []byte) int { return int(b[0] >> tableShift % TableIDs) }
 
-// Touch reads the last byte of the keys of the leaf at the start of b, to have it cached.
-func Touch(b []byte) byte {
-	h := readHeader(b)
-	return b[h.at+h.size-1]
-}
-
 // Leaf is a view of a leaf's bytes.
 type Leaf struct {
-	tables *Tables
-	bytes  []byte // from the leaf's start, and maybe past its end
-	keys   []byte
-	count  int // symbols if coded, and otherwise keys
-	length int // keys, or 0 if the header does not say
-	after  int // the offset of what follows the keys
-	kind   Kind
-	flags  byte
+	tables   *Tables
+	unfolded *fsst.Run // or nil
+	bytes    []byte    // from the leaf's start, and maybe past its end
+	keys     []byte
+	count    int // symbols if coded, and otherwise keys
+	length   int // keys, or 0 if the header does not say
+	after    int // the offset of what follows the keys
+	kind     Kind
+	flags    byte
 }
 
 // Load makes l a view of the leaf at the start of b. The tables are those of TableIDOf.
 func (l *Leaf) Load(b []byte, kind Kind, tables *Tables) {
 	h := readHeader(b)
-	l.tables, l.bytes, l.kind, l.flags = tables, b, kind, b[0]
+	l.tables, l.unfolded, l.bytes, l.kind, l.flags = tables, nil, b, kind, b[0]
 	l.count, l.length = h.count, h.keys
 	l.keys, l.after = b[h.at:h.at+h.size:h.at+h.size], h.at+h.size
 }
 
 func (l *Leaf) form() byte { return l.flags & formBits }
 
+// Unfold expands l's phrases into x, once for all the reads and edits until l is loaded again.
+func (l *Leaf) Unfold(x *fsst.Expansion) {
+	if l.form() == coded && l.tables.Phrases() != nil {
+		l.unfolded = x.Unfold(l.run())
+	}
+}
+
 func (l *Leaf) run() fsst.Run {
+	if l.unfolded != nil {
+		return *l.unfolded
+	}
 	return fsst.Run{Table: l.tables.Keys, Bytes: l.bytes[l.after-len(l.keys) : l.after], Symbols: l.count, Wide: l.flags&wideFlag != 0}
+}
+
+// Prefetch starts to bring into the cache the keys, and the rare phrases that they refer to.
+func (l *Leaf) Prefetch() {
+	if cpu.Prefetch(l.keys); l.form() == coded && l.tables.Phrases() != nil {
+		l.tables.Phrases().Prefetch(l.keys)
+	}
 }
 
 func (l *Leaf) valuesAt() int { return l.after + len(l.filter()) }
@@ -177,12 +190,18 @@ func (l *Leaf) Find(q *keybits.Probe) (rank int, found bool) {
 	case plain:
 		p := frontcoding.Search(l.keys, q.Bytes)
 		return p.Rank, p.Found
-	case packed:
-		r := loadRecords(l.keys, l.count)
-		rank, found, _ = r.find(q.Bytes)
-		return rank, found
 	}
-	return bitmapKeys(l.keys).locate(q.Bytes)
+	return l.findFixed(q.Bytes)
+}
+
+// findFixed is Find for the two forms whose keys have one length.
+func (l *Leaf) findFixed(key []byte) (rank int, found bool) {
+	if l.form() == bitmap {
+		return bitmapKeys(l.keys).locate(key)
+	}
+	r := loadRecords(l.keys, l.count)
+	rank, found, _ = r.find(key)
+	return rank, found
 }
 
 // Place is where a key is, or would be, in a leaf.
@@ -216,64 +235,11 @@ func (l *Leaf) Locate(q *keybits.Probe, p *Place) {
 	p.Outside = !p.Found && (p.Rank == 0 || last || l.form() != coded && p.Rank == l.count)
 }
 
-// Full is the Fill of a leaf at its limit.
-const Full = 1024
-
-// fill returns how full a leaf is by the limit that it is nearest to. The load of the
-// keys is in bytes of plain entries.
-func (f *Format) fill(keys, load, valueBytes int) int {
-	return (max(2*keys, load, valueBytes/4)*Full + f.Limit - 1) / f.Limit
-}
-
-// load returns the load of so many symbols. Under phrases it goes by the codes that they
-// are likely to take, as the time of a lookup does.
-func (t *Tables) load(symbols int) int {
-	if p := t.Phrases(); p != nil {
-		return 2 * symbols * phrase.DensityUnit / p.Density
+// Len returns the number of keys. Only a coded leaf of format 1 has to count them.
+func (l *Leaf) Len() int {
+	if l.length > 0 {
+		return l.length
 	}
-	return 2 * symbols
-}
-
-// Fill returns how full l is: above Full it should split, if it can.
-func (f *Format) Fill(l *Leaf) int {
-	values := l.valueLoad()
-	switch l.form() {
-	case coded:
-		run := l.run()
-		return f.fill(l.length, l.tables.load(l.count-run.FirstKeySymbols()), values)
-	case plain:
-		for _, first := range frontcoding.Entries(l.keys) {
-			return f.fill(l.count, len(l.keys)-frontcoding.EntrySize(0, len(first)), values)
-		}
-	case packed:
-		return f.fill(l.count, len(loadRecords(l.keys, l.count).records)/2, values)
-	}
-	return f.fill(l.count, 0, values)
-}
-
-// Overfull reports whether l should be split before it grows.
-func (f *Format) Overfull(l *Leaf) bool {
-	load := len(l.keys)
-	if l.form() == coded {
-		load = l.tables.load(l.count)
-	}
-	if !f.Kind.hasBytes() && max(2*l.length, load) <= f.Limit {
-		return false
-	}
-	return f.Fill(l) > Full && !l.Single()
-}
-
-// Sparse reports whether l is empty enough to try merging it with a sibling.
-func (f *Format) Sparse(l *Leaf) bool {
-	return (l.form() != coded || max(4*l.length, l.tables.load(l.count)) < f.Limit) && f.Fill(l) < Full/2
-}
-
-// TooLargeToShare reports whether a new value and the one key of l should have a leaf
-// each, so that no write copies a large value that it does not change.
-func (f *Format) TooLargeToShare(l *Leaf, v Value) bool {
-	load := len(v.Bytes)
-	if f.Kind.Class == RecordClass {
-		load = f.Kind.recordLoad(1)
-	}
-	return f.Kind.hasBytes() && l.Single() && (f.Fill(l) > Full || f.fill(0, 0, load) > Full)
+	run := l.run()
+	return run.Len()
 }

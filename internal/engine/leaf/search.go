@@ -72,7 +72,7 @@ func (m *Matcher) Keep(rank int) {
 	b := &m.Found
 	b.keys = append(b.keys, m.Key()...)
 	b.keyEnds = append(b.keyEnds, len(b.keys))
-	b.appendValues(m.leaf, rank, rank+1)
+	b.AppendValues(m.leaf, rank, rank+1)
 }
 
 // Match takes the walker through the keys. A front-coded entry costs only its own text, and

@@ -1,12 +1,27 @@
 package leaf
 
+import (
+	"github.com/hotpack-go/hotpack/frontcoding"
+	"github.com/hotpack-go/hotpack/internal/engine/keybits"
+)
+
 // Split parts l, which has two keys or more, at its first discriminating bit, and returns
 // that. It calls half with the left leaf and then with the right.
+//
+// Where it can it does not rebuild the keys. Among long keys that prefix each other a leaf splits
+// at every insert, and its keys can be hundreds of times its size. The halves of such a leaf each
+// keep its whole filter.
 func (w *Writer) Split(l *Leaf, half func(leaf []byte)) (bit uint32) {
-	if l.form() == coded && l.tables == w.Tables && !w.Filter && w.Kind != Bytes {
-		if bit, ok := w.splitCoded(l, half); ok {
-			return bit
-		}
+	ok := false
+	switch {
+	case l.tables != nil && l.tables != w.Tables:
+	case l.form() == coded && (!w.Filter || l.flags&wideFlag != 0):
+		bit, ok = w.splitCoded(l, half)
+	case l.form() == plain:
+		bit, ok = w.splitPlain(l, half)
+	}
+	if ok {
+		return bit
 	}
 	b := &w.old
 	w.Decode(b, l)
@@ -16,30 +31,74 @@ func (w *Writer) Split(l *Leaf, half func(leaf []byte)) (bit uint32) {
 	return bit
 }
 
-// splitCoded splits without rebuilding the keys, where it can.
 func (w *Writer) splitCoded(l *Leaf, half func(leaf []byte)) (bit uint32, ok bool) {
 	run := l.run()
 	cut, ok := w.editor.FindCut(&run)
-	if !ok || l.flags&wideFlag != 0 {
+	if !ok {
 		return 0, false
 	}
-	finish := func(dst []byte, symbols, from, to int) {
-		switch w.out = sealKeys(dst, l.flags, to-from, symbols); w.Kind.Class {
-		case UintClass:
-			c := loadColumn(l.bytes[l.valuesAt():])
-			w.numbers = c.expand(w.numbers[:0], from, to)
-			w.out = appendColumn(w.out, w.numbers)
-		case RecordClass:
-			var t table
-			t.load(l.bytes[l.valuesAt():])
-			w.stored = t.appendRecords(w.stored[:0], w.Kind.Shape, from, to)
-			w.out = w.appendTable(w.out, w.stored)
-		}
-		half(w.out)
-	}
 	dst, symbols := w.editor.Left(w.blankHeader(), &run, &cut)
-	finish(dst, symbols, 0, cut.Rank)
+	half(w.finishHalf(dst, l, symbols, 0, cut.Rank))
 	dst, symbols = w.editor.Right(w.blankHeader(), &run, &cut)
-	finish(dst, symbols, cut.Rank, l.Len())
+	half(w.finishHalf(dst, l, symbols, cut.Rank, l.Len()))
 	return cut.Bit, true
+}
+
+// splitPlain is for a leaf with a key that is too long for the packed form. Any other is worth
+// rebuilding, as its halves may be smaller in another form.
+func (w *Writer) splitPlain(l *Leaf, half func(leaf []byte)) (bit uint32, ok bool) {
+	var cut struct{ rank, start, end int } // the entry that starts the right half
+	key, rank, at := w.stored[:0], 0, 0
+	bit = keybits.EndBit
+	for shared, text := range frontcoding.Entries(l.keys) {
+		end := at + frontcoding.EntrySize(len(key)-shared, len(text))
+		parting := keybits.Mismatch(keybits.Key{Bytes: key[shared:], Tail: uint64(len(key)) << 32}, keybits.Key{Bytes: text, Tail: uint64(shared+len(text)) << 32})
+		if parting < keybits.TailBit {
+			parting += uint32(8 * shared)
+		}
+		if rank > 0 && parting < bit {
+			bit, cut.rank, cut.start, cut.end = parting, rank, at, end
+		}
+		key, rank, at = append(key[:shared], text...), rank+1, end
+		ok = ok || len(key) > maxPackedKey
+	}
+	if w.stored = key; !ok {
+		return 0, false
+	}
+	half(w.finishHalf(append(w.blankHeader(), l.keys[:cut.start]...), l, 0, 0, cut.rank))
+	for shared, text := range frontcoding.Entries(l.keys[:cut.end]) {
+		w.stored = append(w.stored[:shared], text...)
+	}
+	dst := append(frontcoding.Append(w.blankHeader(), nil, w.stored), l.keys[cut.end:]...)
+	half(w.finishHalf(dst, l, 0, cut.rank, l.count))
+	return bit, true
+}
+
+// finishHalf completes a leaf that has been written up to the end of its keys, which are a range of l's.
+func (w *Writer) finishHalf(dst []byte, l *Leaf, symbols, from, to int) []byte {
+	dst = append(sealKeys(dst, l.flags, to-from, symbols), l.filter()...)
+	switch values := l.bytes[l.valuesAt():]; w.Kind.Class {
+	case UintClass:
+		c := loadColumn(values)
+		w.numbers = c.expand(w.numbers[:0], from, to)
+		dst = appendColumn(dst, w.numbers)
+	case BytesClass:
+		s := loadStrings(values)
+		var start uint64
+		if from > 0 {
+			start = s.ends.at(from-1) &^ 1
+		}
+		w.numbers = s.ends.expand(w.numbers[:0], from, to)
+		for i := range w.numbers {
+			w.numbers[i] -= start
+		}
+		dst = append(appendColumn(dst, w.numbers), s.data[start>>1:s.ends.at(to-1)>>1]...)
+	case RecordClass:
+		var t table
+		t.load(values)
+		w.stored = t.appendRecords(w.stored[:0], w.Kind.Shape, from, to)
+		dst = w.appendTable(dst, w.stored)
+	}
+	w.out = dst
+	return dst
 }

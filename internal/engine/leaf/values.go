@@ -65,6 +65,16 @@ func (l *Leaf) valueLoad() int {
 	return 0
 }
 
+// ValueWeight returns how many bytes the byte values of a range of ranks take in l.
+func (l *Leaf) ValueWeight(from, to int) int {
+	if l.kind.Class != BytesClass || from >= to {
+		return 0
+	}
+	s := loadStrings(l.bytes[l.valuesAt():])
+	first, _ := s.stored(from)
+	return len(first) + int(s.ends.at(to-1)>>1-s.ends.at(from)>>1)
+}
+
 // Value returns the value of the given rank. Its bytes are a new copy.
 func (l *Leaf) Value(rank int) Value { return l.AppendValue(nil, rank) }
 
@@ -96,21 +106,27 @@ func (l *Leaf) AppendValue(dst []byte, rank int) Value {
 
 // appendStored appends value, coded if that makes it shorter, and returns 1 if so.
 func appendStored(dst, value []byte, t *fsst.Table) ([]byte, uint64) {
-	if t != nil {
-		// Judge a long value by its start first, so that noise is not coded in vain.
-		const trial = 4 << 10
-		start := len(dst)
-		if len(value) <= 4*trial || len(t.AppendValue(dst, value[:trial]))-start < trial {
-			if dst = t.AppendValue(dst, value); len(dst)-start < len(value) {
-				return dst, 1
-			}
-		}
-		dst = dst[:start]
+	dst, ok := appendCoded(dst, value, t)
+	if ok {
+		return dst, 1
 	}
 	return append(dst, value...), 0
 }
 
-// edit removes and adds at most one value, at one rank.
+// appendCoded appends the code of value, if there is a table and that is shorter.
+func appendCoded(dst, value []byte, t *fsst.Table) (out []byte, ok bool) {
+	// Judge a long value by its start first, so that noise is not coded in vain.
+	const trial = 4 << 10
+	start := len(dst)
+	if t != nil && (len(value) <= 4*trial || len(t.AppendValue(dst, value[:trial]))-start < trial) {
+		if dst = t.AppendValue(dst, value); len(dst)-start < len(value) {
+			return dst, true
+		}
+	}
+	return dst[:start], false
+}
+
+// edit removes some values and adds at most one, at one rank. Only rewrite removes more than one.
 type edit struct {
 	rank, removed, added int
 	value                Value

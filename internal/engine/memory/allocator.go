@@ -9,34 +9,30 @@ import (
 // allocator is a Writer as the trie.Memory of its own trie.Writer.
 type allocator Writer
 
-func (w *allocator) Place(object []byte, isLeaf bool) (relptr.Ptr, error) {
-	w.wanted += int64(relptr.Round(len(object)))
+func (w *allocator) Alloc(size int, isLeaf bool) (relptr.Ptr, []byte, error) {
+	w.wanted += int64(relptr.Round(size))
 	// The Go heap may have grown into the arena's room. Then even free blocks must wait.
 	if s := w.space; w.limit > 0 && w.access < moving && s.Arena.Size() > w.limit {
 		if s.dropSpare(w.limit); s.Arena.Size() > s.limitFor(lastResort) {
-			return relptr.Nil, arena.ErrLimit
+			return relptr.Nil, nil, arena.ErrLimit
 		}
 	}
 	heap := w.shard.heap
 	if w.access >= lastResort { // any free block will do
 		heap.SetLimit(w.space.Arena.Size())
-		p, err := place(heap, object, isLeaf)
+		p, room, err := alloc(heap, size, isLeaf)
 		if heap.SetLimit(w.limit); err == nil {
-			return p, nil
+			return p, room, nil
 		}
 	}
-	return place(heap, object, isLeaf)
+	return alloc(heap, size, isLeaf)
 }
 
-func place(h *arena.Heap, object []byte, isLeaf bool) (p relptr.Ptr, err error) {
-	var room []byte
+func alloc(h *arena.Heap, size int, isLeaf bool) (relptr.Ptr, []byte, error) {
 	if isLeaf {
-		p, room, err = h.AllocLeaf(len(object))
-	} else {
-		p, room, err = h.AllocNode(len(object))
+		return h.AllocLeaf(size)
 	}
-	copy(room, object)
-	return p, err
+	return h.AllocNode(size)
 }
 
 func (w *allocator) Frozen() int {

@@ -54,8 +54,8 @@ func (s *Space) Load() *Loader {
 }
 
 func (l *Loader) place(object []byte, isLeaf bool) (relptr.Ptr, error) {
-	p, err := place(l.heap, object, isLeaf)
-	if errors.Is(err, arena.ErrLimit) {
+	p, room, err := alloc(l.heap, len(object), isLeaf)
+	if copy(room, object); errors.Is(err, arena.ErrLimit) {
 		return p, errs.ErrBudget
 	}
 	if err == nil && l.space.Tree.Rows {

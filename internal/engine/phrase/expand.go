@@ -37,6 +37,25 @@ func (t *Table) Literals(run []byte) (stored []byte, count int, ok bool) {
 	return run[at:], literals, references == 0
 }
 
+// Leading returns the literals of a run, how many come before its first reference, and where
+// their second bytes start. It also reports whether they are the whole run.
+func (t *Table) Leading(run []byte) (stored []byte, count, seconds int, whole bool) {
+	literals, references, at := t.counts(run)
+	if references == 0 {
+		return run[at:], literals, literals, true
+	}
+	return run[at+references*referenceSize:], int(run[at]), literals, false
+}
+
+// Prefetch starts to bring a run's rare phrases into the cache.
+func (t *Table) Prefetch(run []byte) {
+	_, references, at := t.counts(run)
+	for ; references > 0; references, at = references-1, at+referenceSize {
+		_, count, place := readReference(run[at:])
+		cpu.Prefetch(t.dictionary[place:min(place+2*count, len(t.dictionary))])
+	}
+}
+
 // vectorized reports whether the kernels may read a run.
 func vectorized(run []byte) bool { return cpu.AVX2 && cap(run)-len(run) >= slack }
 

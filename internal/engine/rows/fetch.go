@@ -1,6 +1,7 @@
 package rows
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
@@ -23,7 +24,7 @@ type Reader struct {
 }
 
 // Fetch implements scan.Source. It panics if the index is closed.
-func (r *Reader) Fetch(b *leaf.Batch, s scan.Seek, want int) {
+func (r *Reader) Fetch(b *leaf.Batch, s scan.Seek, want int) (more bool) {
 	ix, w := r.Index, &r.walk
 	defer ix.Memory.Enter().Leave()
 	r.seek(s)
@@ -35,8 +36,11 @@ func (r *Reader) Fetch(b *leaf.Batch, s scan.Seek, want int) {
 	}
 	b.Reset(leaf.Uint)
 	for _, row := range r.rows {
-		b.Append(ix.keyOf(row, r.buf[:0]), leaf.Value{Uint: uint64(row)})
+		if key := ix.keyOf(row, r.buf[:0]); !s.Bounded || s.Forward == (bytes.Compare(key, s.End) < 0) {
+			b.Append(key, leaf.Value{Uint: uint64(row)})
+		}
 	}
+	return b.Len() == len(r.rows)
 }
 
 func (r *Reader) seek(s scan.Seek) {

@@ -5,35 +5,33 @@
 // epoch and no pointer, and it does not mind what happens to the index.
 package scan
 
-import (
-	"bytes"
-	"sort"
+import "github.com/hotpack-go/hotpack/internal/engine/leaf"
 
-	"github.com/hotpack-go/hotpack/internal/engine/leaf"
-)
+// Cut shortens a bound to one byte more than the longest key, so each key compares with it as before.
+func Cut(bound []byte) []byte { return bound[:min(len(bound), 65536)] }
 
-// MaxBound is the length at which a bound can be cut: no stored key is as long, so each
-// compares with the cut bound as with the whole.
-const MaxBound = 65536
-
-// Seek says where a fetch starts.
+// Seek says where a fetch starts, and where the scan ends.
 type Seek struct {
 	Key       []byte
 	Tie       uint32 // among rows with that key
 	Edge      bool   // start at the first key in the direction, whatever Key is
 	Inclusive bool
 	Forward   bool
+	// If Bounded, the scan has only the keys below End or, backward, those that are not.
+	Bounded bool
+	End     []byte
 }
 
 // Source is an index as a cursor sees it.
 type Source interface {
 	// Fetch makes b, in ascending order, the nearest keys from the seek on: about want of
-	// them, and none only if there are none.
-	Fetch(b *leaf.Batch, seek Seek, want int)
+	// them, and none only if there are none. It reports whether more may follow.
+	Fetch(b *leaf.Batch, seek Seek, want int) (more bool)
 }
 
-// A cursor fetches few keys at first, and more as it proves to be a long scan.
-const firstFetch, maxFetch = 2, 1024
+// A cursor fetches a few keys at first, which cost little beside the seek, and more as it proves
+// to be a long scan.
+const FirstFetch, maxFetch = 24, 1024
 
 // Cursor is a position among the keys. It starts before the first, and after the last.
 type Cursor struct {
@@ -43,6 +41,7 @@ type Cursor struct {
 	At int
 
 	sought bool
+	more   bool // as the last fetch said
 	want   int
 	bound  []byte
 }
@@ -52,13 +51,13 @@ func (c *Cursor) Valid() bool { return c.sought && uint(c.At) < uint(c.Batch.Len
 
 // Seek goes to the nearest key from s on, and reports whether there is one. It expects
 // about want steps to follow.
-func (c *Cursor) Seek(s Seek, want int) bool {
-	if len(s.Key) > MaxBound {
-		s.Key = s.Key[:MaxBound]
-	}
-	c.bound = append(c.bound[:0], s.Key...) // s.Key may lie in the batch
+func (c *Cursor) Seek(s Seek, want int) bool { return c.seek(s, false, nil, want) }
+
+// seek has the end apart from s, so that the compiler need not move s.Key to the heap.
+func (c *Cursor) seek(s Seek, bounded bool, end []byte, want int) bool {
+	c.bound = append(c.bound[:0], Cut(s.Key)...) // s.Key may lie in the batch
 	c.sought, c.want, c.At = true, min(max(want, 1), maxFetch), 0
-	c.Source.Fetch(&c.Batch, Seek{c.bound, s.Tie, s.Edge, s.Inclusive, s.Forward}, c.want)
+	c.more = c.Source.Fetch(&c.Batch, Seek{c.bound, s.Tie, s.Edge, s.Inclusive, s.Forward, bounded, end}, c.want)
 	if !s.Forward {
 		c.At = c.Batch.Len() - 1
 	}
@@ -80,7 +79,7 @@ func (c *Cursor) Step(forward bool) bool {
 	case c.sought && forward == (c.At >= 0):
 		return false
 	}
-	return c.Seek(Seek{Edge: true, Forward: forward}, firstFetch)
+	return c.Seek(Seek{Edge: true, Forward: forward}, FirstFetch)
 }
 
 // refill goes to the first key past the batch.
@@ -98,35 +97,22 @@ type Range struct {
 	Forward  bool
 }
 
-// Batches calls each for the parts of the batch, one fetch after another, that lie in r,
-// until it returns false. A part is the positions from first on, by step, up to but
-// without end. each may change the keys in place.
+// Batches calls each for the keys in r, one fetch after another, until it returns false. They are the
+// positions in the batch from first on, by step, up to but without end. each may change them in place.
 func (c *Cursor) Batches(r Range, each func(first, end, step int) bool) {
-	const typical = 16
-	s := Seek{Key: r.From, Inclusive: true, Forward: true}
+	s, bounded, end := Seek{Key: r.From, Inclusive: true, Forward: true}, r.To != nil, Cut(r.To)
 	if !r.Forward {
-		s = Seek{Key: r.To, Edge: r.To == nil}
+		s, bounded, end = Seek{Key: r.To, Edge: r.To == nil}, len(r.From) > 0, Cut(r.From)
 	}
-	for ok := c.Seek(s, typical); ok; ok = c.Seek(s, 4*c.want) {
+	for ok := c.seek(s, bounded, end, FirstFetch); ok; ok = c.more && c.seek(s, bounded, end, 4*c.want) {
 		b := &c.Batch
-		from, to, edge := 0, b.Len(), 0
-		atLeast := func(bound []byte) int {
-			return sort.Search(b.Len(), func(i int) bool { return bytes.Compare(b.Key(i), bound) >= 0 })
-		}
-		if r.Forward {
-			if edge = to - 1; r.To != nil {
-				to = atLeast(r.To)
-			}
-		} else if len(r.From) > 0 {
-			from = atLeast(r.From)
-		}
-		c.bound = append(c.bound[:0], b.Key(edge)...)
-		s = Seek{Key: c.bound, Tie: uint32(b.Value(edge).Uint), Forward: r.Forward}
-		first, end, step := from, to, 1
+		first, last, step := 0, b.Len()-1, 1
 		if !r.Forward {
-			first, end, step = to-1, from-1, -1
+			first, last, step = last, 0, -1
 		}
-		if !each(first, end, step) || to-from < b.Len() {
+		c.bound = append(c.bound[:0], b.Key(last)...)
+		s = Seek{Key: c.bound, Tie: uint32(b.Value(last).Uint), Forward: r.Forward}
+		if !each(first, last+step, step) {
 			return
 		}
 	}

@@ -3,35 +3,93 @@ package store
 import (
 	"bytes"
 
-	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
+	"github.com/hotpack-go/hotpack/layouts"
+	"github.com/hotpack-go/hotpack/relptr"
 )
 
-// DeleteRange removes the keys from from up to, but without, to, and returns how many.
+// DeleteRange removes the keys from from up to, but without, to, and returns how many. A nil to
+// is no bound. Each of its writes cuts keys out of one leaf, or unlinks some hundred leaves.
 func (ix *Index) DeleteRange(from, to []byte) (n int, err error) {
-	r := Reader{View: &ix.View}
-	var b leaf.Batch
-	s := scan.Seek{Key: bytes.Clone(from[:min(len(from), scan.MaxBound)]), Inclusive: true, Forward: true}
-	for want := 8; ; want = min(4*want, 1024) {
-		if !r.tryFetch(&b, s, want) {
-			return n, errs.ErrClosed
-		}
-		if b.Len() == 0 {
-			return n, nil
-		}
-		for i := range b.Len() {
-			if to != nil && bytes.Compare(b.Key(i), to) >= 0 {
-				return n, nil
-			}
-			found, err := ix.Delete(b.Key(i))
-			if err != nil {
-				return n, err
-			}
-			if found {
-				n++
-			}
-		}
-		s = scan.Seek{Key: append(s.Key[:0], b.Key(b.Len()-1)...), Forward: true}
+	r := rangeDelete{editor: newEditor(), from: bytes.Clone(scan.Cut(from)), to: bytes.Clone(scan.Cut(to))}
+	defer r.release()
+	for !r.done && err == nil {
+		err = ix.owner.Write(&r.w, func(*memory.Writer) error {
+			r.use(ix.current.Load())
+			return r.step()
+		})
 	}
+	return r.deleted, err
+}
+
+// rangeDelete is a DeleteRange under way.
+type rangeDelete struct {
+	*editor
+	from, to []byte // of what is left
+	deleted  int
+	done     bool
+	buf      []byte
+}
+
+func (r *rangeDelete) step() error {
+	w, keys, to := &r.w, &r.batch, r.to
+	w.Shrinking = true
+	if to != nil {
+		to = r.g.encode(&r.buf, to)
+	}
+	r.aim(r.from)
+	r.find()
+	first := r.place.Rank
+	if w.Leaf != relptr.Nil && r.place.Outside {
+		w.Beyond(&r.q.Key, w.Mismatch(r.q.Key), true)
+		first = 0
+	}
+	if r.done = w.Leaf == relptr.Nil; r.done {
+		return nil
+	}
+	r.readKeys(w.Leaf)
+	end, all := keys.Len(), keys.Len()
+	if r.to != nil {
+		end = keys.Rank(0, to)
+	}
+	if r.done = end <= first; r.done {
+		return nil
+	}
+	var err error
+	n, last := end-first, w.Leaf
+	if n < all {
+		err = r.replace(r.leaves.Without(&r.leaf, first, end))
+	} else if n, last, err = r.prune(to); err == nil {
+		r.readKeys(last)
+	}
+	if err != nil {
+		return err
+	}
+	w.Count(int64(-n))
+	r.deleted, r.done = r.deleted+n, end < all
+	r.from = append(append(r.from[:0], r.g.decode(&r.buf, keys.Key(keys.Len()-1))...), 0)
+	r.mergeAll()
+	return nil
+}
+
+func (r *rangeDelete) readKeys(p relptr.Ptr) {
+	r.g.load(&r.leaf, p)
+	r.batch.Reset(leaf.Set)
+	r.batch.AppendKeys(&r.leaf, 0, leaf.All)
+}
+
+// prune unlinks the leaf, whose keys are all below to, and some of the next that are so too.
+func (r *rangeDelete) prune(to []byte) (keys int, last relptr.Ptr, err error) {
+	bit := int64(-1)
+	if r.to != nil {
+		bit = int64(layouts.Mismatch(layouts.NewKey(r.batch.Key(r.batch.Len()-1), 0), layouts.NewKey(to, 0)))
+	}
+	err = r.w.Prune(bit, func(p relptr.Ptr) {
+		r.g.load(&r.leaf, p)
+		r.w.Drop(p, r.leaf.Size())
+		keys, last = keys+r.leaf.Len(), p
+	})
+	return keys, last, err
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
@@ -13,15 +14,16 @@ import (
 
 // editor is the working memory of one write. All indexes share a pool of them.
 type editor struct {
-	w       memory.Writer
-	g       *generation
-	leaves  leaf.Writer
-	batch   leaf.Batch
-	key     []byte // as the trie sees it
-	q       layouts.Probe
-	leaf    leaf.Leaf
-	place   leaf.Place
-	records []byte
+	w         memory.Writer
+	g         *generation
+	leaves    leaf.Writer
+	batch     leaf.Batch
+	key       []byte // as the trie sees it
+	q         layouts.Probe
+	leaf      leaf.Leaf
+	place     leaf.Place
+	expansion fsst.Expansion // of that leaf
+	records   []byte
 }
 
 var editors = sync.Pool{New: func() any { return new(editor) }}
@@ -35,6 +37,7 @@ func (e *editor) release() {
 		e.batch = leaf.Batch{}
 	}
 	e.g, e.leaves.Tables, e.leaf = nil, nil, leaf.Leaf{}
+	e.expansion.Detach()
 	editors.Put(e)
 }
 
@@ -70,6 +73,7 @@ func (e *editor) find() bool {
 	if !e.descend() {
 		return false
 	}
+	e.leaf.Unfold(&e.expansion)
 	e.leaf.Locate(&e.q, &e.place)
 	return e.place.Found
 }
@@ -88,7 +92,12 @@ func (e *editor) put(v leaf.Value) error {
 			return e.counted(1, w.Insert(&e.q.Key, bit, w.NewLeaf(e.leaves.One(e.key, v))))
 		}
 	}
-	if e.leaves.Overfull(&e.leaf) {
+	solitary := e.leaves.Solitary(v)
+	if solitary && e.leaf.Single() && e.place.Found {
+		w.Drop(w.Leaf, e.leaf.Size())
+		return w.Replace(w.NewLeaf(e.leaves.One(e.key, v)))
+	}
+	if solitary || e.leaves.Overfull(&e.leaf) {
 		if err := e.split(); err != nil {
 			return err
 		}
@@ -113,7 +122,7 @@ func (e *editor) replace(edited []byte) error { return e.w.Rewrite(e.leaf.Size()
 // split parts the leaf at its first discriminating bit.
 func (e *editor) split() error {
 	halves := make([]relptr.Ptr, 0, 2)
-	bit := e.leaves.Split(&e.leaf, func(half []byte) { halves = append(halves, e.w.NewLeaf(half)) })
+	bit := e.leaves.Split(&e.leaf, func(half []byte) { halves = append(halves, e.w.NewLeaf(half, nil)) })
 	e.w.Drop(e.w.Leaf, e.leaf.Size())
 	return e.w.Split(bit, halves[0], halves[1])
 }
@@ -128,10 +137,16 @@ func (e *editor) delete() (err error) {
 	} else {
 		err = e.replace(e.leaves.Delete(&e.leaf, &e.place, e.key))
 	}
-	for merging := err == nil && sparse; merging; {
-		merging = e.descend() && e.merge()
+	if err == nil && sparse {
+		e.mergeAll()
 	}
 	return e.counted(-1, err)
+}
+
+// mergeAll joins the key's leaf with its siblings for as long as they fit in one.
+func (e *editor) mergeAll() {
+	for e.descend() && e.merge() {
+	}
 }
 
 // mergedFill leaves a merged leaf some room, so that it does not split again at once.
@@ -160,7 +175,7 @@ func (e *editor) merge() bool {
 	}
 	e.w.Drop(e.w.Leaf, e.leaf.Size())
 	e.w.Drop(p, other.Size())
-	err := e.w.Join(p, e.w.NewLeaf(e.leaves.Encode(b, 0, b.Len())))
+	err := e.w.Join(p, e.w.NewLeaf(e.leaves.Encode(b, 0, b.Len()), nil))
 	return err == nil || errors.Is(err, trie.ErrConflict)
 }
 

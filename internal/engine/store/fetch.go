@@ -1,7 +1,10 @@
 package store
 
 import (
-	"github.com/hotpack-go/hotpack/internal/engine/errs"
+	"bytes"
+	"slices"
+
+	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
@@ -9,124 +12,166 @@ import (
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
-// fetchWeight bounds the bytes that a fetch copies, but for its last leaf.
+// fetchWeight is about the most bytes that a fetch copies ahead of its first key.
 const fetchWeight = 16 << 10
 
 // Reader is the scan.Source of one cursor.
 type Reader struct {
 	View *View
 
-	walk  trie.Walk
-	codes leaf.Batch
-	buf   []byte
+	walk      trie.Walk
+	leaf      leaf.Leaf // the walk's
+	place     leaf.Place
+	expansion fsst.Expansion
+	taken     leaf.Batch // in the order of the walk, and as the trie has them
+	ends      []int      // of each leaf's keys in the batch
+	key, end  []byte
 }
+
+// Size returns the bytes that r holds on to.
+func (r *Reader) Size() int { return r.taken.Size() + r.expansion.Size() + cap(r.key) + cap(r.end) }
 
 // Detach lets go of the index, and keeps the buffers.
 func (r *Reader) Detach() {
-	r.View = nil
+	r.View, r.leaf = nil, leaf.Leaf{}
 	r.walk.Detach()
+	r.expansion.Detach()
 }
 
 // Fetch implements scan.Source. It panics if the index is closed.
-func (r *Reader) Fetch(b *leaf.Batch, s scan.Seek, want int) {
-	if !r.tryFetch(b, s, want) {
-		panic(errs.ErrClosed)
-	}
+func (r *Reader) Fetch(b *leaf.Batch, s scan.Seek, want int) (more bool) {
+	g, guard := r.View.enter()
+	defer guard.Leave()
+	return r.fetch(g, g.settings.Kind, b, s, want)
 }
 
-func (r *Reader) tryFetch(b *leaf.Batch, s scan.Seek, want int) (open bool) {
-	defer r.View.owner.Readers.Enter().Leave()
-	g := r.View.open()
-	if g == nil {
-		return false
+// fetch is Fetch with values of the generation's kind, or with none for leaf.Set.
+func (r *Reader) fetch(g *generation, kind leaf.Kind, b *leaf.Batch, s scan.Seek, want int) (more bool) {
+	b.Reset(kind)
+	if g.dict == nil && s.Forward {
+		return r.take(g, b, &s, want)
 	}
-	if g.dict == nil {
-		r.fetch(g, b, s, want)
-		return true
+	if s.Key = g.encode(&r.key, s.Key); s.Bounded {
+		s.End = g.encode(&r.end, s.End)
 	}
-	r.buf = g.dict.Encode(r.buf[:0], s.Key)
-	s.Key = r.buf
-	r.fetch(g, &r.codes, s, want)
-	b.Reset(g.settings.Kind)
-	for i := range r.codes.Len() {
-		b.Append(g.decode(&r.buf, r.codes.Key(i)), r.codes.Value(i))
+	r.taken.Reset(kind)
+	more = r.take(g, &r.taken, &s, want)
+	if s.Forward {
+		r.ends = append(r.ends[:1], r.taken.Len())
 	}
-	return true
+	for i, from := range slices.Backward(r.ends[:len(r.ends)-1]) {
+		if g.dict == nil {
+			b.AppendBatch(&r.taken, from, r.ends[i+1])
+			continue
+		}
+		for rank := from; rank < r.ends[i+1]; rank++ {
+			b.Append(g.decode(&r.key, r.taken.Key(rank)), r.taken.Value(rank))
+		}
+	}
+	return more
 }
 
-// decode returns the key that the trie holds as code, in the storage of buf.
-func (g *generation) decode(buf *[]byte, code []byte) []byte {
-	if g.dict == nil {
-		return code
+// take appends keys to the empty b, leaf after leaf in the direction of s.
+func (r *Reader) take(g *generation, b *leaf.Batch, s *scan.Seek, want int) (more bool) {
+	const long = 64 // a scan that wants more keys takes whole leaves
+	w, l := &r.walk, &r.leaf
+	r.ends = append(r.ends[:0], 0)
+	rank, within := r.seek(g, s)
+	for ; w.Leaf != relptr.Nil; within = false {
+		if !within {
+			g.load(l, w.Leaf)
+		}
+		from, to := 0, l.Len()
+		if within && s.Forward {
+			from = rank
+		} else if within {
+			to = rank
+		}
+		n, all := to-from, to-from
+		if want > long {
+			g.prefetchAhead(w, s.Forward)
+		} else {
+			if n < want-b.Len() {
+				g.prefetch(w.Ahead(s.Forward, 1))
+			}
+			n = min(n, want-b.Len())
+		}
+		// A large value is copied only as the first of a fetch, when its turn has come.
+		for ; n > 1-min(b.Len(), 1) && l.ValueWeight(nearest(from, to, n, s.Forward)) > fetchWeight; n /= 2 {
+		}
+		from, to = nearest(from, to, n, s.Forward)
+		ended := r.takeLeaf(b, s, from, to, within && s.Forward)
+		if r.ends = append(r.ends, b.Len()); ended || n < all || b.Len() >= want || b.Weight() >= fetchWeight {
+			return !ended
+		}
+		w.Advance(s.Forward)
 	}
-	var err error
-	if *buf, err = g.dict.Decode((*buf)[:0], code); err != nil {
-		panic(err) // only in a file that was forged, and opened without the full check
-	}
-	return *buf
+	return false
 }
 
-func (r *Reader) fetch(g *generation, b *leaf.Batch, s scan.Seek, want int) {
-	b.Reset(g.settings.Kind)
+// nearest returns the n ranks of a range that a scan meets first.
+func nearest(from, to, n int, forward bool) (int, int) {
+	if forward {
+		return from, from + n
+	}
+	return to - n, to
+}
+
+// takeLeaf appends a range of the leaf, as far as it is within the end of s, and reports whether
+// it met that. With resume the range starts where seek left off.
+func (r *Reader) takeLeaf(b *leaf.Batch, s *scan.Seek, from, to int, resume bool) (ended bool) {
+	l, start := &r.leaf, b.Len()
+	if resume {
+		b.AppendKeysFrom(l, &r.place, s.Key, from, to)
+	} else {
+		b.AppendKeys(l, from, to)
+	}
+	switch {
+	case !s.Bounded || from == to:
+	case s.Forward && bytes.Compare(b.Key(b.Len()-1), s.End) >= 0:
+		to, ended = from+b.Rank(start, s.End)-start, true
+		b.DropKeys(start + to - from)
+	case !s.Forward && bytes.Compare(b.Key(start), s.End) < 0:
+		from, ended = from+b.Rank(start, s.End)-start, true
+		b.DropKeys(start)
+		b.AppendKeys(l, from, to)
+	}
+	b.AppendValues(l, from, to)
+	return ended
+}
+
+// seek walks to the nearest leaf that has keys from s on. If s lies within it, seek loads it, and
+// returns how many of its keys come before the point where s is.
+func (r *Reader) seek(g *generation, s *scan.Seek) (rank int, within bool) {
 	w := &r.walk
 	if s.Edge {
 		w.Begin(g.Tree, s.Forward)
-	} else {
-		r.seek(g, b, s, want)
+		return 0, false
 	}
-	var l leaf.Leaf
-	for w.Leaf != relptr.Nil && !enough(b, s, want) {
-		g.load(&l, w.Leaf)
-		if s.Forward {
-			b.AppendLeaf(&l, 0, upTo(0, want-b.Len(), want))
-		} else {
-			b.AppendLeaf(&l, 0, leaf.All)
-		}
-		if !enough(b, s, want) {
-			w.Advance(s.Forward)
-		}
-	}
-}
-
-// enough reports whether a fetch is done. Backward it takes one leaf, as b grows at its end.
-func enough(b *leaf.Batch, s scan.Seek, want int) bool {
-	return b.Len() >= want || b.Weight() >= fetchWeight || !s.Forward && b.Len() > 0
-}
-
-// upTo returns the rank at which to stop in a leaf. A long scan takes whole leaves.
-func upTo(from, missing, want int) int {
-	if want > 64 {
-		return leaf.All
-	}
-	return from + missing
-}
-
-// seek walks to the first leaf that lies wholly past s. If s lies within the leaf before
-// that, it appends the keys there that are past s.
-func (r *Reader) seek(g *generation, b *leaf.Batch, s scan.Seek, want int) {
-	w := &r.walk
 	q := layouts.Probe{Key: layouts.NewKey(s.Key, 0)}
 	copy(q.Head[:], s.Key)
 	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
-		return
+		return 0, false
 	}
-	var l leaf.Leaf
-	var place leaf.Place
-	g.load(&l, w.Leaf)
-	if l.Locate(&q, &place); place.Outside {
+	g.load(&r.leaf, w.Leaf)
+	r.leaf.Unfold(&r.expansion)
+	if r.leaf.Locate(&q, &r.place); r.place.Outside {
 		w.Beyond(&q.Key, w.Mismatch(q.Key), s.Forward)
-		return
+		return 0, false
 	}
-	rank := place.Rank
-	if place.Found && s.Inclusive != s.Forward {
+	if rank = r.place.Rank; r.place.Found && s.Inclusive != s.Forward {
 		rank++
 	}
-	if s.Forward {
-		b.AppendFrom(&l, &place, s.Key, rank, upTo(rank, want, want))
-	} else {
-		b.AppendLeaf(&l, max(rank-want, 0), rank)
-	}
-	if !enough(b, s, want) {
-		w.Advance(s.Forward)
+	return rank, true
+}
+
+// prefetchAhead keeps a long scan from waiting for memory. The leaf after the next is sent for, and
+// so are the rare phrases of the next, which was sent for a step ago.
+func (g *generation) prefetchAhead(w *trie.Walk, forward bool) {
+	g.prefetch(w.Ahead(forward, 2))
+	if next := w.Ahead(forward, 1); next.IsLeaf() {
+		var l leaf.Leaf
+		g.load(&l, next)
+		l.Prefetch()
 	}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -152,6 +153,35 @@ func (view *View) Len() int {
 func (g *generation) load(l *leaf.Leaf, p relptr.Ptr) {
 	b := g.Arena.Bytes(p)
 	l.Load(b, g.settings.Kind, g.tables.Load().byID[leaf.TableIDOf(b)])
+}
+
+// prefetch starts to bring the start of an object, unless p is Nil, into the cache.
+func (g *generation) prefetch(p relptr.Ptr) {
+	if p != relptr.Nil {
+		b := g.Arena.Bytes(p)
+		cpu.Prefetch(b[:min(len(b), 256)])
+	}
+}
+
+// encode returns a key as the trie would hold it. That is key itself, or in the storage of buf.
+func (g *generation) encode(buf *[]byte, key []byte) []byte {
+	if g.dict == nil {
+		return key
+	}
+	*buf = g.dict.Encode((*buf)[:0], key)
+	return *buf
+}
+
+// decode is the inverse of encode.
+func (g *generation) decode(buf *[]byte, code []byte) []byte {
+	if g.dict == nil {
+		return code
+	}
+	var err error
+	if *buf, err = g.dict.Decode((*buf)[:0], code); err != nil {
+		panic(err) // only in a file that was forged, and opened without the full check
+	}
+	return *buf
 }
 
 // FirstKey implements trie.Leaves.

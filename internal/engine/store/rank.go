@@ -9,7 +9,6 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
-	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -56,18 +55,12 @@ func (g *generation) countKeys(children []relptr.Ptr, keys []uint16) {
 	}
 }
 
-// ranker is the working memory of Rank and At.
-type ranker struct {
-	walk  trie.Walk
-	batch leaf.Batch
-	buf   []byte
-}
+// readers serves the reads that need a Reader for one call.
+var readers = sync.Pool{New: func() any { return new(Reader) }}
 
-var rankers = sync.Pool{New: func() any { return new(ranker) }}
-
-func (r *ranker) release() {
-	if r.walk.Detach(); r.batch.Size() < 256<<10 {
-		rankers.Put(r)
+func (r *Reader) release() {
+	if r.Detach(); r.Size() < 256<<10 {
+		readers.Put(r)
 	}
 }
 
@@ -76,28 +69,13 @@ func (s *Snapshot) Rank(key []byte) int {
 	counts := s.counted()
 	g, guard := s.enter()
 	defer guard.Leave()
-	r := rankers.Get().(*ranker)
+	r := readers.Get().(*Reader)
 	defer r.release()
-	if key = key[:min(len(key), scan.MaxBound)]; g.dict != nil {
-		r.buf = g.dict.Encode(r.buf[:0], key)
-		key = r.buf
-	}
-	w, q := &r.walk, layouts.Probe{Key: layouts.NewKey(key, 0)}
-	copy(q.Head[:], key)
-	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
-		return 0
-	}
-	before := int(counts.Before(w))
-	var l leaf.Leaf
-	var place leaf.Place
-	g.load(&l, w.Leaf)
-	if l.Locate(&q, &place); !place.Outside {
-		return before + place.Rank
-	}
-	if w.Beyond(&q.Key, w.Mismatch(q.Key), true); w.Leaf == relptr.Nil {
+	rank, _ := r.seek(g, &scan.Seek{Key: g.encode(&r.key, scan.Cut(key)), Inclusive: true, Forward: true})
+	if r.walk.Leaf == relptr.Nil {
 		return g.version.Keys
 	}
-	return int(counts.Before(w))
+	return int(counts.Before(&r.walk)) + rank
 }
 
 // At returns copies of the key of the given rank and of its value.
@@ -108,15 +86,16 @@ func (s *Snapshot) At(rank int) (key []byte, v leaf.Value, ok bool) {
 	counts := s.counted()
 	g, guard := s.enter()
 	defer guard.Leave()
-	r := rankers.Get().(*ranker)
+	r := readers.Get().(*Reader)
 	defer r.release()
 	p, within := counts.Find(g.Tree, int64(rank))
 	var l leaf.Leaf
+	g.prefetch(p)
 	g.load(&l, p)
-	r.batch.Reset(leaf.Set)
-	r.batch.AppendKeys(&l, within, within+1)
+	r.taken.Reset(leaf.Set)
+	r.taken.AppendKeys(&l, within, within+1)
 	if g.settings.Kind != leaf.Set {
 		v = l.AppendValue(nil, within)
 	}
-	return append([]byte{}, g.decode(&r.buf, r.batch.Key(0))...), v, true
+	return append([]byte{}, g.decode(&r.key, r.taken.Key(0))...), v, true
 }

@@ -2,7 +2,6 @@ package store
 
 import (
 	"bytes"
-	"sort"
 
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
@@ -65,12 +64,7 @@ func (s *Searcher) detach() {
 
 // target returns the walker's key as the trie would hold it.
 func (s *Searcher) target(g *generation) layouts.Key {
-	key := s.Key()
-	if key = key[:min(len(key), scan.MaxBound)]; g.dict != nil {
-		s.buf = g.dict.Encode(s.buf[:0], key)
-		key = s.buf
-	}
-	return layouts.NewKey(key, 0)
+	return layouts.NewKey(g.encode(&s.buf, scan.Cut(s.Key())), 0)
 }
 
 func (s *Searcher) aim(key layouts.Key) *layouts.Probe {
@@ -183,8 +177,7 @@ func (s *Searcher) matchCodes(g *generation) {
 		switch rank++; {
 		case rank >= last || !s.Rejected():
 		case s.Skip():
-			target := s.target(g).Bytes
-			rank += sort.Search(last-rank, func(i int) bool { return bytes.Compare(codes.Key(rank+i), target) >= 0 })
+			rank = min(codes.Rank(rank, s.target(g).Bytes), last)
 		default:
 			rank = last
 		}

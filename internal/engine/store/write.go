@@ -44,6 +44,14 @@ func (ix *Index) set(key []byte, v leaf.Value, keep bool) (found bool, err error
 	return found && err == nil, err
 }
 
+// Prefetch brings the leaves of at most Group keys into the cache, for writes that are to follow.
+func (ix *Index) Prefetch(keys [][]byte) {
+	defer ix.owner.Readers.Enter().Leave()
+	if g := ix.open(); g != nil {
+		g.getGroup(keys, nil, nil)
+	}
+}
+
 // Action is what Update does with a key.
 type Action uint8
 

@@ -16,6 +16,7 @@ type Bulk struct {
 	encoding *encoding
 	fanout   int
 	emit     func(node []byte) (relptr.Ptr, error)
+	open     func(node relptr.Ptr) (bits []uint32, children []relptr.Ptr) // if nodes are added
 
 	// The entries that are in no node yet. bits[i] parts children[i] from the one before.
 	children []relptr.Ptr
@@ -27,7 +28,10 @@ type Bulk struct {
 }
 
 // part is a complete subtree, whose top branches may yet share a node with others.
-type part struct{ start, height int }
+type part struct {
+	start, height int
+	hidden        int // if it is a node that exists already: its entries, less one
+}
 
 // NewBulk returns a builder that has emit store each node.
 func NewBulk(cfg Config, emit func(node []byte) (relptr.Ptr, error)) *Bulk {
@@ -36,12 +40,17 @@ func NewBulk(cfg Config, emit func(node []byte) (relptr.Ptr, error)) *Bulk {
 
 // Add appends a leaf, which bit parts from the one before, if there is one.
 func (b *Bulk) Add(leaf relptr.Ptr, bit uint32) error {
+	b.add(leaf, bit, part{})
+	return b.err
+}
+
+// add is Add for any subtree.
+func (b *Bulk) add(p relptr.Ptr, bit uint32, as part) {
 	for len(b.parts) > 1 && b.bits[b.parts[len(b.parts)-1].start] > bit {
 		b.combine()
 	}
-	b.parts = append(b.parts, part{start: len(b.children)})
-	b.children, b.bits = append(b.children, leaf), append(b.bits, bit)
-	return b.err
+	as.start = len(b.children)
+	b.parts, b.children, b.bits = append(b.parts, as), append(b.children, p), append(b.bits, bit)
 }
 
 // Finish returns the root.
@@ -61,21 +70,27 @@ func (b *Bulk) combine() {
 	left, right := b.parts[len(b.parts)-2], b.parts[len(b.parts)-1]
 	height, entries := max(left.height, right.height, 1), 2
 	if left.height == height {
-		entries += right.start - left.start - 1
+		entries += right.start - left.start - 1 + left.hidden
 	}
 	if right.height == height {
-		entries += len(b.children) - right.start - 1
+		entries += len(b.children) - right.start - 1 + right.hidden
 	}
 	if entries > b.fanout {
 		height++
 	}
-	if right.height < height {
-		b.seal(right, len(b.children))
+	b.enter(right, len(b.children), height)
+	b.enter(left, right.start, height)
+	b.parts = append(b.parts[:len(b.parts)-2], part{start: left.start, height: height})
+}
+
+// enter makes a part the entries that it is in a node of the given height.
+func (b *Bulk) enter(p part, end, height int) {
+	if p.height < height {
+		b.seal(p, end)
+	} else if p.hidden > 0 {
+		bits, children := b.open(b.children[p.start])
+		b.children, b.bits = slices.Replace(b.children, p.start, end, children...), slices.Insert(b.bits, end, bits...)
 	}
-	if left.height < height {
-		b.seal(left, right.start)
-	}
-	b.parts = append(b.parts[:len(b.parts)-2], part{left.start, height})
 }
 
 // seal makes a node of a part, which then is one entry.

@@ -36,7 +36,7 @@ func (w *Writer) make(height int, bits []uint32, children []relptr.Ptr) relptr.P
 	}
 	w.piece = layouts.Form{Height: height, Bits: bits}
 	w.node = w.tree.encoding.encode(w.node[:0], &w.piece, children)
-	return w.place(w.node, false)
+	return w.newNode(w.node)
 }
 
 // pair returns a new node of one branch.

@@ -39,7 +39,9 @@ type plainMemory struct {
 	keepAll bool
 }
 
-func (m *plainMemory) Place(node []byte, _ bool) (relptr.Ptr, error) {
+func (m *plainMemory) Alloc(size int, _ bool) (relptr.Ptr, []byte, error) { return m.heap.AllocNode(size) }
+
+func (m *plainMemory) place(node []byte) (relptr.Ptr, error) {
 	p, room, err := m.heap.AllocNode(len(node))
 	copy(room, node)
 	return p, err
@@ -81,7 +83,7 @@ func (tr rowTree) must(err error) {
 // loaded returns the bulk load of the rows that are present.
 func (tr rowTree) loaded(present []bool) rowTree {
 	other := newRowTree(tr.t, tr.Config, tr.table)
-	bulk, prev := NewBulk(tr.Config, func(node []byte) (relptr.Ptr, error) { return other.Place(node, false) }), 0
+	bulk, prev := NewBulk(tr.Config, other.place), 0
 	for row, ok := range present {
 		if ok {
 			tr.must(bulk.Add(relptr.Row(uint32(row)), layouts.Mismatch(tr.table.key(prev), tr.table.key(row))))

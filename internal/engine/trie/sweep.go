@@ -89,5 +89,5 @@ func (w *Writer) MoveNode(depth int) error {
 // Rewrite replaces the leaf, which has size bytes, by another.
 func (w *Writer) Rewrite(size int, leaf []byte) error {
 	w.Drop(w.Leaf, size)
-	return w.Replace(w.NewLeaf(leaf))
+	return w.Replace(w.NewLeaf(leaf, nil))
 }

@@ -92,6 +92,41 @@ func (w *Walk) Advance(forward bool) {
 	w.path, w.Leaf = w.path[:0], relptr.Nil
 }
 
+// Ahead returns the entry that lies n after the leaf in its node, in the given direction, or Nil.
+func (w *Walk) Ahead(forward bool, n int) relptr.Ptr {
+	if len(w.path) == 0 {
+		return relptr.Nil
+	}
+	if !forward {
+		n = -n
+	}
+	step := w.path[len(w.path)-1]
+	if uint(int(step.Entry)+n) >= uint(w.tree.shape(step.Node).Entries) {
+		return relptr.Nil
+	}
+	return w.tree.slot(step.Node, int(step.Slot)+n*layouts.SlotSize)
+}
+
+// RightTurns yields the branches at which the path turns right, from the bottom up: the bit of
+// each, and the first entry on its left.
+func (w *Walk) RightTurns(yield func(bit uint32, left relptr.Ptr) bool) {
+	for depth, step := range slices.Backward(w.path) {
+		if step.Entry == 0 {
+			continue
+		}
+		bits := w.bitsAt(depth)
+		for first := int(step.Entry); first > 0; {
+			bit := bits[first-1]
+			for first--; first > 0 && bits[first-1] > bit; {
+				first--
+			}
+			if !yield(bit, w.tree.slot(step.Node, int(step.Slot)+(first-int(step.Entry))*layouts.SlotSize)) {
+				return
+			}
+		}
+	}
+}
+
 // Mismatch returns the first bit at which k differs from the leaf's least key.
 func (w *Walk) Mismatch(k layouts.Key) uint32 {
 	first := w.tree.Leaves.FirstKey(w.Leaf, w.key)

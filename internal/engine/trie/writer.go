@@ -20,8 +20,8 @@ type Block struct {
 
 // Memory gives a Writer room for new objects, and takes those that it replaces.
 type Memory interface {
-	// Place copies a new node or leaf to the arena.
-	Place(object []byte, isLeaf bool) (relptr.Ptr, error)
+	// Alloc returns the room for a new node or leaf.
+	Alloc(size int, isLeaf bool) (relptr.Ptr, []byte, error)
 	// Frozen returns the depth on the writer's path from which on no slot may be written.
 	Frozen() int
 	// Admit has the last word on a change that is about to be published. It may reorder stale.
@@ -72,20 +72,30 @@ func (w *Writer) fail(err error) {
 	}
 }
 
-// NewLeaf copies a leaf to the arena for the change under way.
-func (w *Writer) NewLeaf(leaf []byte) relptr.Ptr { return w.place(leaf, true) }
+// NewLeaf copies a leaf, which may be in two parts, to the arena for the change under way.
+func (w *Writer) NewLeaf(head, tail []byte) relptr.Ptr {
+	p, room := w.alloc(len(head)+len(tail), true)
+	copy(room[copy(room, head):], tail)
+	return p
+}
 
-func (w *Writer) place(object []byte, isLeaf bool) relptr.Ptr {
+func (w *Writer) newNode(node []byte) relptr.Ptr {
+	p, room := w.alloc(len(node), false)
+	copy(room, node)
+	return p
+}
+
+func (w *Writer) alloc(size int, isLeaf bool) (relptr.Ptr, []byte) {
 	if w.err != nil {
-		return relptr.Nil
+		return relptr.Nil, nil
 	}
-	p, err := w.Memory.Place(object, isLeaf)
+	p, room, err := w.Memory.Alloc(size, isLeaf)
 	if err != nil {
 		w.fail(err)
-		return relptr.Nil
+		return relptr.Nil, nil
 	}
-	w.fresh = append(w.fresh, Block{p, int32(len(object))})
-	return p
+	w.fresh = append(w.fresh, Block{p, int32(size)})
+	return p, room
 }
 
 // Drop notes that the change under way replaces the object of size bytes at p.
@@ -162,7 +172,7 @@ func (w *Writer) copyNode(step layouts.Step, child relptr.Ptr) relptr.Ptr {
 	w.node = append(w.node[:0], w.tree.Arena.Bytes(step.Node)[:size]...)
 	binary.LittleEndian.PutUint32(w.node[step.Slot:], uint32(child))
 	w.Drop(step.Node, size)
-	return w.place(w.node, false)
+	return w.newNode(w.node)
 }
 
 func (w *Writer) finish() error {

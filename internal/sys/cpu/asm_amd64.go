@@ -3,3 +3,6 @@
 package cpu
 
 const hasAssembly = true
+
+//go:noescape
+func prefetch(p *byte, n int)

@@ -3,3 +3,5 @@
 package cpu
 
 const hasAssembly = false
+
+func prefetch(*byte, int) {}

@@ -1,0 +1,42 @@
+package leaf
+
+import (
+	"github.com/hotpack-go/hotpack/frontcoding"
+	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/engine/fsst"
+	"github.com/hotpack-go/hotpack/internal/engine/keybits"
+)
+
+// LongestPrefix returns the length of the longest key that q's key starts with, or -1. It also
+// returns how many bytes q's key shares with one of the keys.
+func (l *Leaf) LongestPrefix(s *fsst.Searcher, q *keybits.Probe) (longest, shared int) {
+	query := q.Bytes
+	switch longest = -1; l.form() {
+	case coded:
+		run := l.run()
+		s.Open(&run)
+		defer s.Close()
+		return s.LongestPrefix(query)
+	case plain:
+		for kept, text := range frontcoding.Entries(l.keys) {
+			if kept < shared {
+				break
+			}
+			if kept == shared {
+				if shared += bytesx.Shared(text, query[kept:]); shared == kept+len(text) {
+					longest = shared
+				}
+			}
+		}
+		return longest, shared
+	}
+	// In the other forms all keys have one length.
+	var buf [maxPackedKey]byte
+	first := l.FirstKey(buf[:0])
+	if len(first) <= len(query) {
+		if _, found := l.findFixed(query[:len(first)]); found {
+			longest = len(first)
+		}
+	}
+	return longest, bytesx.Shared(first, query)
+}

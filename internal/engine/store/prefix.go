@@ -1,0 +1,95 @@
+package store
+
+import (
+	"bytes"
+	"math/bits"
+	"sync"
+
+	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/engine/fsst"
+	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/engine/scan"
+	"github.com/hotpack-go/hotpack/layouts"
+	"github.com/hotpack-go/hotpack/relptr"
+)
+
+// prefixFinder is the working memory of LongestPrefix.
+type prefixFinder struct {
+	Reader
+	searcher fsst.Searcher
+	floor    leaf.Batch
+	buf      []byte
+}
+
+var prefixFinders = sync.Pool{New: func() any { return new(prefixFinder) }}
+
+// LongestPrefix returns the length of the longest stored key that key starts with, or -1.
+func (view *View) LongestPrefix(key []byte) int {
+	g, guard := view.enter()
+	defer guard.Leave()
+	f := prefixFinders.Get().(*prefixFinder)
+	n := f.longest(g, key[:min(len(key), MaxKey)])
+	if f.Detach(); f.Size()+f.floor.Size() < 256<<10 {
+		prefixFinders.Put(f)
+	}
+	return n
+}
+
+func (f *prefixFinder) longest(g *generation, key []byte) int {
+	// The code of a prefix need not prefix the code of the key, so HOPE's trie says nothing of them.
+	if g.dict == nil {
+		n := f.onPath(g, key)
+		if n < 0 || n == len(key) || key[n] != 0 {
+			return n
+		}
+		// The trie reads zeros after a key's end, so the path does not show those that add only zeros.
+		key = key[:len(key)-len(bytes.TrimLeft(key[n:], "\x00"))]
+	}
+	// A stored prefix of key is not above key's floor, so it is a prefix of that as well.
+	for f.buf = append(f.buf[:0], key...); ; {
+		if f.fetch(g, leaf.Set, &f.floor, scan.Seek{Key: f.buf, Inclusive: true}, 1); f.floor.Len() == 0 {
+			return -1
+		}
+		floor := f.floor.Key(f.floor.Len() - 1)
+		if f.buf = f.buf[:bytesx.Shared(f.buf, floor)]; len(f.buf) == len(floor) {
+			return len(floor)
+		}
+	}
+}
+
+// onPath finds the longest prefix in one descent. One that is not in key's own leaf parts from the
+// path at key's next 1 bit, where key turns right, and is the least key on the left of that branch.
+func (f *prefixFinder) onPath(g *generation, key []byte) int {
+	w, l := &f.walk, &f.leaf
+	q := layouts.Probe{Key: layouts.NewKey(key, 0)}
+	copy(q.Head[:], key)
+	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
+		return -1
+	}
+	g.load(l, w.Leaf)
+	longest, shared := l.LongestPrefix(&f.searcher, &q)
+	if longest >= 0 {
+		return longest
+	}
+	startsKey := func(subtree relptr.Ptr) bool {
+		g.load(l, g.FirstLeaf(subtree))
+		f.buf = l.FirstKey(f.buf[:0])
+		return bytes.HasPrefix(key, f.buf)
+	}
+	// Past the shared bytes the turns mean nothing, and only the topmost has the least key on its left.
+	astray := relptr.Nil
+	for bit, left := range w.RightTurns {
+		if int(bit/8) >= shared {
+			astray = left
+		} else if int(bit%8) == bits.LeadingZeros8(key[bit/8]) {
+			if astray != relptr.Nil && startsKey(astray) || startsKey(left) {
+				return len(f.buf)
+			}
+			astray = relptr.Nil
+		}
+	}
+	if astray != relptr.Nil && startsKey(astray) {
+		return len(f.buf)
+	}
+	return -1
+}
