@@ -81,8 +81,12 @@ func (ix *Index[V]) scan(bounds scan.Range) iter.Seq2[[]byte, V] {
 		defer ix.giveBack(r)
 		view, b := ix.view(), &r.Batch
 		r.Batches(bounds, func(i, end, step int) bool {
+			var v V
 			for ; i != end; i += step {
-				if view.MustBeOpen(); !yield(b.Key(i), ix.values.decode(b.Value(i))) {
+				if ix.values.form != emptyForm {
+					v = ix.values.decode(b.Value(i))
+				}
+				if view.MustBeOpen(); !yield(b.Key(i), v) {
 					return false
 				}
 			}

@@ -165,19 +165,37 @@ func partialKey(keys []byte, i int, width byte) uint32 {
 // Decode sets f to the form of a node, reusing f.Bits.
 func Decode(node []byte, f *layouts.Form) {
 	var positions [64]uint32 // by the bit of a partial key
-	count := 0
-	for i := range maskCount(node) {
-		for offset, mask := maskAt(node, i); mask != 0; mask &= mask - 1 {
-			positions[count&63] = offset<<3 | uint32(7-bits.TrailingZeros8(mask))
-			count++
+	count, m, form := 0, maskCount(node), node[1]&formBits
+	// The masks are taken eight at a time, as each loop over their bits ends in a wrong prediction.
+	for group := 0; group < m; group += 8 {
+		var offsets [8]uint32
+		var masks uint64
+		for i := range min(8, m-group) {
+			offset, mask := maskAt(node, group+i)
+			offsets[i], masks = offset<<3|7, masks|uint64(mask)<<(8*i)
+		}
+		for ; masks != 0; masks, count = masks&(masks-1), count+1 {
+			bit := uint32(bits.TrailingZeros64(masks))
+			positions[count&63] = offsets[bit>>3&7] - bit&7
 		}
 	}
-	keys, width := node[keysAt(node[1]&formBits, int(node[4])):], node[1]&widthBits
-	f.Height = int(binary.LittleEndian.Uint16(node[2:]))
-	f.Bits = f.Bits[:0]
-	for i := 1; i < int(node[0]); i++ {
-		// The last right turn on the way to an entry parts it from the one before.
-		f.Bits = append(f.Bits, positions[bits.TrailingZeros32(partialKey(keys, i, width))])
+	n, width := max(int(node[0])-1, 0), node[1]&widthBits
+	f.Height, f.Bits = int(binary.LittleEndian.Uint16(node[2:])), slices.Grow(f.Bits[:0], n)[:n]
+	// The last right turn on the way to an entry parts it from the one before.
+	keys, out := node[keysAt(form, int(node[4]))+1<<width:], f.Bits
+	switch width {
+	case 0:
+		for i, key := range keys[:n] {
+			out[i] = positions[bits.TrailingZeros8(key)]
+		}
+	case 1:
+		for i := range out {
+			out[i] = positions[bits.TrailingZeros16(binary.LittleEndian.Uint16(keys[2*i:]))]
+		}
+	default:
+		for i := range out {
+			out[i] = positions[bits.TrailingZeros32(binary.LittleEndian.Uint32(keys[4*i:]))]
+		}
 	}
 }
 

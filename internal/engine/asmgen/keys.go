@@ -9,7 +9,7 @@ import (
 
 // unpack emits the loop that lays the symbols' texts end to end.
 func unpack() {
-	TEXT("unpackAVX2", NOSPLIT, "func(t, firsts *byte, n int, seconds, text, entries *byte, length, keys int) (started int)")
+	TEXT("unpackAVX2", NOSPLIT, "func(t, firsts *byte, n int, seconds, text, entries *byte, length, keys int) (started, longest int)")
 	t, metas, bases, texts := Load(Param("t"), GP64()), GP64(), GP64(), GP64()
 	pages, last, keys := AllocLocal(8), AllocLocal(8), AllocLocal(8)
 	MOVQ(at(t, tableMeta), metas)
@@ -26,6 +26,8 @@ func unpack() {
 	Load(Param("length"), length)
 	XORL(end.As32(), end.As32())
 	XORL(started.As32(), started.As32())
+	longest := XMM()
+	VPXOR(longest, longest, longest)
 
 	Label("symbol")
 	id, x, m, v := GP64(), GP64(), GP64(), XMM()
@@ -51,6 +53,8 @@ func unpack() {
 	MOVBLZX(length.As8(), x.As32())
 	MOVL(end.As32(), indexed(entries, started, 8, 0))
 	MOVL(x.As32(), indexed(entries, started, 8, 4))
+	VMOVD(x.As32(), v)
+	VPMAXUB(v, longest, longest)
 	CMPQ(started, keys)
 	JGT(LabelRef("done"))
 	INCQ(first)
@@ -58,6 +62,8 @@ func unpack() {
 	JCS(LabelRef("symbol"))
 	Label("done")
 	Store(started, ReturnIndex(0))
+	VMOVQ(longest, x)
+	Store(x, ReturnIndex(1))
 	RET()
 }
 

@@ -23,10 +23,10 @@ const (
 	reachMatched   = 0
 	reachNext      = 8
 	reachSecond    = 16
-	reachKeys      = 24
 	reachLength    = 32
 	reachStop      = 40
 	reachStopStart = 48
+	reachStopNext  = 56
 )
 
 const scanSignature = "func(t *byte, run *byte, n int, head *byte, length int, r *byte)"
@@ -132,6 +132,23 @@ func (s *scanner) extend(note func(pending, lane reg.GPVirtual)) {
 	Label("extended")
 }
 
+// after stores the position after a lane, and then how many keys start before it. It uses lane up.
+func (s *scanner) after(lane reg.GPVirtual, out Mem) {
+	x := GP64()
+	INCL(lane.As32())
+	LEAQ(indexed(s.base, lane, 1, 0), x)
+	MOVQ(x, out)
+	for i, count := range []struct {
+		mask  Mem
+		total Op
+	}{{s.twos, s.second}, {s.starts, s.keys}} {
+		BZHIQ(lane, count.mask, x)
+		POPCNTQ(x, x)
+		ADDQ(count.total, x)
+		MOVQ(x, out.Offset(8+8*i))
+	}
+}
+
 // finish takes the lanes that start at or before the match (within), and exactly at
 // it (exact). It records the last lane that lengthened the match before the first
 // that proves the keys greater, and goes on to the next chunk if there is none such.
@@ -149,23 +166,13 @@ func (s *scanner) finish(within, exact reg.GPVirtual) {
 	MOVBLZX(s.start.Idx(lane, 1), x.As32())
 	ADDB(s.length.Idx(lane, 1), x.As8())
 	MOVQ(x, at(out, reachLength))
-	INCL(lane.As32())
-	LEAQ(indexed(s.base, lane, 1, 0), x)
-	MOVQ(x, at(out, reachNext))
-	for _, count := range []struct {
-		mask  Mem
-		total Op
-		field int
-	}{{s.twos, s.second, reachSecond}, {s.starts, s.keys, reachKeys}} {
-		BZHIQ(lane, count.mask, x)
-		POPCNTQ(x, x)
-		ADDQ(count.total, x)
-		MOVQ(x, at(out, count.field))
-		POPCNTQ(count.mask, x)
-		ADDQ(x, count.total)
-	}
+	s.after(lane, at(out, reachNext))
 	TESTQ(within, within)
 	JNZ(LabelRef("stop"))
+	POPCNTQ(s.twos, x)
+	ADDQ(x, s.second)
+	POPCNTQ(s.starts, x)
+	ADDQ(x, s.keys)
 	ADDQ(U8(s.lanes), s.base)
 	CMPQ(s.base, Load(Param("n"), GP64()))
 	JLT(LabelRef("chunk"))
@@ -178,6 +185,7 @@ func (s *scanner) finish(within, exact reg.GPVirtual) {
 	MOVQ(x, at(out, reachStop))
 	MOVBLZX(s.start.Idx(lane, 1), x.As32())
 	MOVQ(x, at(out, reachStopStart))
+	s.after(lane, at(out, reachStopNext))
 	Label("done")
 	MOVQ(s.matched, at(Load(Param("r"), GP64()), reachMatched))
 	VZEROUPPER()

@@ -53,6 +53,15 @@ func (e *Editor) Insert(dst []byte, r *Run, p *Place, key []byte) ([]byte, int) 
 	return e.splice(dst, r, p.at, resume)
 }
 
+// Append is Insert for a key that follows the run's last one, which has so many bytes and shares
+// some of them with key. It expands no phrases.
+func (e *Editor) Append(dst []byte, r *Run, last, shared int, key []byte) ([]byte, int) {
+	e.text = append(e.text[:0], key[shared:]...)
+	e.codes = r.Table.Entry(e.codes[:0], last-shared, e.padded())
+	end := position{r.Symbols, len(r.Bytes)}
+	return e.splice(dst, r, end, end)
+}
+
 // follow codes the start of the key at p with a new drop, and returns where the rest is.
 func (e *Editor) follow(r *Run, p *Place, drop int) position {
 	// Most often only the drop changes, and then often not even that.
@@ -118,8 +127,8 @@ func (e *Editor) collect(r *Run, p position, end, from int) position {
 // splice appends the run with e.codes in place of the symbols between two positions.
 func (e *Editor) splice(dst []byte, r *Run, from, to position) ([]byte, int) {
 	symbols := r.Symbols + len(e.codes) - (to.first - from.first)
-	if r.stored != nil {
-		return e.encoder.Splice(dst, r.Table.phrases, r.stored, from.first, to.first, e.codes), symbols
+	if r.Table.phrases != nil {
+		return e.encoder.Splice(dst, r.Table.phrases, r.asStored(), r.Symbols, from.first, to.first, e.codes), symbols
 	}
 	dst = phrase.AppendFirsts(append(dst, r.Bytes[:from.first]...), e.codes)
 	dst = phrase.AppendSeconds(append(dst, r.Bytes[to.first:from.second]...), e.codes)

@@ -42,31 +42,21 @@ func (e *Expander) Resume(r *Run, p *Place, key, keys []byte, ends []int, from, 
 		e.entries = make([]extent, r.Symbols+r.Symbols/4+1)
 		e.text = make([]byte, len(e.entries)*maxText+2*margin)
 	}
-	vector := cpu.AVX2 && !r.Wide
-	var n int
-	if to, from = to-p.Rank, from-p.Rank; vector {
-		n = min(to, unpackAVX2(r.Table, &r.Bytes[p.at.first], r.Symbols-p.at.first, &r.Bytes[:p.at.second+1][p.at.second],
-			&e.text[margin], &e.entries[0], p.before, to))
-	} else {
-		n = e.unpackGo(r, p, to)
+	if from, to = from-p.Rank, to-p.Rank; !cpu.AVX2 || r.Wide {
+		return e.assembleGo(key[:p.left], keys, ends, from, e.unpackGo(r, p, to))
 	}
-	if from >= n {
+	seconds := &r.Bytes[:p.at.second+1][p.at.second]
+	n, longest := unpackAVX2(r.Table, &r.Bytes[p.at.first], r.Symbols-p.at.first, seconds, &e.text[margin], &e.entries[0], p.before, to)
+	if n = min(n, to); from >= n {
 		return keys, ends
 	}
-	longest := int32(p.left)
-	for _, entry := range e.entries[1 : n+1] {
-		longest = max(longest, entry.length)
-	}
-	if !vector {
-		return e.assembleGo(key[:p.left], keys, ends, from, n, int(longest))
-	}
 	at, count := len(keys), len(ends)
-	keys, ends = slices.Grow(keys, max(from, n-from)*int(longest)+margin), slices.Grow(ends, n)[:count+n]
+	keys, ends = slices.Grow(keys, max(from, n-from)*longest+margin), slices.Grow(ends, n)[:count+n]
 	copy(e.key[:], key[:p.left])
 	if from > 0 { // the keys before the range are overwritten
-		assembleAVX2(&keys[:1][0], at, &ends[count], &e.text[margin], &e.entries[0], from, int(longest), &e.key)
+		assembleAVX2(&keys[:1][0], at, &ends[count], &e.text[margin], &e.entries[0], from, longest, &e.key)
 	}
-	assembleAVX2(&keys[:1][0], at, &ends[count], &e.text[margin], &e.entries[from], n-from, int(longest), &e.key)
+	assembleAVX2(&keys[:1][0], at, &ends[count], &e.text[margin], &e.entries[from], n-from, longest, &e.key)
 	ends = ends[:count+n-from]
 	return keys[:ends[len(ends)-1]], ends
 }
@@ -92,11 +82,14 @@ func (e *Expander) unpackGo(r *Run, p *Place, keys int) int {
 }
 
 // assembleGo appends the keys of the entries from one up to another. The first entry keeps known.
-func (e *Expander) assembleGo(known, keys []byte, ends []int, from, to, longest int) ([]byte, []int) {
-	entries, room := e.entries[:to+1], 2*maxText+longest
-	for _, entry := range entries[1+from:] {
-		room += int(entry.length)
+func (e *Expander) assembleGo(known, keys []byte, ends []int, from, to int) ([]byte, []int) {
+	entries, room, longest := e.entries[:to+1], 2*maxText, len(known)
+	for rank, entry := range entries[1:] {
+		if longest = max(longest, int(entry.length)); rank >= from {
+			room += int(entry.length)
+		}
 	}
+	room += longest
 	at, before := len(keys), len(keys)
 	keys = slices.Grow(keys, room)[:at+room]
 	copy(keys[at:], known)

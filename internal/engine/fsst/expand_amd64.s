@@ -4,27 +4,28 @@
 
 #include "textflag.h"
 
-// func unpackAVX2(t *byte, firsts *byte, n int, seconds *byte, text *byte, entries *byte, length int, keys int) (started int)
+// func unpackAVX2(t *byte, firsts *byte, n int, seconds *byte, text *byte, entries *byte, length int, keys int) (started int, longest int)
 // Requires: AVX, BMI2, CMOV
-TEXT ·unpackAVX2(SB), NOSPLIT, $24-72
-	MOVQ t+0(FP), AX
-	MOVQ 776(AX), CX
-	MOVQ 824(AX), DX
-	MOVQ 800(AX), BX
-	MOVQ 768(AX), AX
-	MOVQ AX, (SP)
-	MOVQ keys+56(FP), AX
-	MOVQ AX, 16(SP)
-	MOVQ firsts+8(FP), AX
-	MOVQ n+16(FP), SI
-	ADDQ AX, SI
-	MOVQ SI, 8(SP)
-	MOVQ seconds+24(FP), SI
-	MOVQ text+32(FP), DI
-	MOVQ entries+40(FP), R8
-	MOVQ length+48(FP), R9
-	XORL R10, R10
-	XORL R11, R11
+TEXT ·unpackAVX2(SB), NOSPLIT, $24-80
+	MOVQ  t+0(FP), AX
+	MOVQ  776(AX), CX
+	MOVQ  824(AX), DX
+	MOVQ  800(AX), BX
+	MOVQ  768(AX), AX
+	MOVQ  AX, (SP)
+	MOVQ  keys+56(FP), AX
+	MOVQ  AX, 16(SP)
+	MOVQ  firsts+8(FP), AX
+	MOVQ  n+16(FP), SI
+	ADDQ  AX, SI
+	MOVQ  SI, 8(SP)
+	MOVQ  seconds+24(FP), SI
+	MOVQ  text+32(FP), DI
+	MOVQ  entries+40(FP), R8
+	MOVQ  length+48(FP), R9
+	XORL  R10, R10
+	XORL  R11, R11
+	VPXOR X0, X0, X0
 
 symbol:
 	MOVBLZX (AX), R12
@@ -40,8 +41,8 @@ symbol:
 	MOVBLZX 3(CX)(R12*4), R13
 	SHRL    $0x04, R12
 	ADDL    (DX)(R12*4), R13
-	VMOVDQU (BX)(R13*1), X0
-	VMOVDQU X0, (DI)(R10*1)
+	VMOVDQU (BX)(R13*1), X1
+	VMOVDQU X1, (DI)(R10*1)
 	ADDL    R14, R9
 	SHRL    $0x08, R14
 	ANDL    $0x1f, R14
@@ -49,6 +50,8 @@ symbol:
 	MOVBLZX R9, R13
 	MOVL    R10, (R8)(R11*8)
 	MOVL    R13, 4(R8)(R11*8)
+	VMOVD   R13, X1
+	VPMAXUB X1, X0, X0
 	CMPQ    R11, 16(SP)
 	JGT     done
 	INCQ    AX
@@ -56,7 +59,9 @@ symbol:
 	JCS     symbol
 
 done:
-	MOVQ R11, started+64(FP)
+	MOVQ  R11, started+64(FP)
+	VMOVQ X0, R13
+	MOVQ  R13, longest+72(FP)
 	RET
 
 DATA kept<>+0(SB)/8, $0xffffffffffffffff

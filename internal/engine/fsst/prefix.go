@@ -7,6 +7,7 @@ type prefixSearch struct {
 	query   []byte
 	matched int
 	longest int  // of the keys that the query starts with, or -1
+	least   byte // a code that starts at matched is passed over if its first byte is less
 	whole   bool // all of the key being read has matched so far
 }
 
@@ -22,14 +23,15 @@ func (s *Searcher) LongestPrefix(query []byte) (longest, shared int) {
 
 // follow reads codes that come after so many bytes of a key. It reports false at a key above the query.
 func (p *prefixSearch) follow(t *Table, list *codeList, end int) bool {
-	for c := (cursor{at: position{0, list.seconds}, end: end}); c.nextWithin(t, list, p.matched); {
+	for c := (cursor{at: position{0, list.seconds}, end: end}); c.nextWithin(t, list, p.matched, p.least); {
 		m := t.meta[c.id]
 		if p.whole && m.starts() == 1 {
 			p.longest = p.matched
 		}
 		p.whole = false
 		start, rest := c.end-m.length(), p.query[p.matched:]
-		if start == p.matched && m.length() > 0 && len(rest) > 0 && m.first() < rest[0] {
+		if len(rest) > 0 && start == p.matched && m.length() > 0 && m.first() < rest[0] {
+			p.least = rest[0]
 			continue
 		}
 		if i := t.phraseIndex(c.id); i >= 0 {
@@ -43,8 +45,11 @@ func (p *prefixSearch) follow(t *Table, list *codeList, end int) bool {
 		}
 		text := t.padded(c.id, m)[:m.length()]
 		n := bytesx.Shared(text, rest)
-		if p.matched, p.whole = start+n, n == len(text); !p.whole && (n == len(rest) || text[n] > rest[n]) {
-			return false
+		if p.matched, p.whole, p.least = start+n, n == len(text), 0; !p.whole {
+			if n == len(rest) || text[n] > rest[n] {
+				return false
+			}
+			p.least = rest[n]
 		}
 	}
 	return true

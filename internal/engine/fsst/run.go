@@ -64,16 +64,6 @@ func (r *Run) skipKey(p position) position {
 	return p
 }
 
-// FirstKeySymbols returns how many symbols the first key takes.
-func (r *Run) FirstKeySymbols() int {
-	if r.folded() {
-		x := r.borrow()
-		defer x.release()
-		r = &x.run
-	}
-	return r.skipKey(r.begin()).first
-}
-
 // Len counts the keys of a run without phrases.
 func (r *Run) Len() (keys int) {
 	t, second := r.Table, r.Symbols
@@ -83,30 +73,6 @@ func (r *Run) Len() (keys int) {
 		keys += t.meta[id].starts()
 	}
 	return keys
-}
-
-// FirstKey appends the first key to dst.
-func (r *Run) FirstKey(dst []byte) []byte {
-	if r.folded() {
-		// The key mostly ends before the first rare phrase.
-		var list codeList
-		var whole bool
-		list.bytes, list.count, list.seconds, whole = r.Table.phrases.Leading(r.Bytes)
-		keys := 0
-		key := r.Table.appendFirstKey(dst, list, &keys)
-		if whole || keys > 1 {
-			return key
-		}
-		x := r.borrow()
-		defer x.release()
-		r = &x.run
-	}
-	for p := r.begin(); p.first == 0 || !r.atKey(p); {
-		var id int
-		id, p = r.read(p)
-		dst = append(dst, r.Table.text(id)...)
-	}
-	return dst
 }
 
 // Codes appends the run's codes to codes, and where each key's codes end to ends.

@@ -24,9 +24,11 @@ type reach struct {
 	after   position // after the last symbol that lengthened the match
 	keys    int      // how many keys start before that position
 	length  int      // where in its key that symbol's text ends
-	// The symbol that ended the search, and where its text starts. They stay as they are
-	// if the run ended first.
+	// The symbol that ended the search, where its text starts, the position after it, and how many
+	// keys start before that. They stay as they are if the run ended first.
 	stop, stopStart int
+	afterStop       position
+	keysAtStop      int
 }
 
 // scan searches from the start of the run. The caller sets re.after to there, re.length to
@@ -60,7 +62,7 @@ func (r *Run) scanGo(key []byte, re *reach) {
 			continue
 		}
 		if start < matched || matched == len(key) || m.first() > key[matched] {
-			re.stop, re.stopStart = id, start
+			re.stop, re.stopStart, re.afterStop, re.keysAtStop = id, start, position{i + 1, second}, keys
 			break
 		}
 		if m.first() == key[matched] {
@@ -134,16 +136,18 @@ func (r *Run) Locate(q *keybits.Probe) Place {
 		reached = t.byteBefore(id, end-re.matched) > key[re.matched]
 	}
 	found := reached && re.matched == end && r.atKey(p)
-	for !reached {
-		if p.first == r.Symbols {
-			return Place{Rank: keys, Last: true, at: p, before: end, left: re.matched}
+	switch {
+	case reached:
+	case re.afterStop.first > 0:
+		p, end, keys = re.afterStop, re.stopStart+t.meta[re.stop].length(), re.keysAtStop
+	default:
+		for p.first < r.Symbols {
+			var id int
+			id, p = r.read(p)
+			m := t.meta[id]
+			end, keys = end-m.drop()+m.length(), keys+m.starts()
 		}
-		var id int
-		id, p = r.read(p)
-		m := t.meta[id]
-		start := end - m.drop()
-		end, keys = start+m.length(), keys+m.starts()
-		reached = start <= re.matched && m.length() > 0 && (start < re.matched || m.first() > key[start])
+		return Place{Rank: keys, Last: true, at: p, before: end, left: re.matched}
 	}
 
 	shared := end

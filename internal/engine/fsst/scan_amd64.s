@@ -32,11 +32,19 @@ DATA ramp<>+0(SB)/8, $0x0000000000000000
 DATA ramp<>+8(SB)/8, $0x0000000000000000
 DATA ramp<>+16(SB)/8, $0x0000000000000000
 DATA ramp<>+24(SB)/8, $0x0000000000000000
-DATA ramp<>+32(SB)/8, $0xffffffffffffffff
-DATA ramp<>+40(SB)/8, $0xffffffffffffffff
-DATA ramp<>+48(SB)/8, $0xffffffffffffffff
-DATA ramp<>+56(SB)/8, $0xffffffffffffffff
-GLOBL ramp<>(SB), RODATA|NOPTR, $64
+DATA ramp<>+32(SB)/8, $0x0000000000000000
+DATA ramp<>+40(SB)/8, $0x0000000000000000
+DATA ramp<>+48(SB)/8, $0x0000000000000000
+DATA ramp<>+56(SB)/8, $0x0000000000000000
+DATA ramp<>+64(SB)/8, $0xffffffffffffffff
+DATA ramp<>+72(SB)/8, $0xffffffffffffffff
+DATA ramp<>+80(SB)/8, $0xffffffffffffffff
+DATA ramp<>+88(SB)/8, $0xffffffffffffffff
+DATA ramp<>+96(SB)/8, $0xffffffffffffffff
+DATA ramp<>+104(SB)/8, $0xffffffffffffffff
+DATA ramp<>+112(SB)/8, $0xffffffffffffffff
+DATA ramp<>+120(SB)/8, $0xffffffffffffffff
+GLOBL ramp<>(SB), RODATA|NOPTR, $128
 
 DATA planar<>+0(SB)/8, $0x0d0905010c080400
 DATA planar<>+8(SB)/8, $0x0f0b07030e0a0602
@@ -46,152 +54,293 @@ GLOBL planar<>(SB), RODATA|NOPTR, $32
 
 // func scanAVX2(t *byte, run *byte, n int, head *byte, length int, r *byte)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, POPCNT
-TEXT ·scanAVX2(SB), $248-48
+TEXT ·scanAVX2(SB), $408-48
 	MOVQ         r+40(FP), DX
 	MOVQ         (DX), AX
 	XORL         CX, CX
-	MOVQ         CX, 200(SP)
+	MOVQ         CX, 360(SP)
 	MOVQ         16(DX), DX
 	VPXOR        Y1, Y1, Y1
 	MOVQ         r+40(FP), BX
 	VPBROADCASTB 32(BX), Y0
 
 chunk:
-	MOVQ         t+0(FP), BX
-	MOVQ         run+8(FP), SI
-	MOVQ         n+16(FP), DI
-	SUBQ         CX, DI
-	MOVL         $0x00000020, R8
-	CMPQ         DI, R8
-	CMOVQGT      R8, DI
-	LEAQ         ramp<>+0(SB), R8
-	NEGQ         DI
-	VMOVDQU      32(R8)(DI*1), Y2
-	VPOR         (SI)(CX*1), Y2, Y4
-	VPBROADCASTB 768(BX), Y3
+	MOVQ         DX, BX
+	MOVQ         t+0(FP), SI
+	MOVQ         run+8(FP), DI
+	MOVQ         n+16(FP), R8
+	SUBQ         CX, R8
+	MOVL         $0x00000040, R9
+	CMPQ         R8, R9
+	CMOVQGT      R9, R8
+	LEAQ         ramp<>+0(SB), R9
+	NEGQ         R8
+	VMOVDQU      64(R9)(R8*1), Y2
+	VPOR         (DI)(CX*1), Y2, Y4
+	VPBROADCASTB 768(SI), Y3
 	VPMINUB      Y4, Y3, Y5
 	VPCMPEQB     Y5, Y3, Y3
 	VPCMPEQB     Y1, Y3, Y3
-	VPMOVMSKB    Y3, DI
-	MOVQ         DI, 168(SP)
+	VPMOVMSKB    Y3, R8
 	VPSUBB       Y3, Y1, Y5
-	VPSLLDQ      $0x01, Y5, Y7
-	VPADDB       Y7, Y5, Y5
-	VPSLLDQ      $0x02, Y5, Y7
-	VPADDB       Y7, Y5, Y5
-	VPSLLDQ      $0x04, Y5, Y7
-	VPADDB       Y7, Y5, Y5
-	VPSLLDQ      $0x08, Y5, Y7
-	VPADDB       Y7, Y5, Y5
+	VPSLLDQ      $0x01, Y5, Y8
+	VPADDB       Y8, Y5, Y5
+	VPSLLDQ      $0x02, Y5, Y8
+	VPADDB       Y8, Y5, Y5
+	VPSLLDQ      $0x04, Y5, Y8
+	VPADDB       Y8, Y5, Y5
+	VPSLLDQ      $0x08, Y5, Y8
+	VPADDB       Y8, Y5, Y5
 	VPADDB       Y3, Y5, Y5
-	MOVWLZX      DI, DI
-	POPCNTL      DI, DI
-	ADDQ         DX, DI
-	VMOVDQU      (SI)(DX*1), X6
-	VINSERTI128  $0x01, (SI)(DI*1), Y6, Y6
+	MOVWLZX      R8, R9
+	POPCNTL      R9, R9
+	ADDQ         BX, R9
+	VMOVDQU      (DI)(BX*1), X6
+	VINSERTI128  $0x01, (DI)(R9*1), Y6, Y6
+	POPCNTL      R8, R9
+	ADDQ         R9, BX
+	MOVQ         R8, 328(SP)
 	VPSHUFB      Y5, Y6, Y5
 	VPBLENDVB    Y3, Y5, Y4, Y5
 	VPSUBB       Y3, Y4, Y4
 	VPAND        Y3, Y4, Y3
-	VMOVDQU      Y5, 64(SP)
-	VMOVDQU      Y3, 96(SP)
-	MOVQ         776(BX), BX
+	VMOVDQU      Y5, 128(SP)
+	VMOVDQU      Y3, 192(SP)
+	MOVQ         776(SI), SI
 	VPUNPCKLBW   Y3, Y5, Y4
 	VPUNPCKHBW   Y3, Y5, Y3
 	VPUNPCKLWD   Y1, Y4, Y5
-	VPCMPEQB     Y1, Y1, Y7
-	VPXOR        Y1, Y1, Y8
-	VPGATHERDD   Y7, (BX)(Y5*4), Y8
-	VPSHUFB      planar<>+0(SB), Y8, Y5
+	VPCMPEQB     Y1, Y1, Y8
+	VPXOR        Y1, Y1, Y9
+	VPGATHERDD   Y8, (SI)(Y5*4), Y9
+	VPSHUFB      planar<>+0(SB), Y9, Y5
 	VPUNPCKHWD   Y1, Y4, Y4
-	VPCMPEQB     Y1, Y1, Y7
-	VPXOR        Y1, Y1, Y8
-	VPGATHERDD   Y7, (BX)(Y4*4), Y8
-	VPSHUFB      planar<>+0(SB), Y8, Y4
-	VPUNPCKLWD   Y1, Y3, Y7
 	VPCMPEQB     Y1, Y1, Y8
 	VPXOR        Y1, Y1, Y9
-	VPGATHERDD   Y8, (BX)(Y7*4), Y9
-	VPSHUFB      planar<>+0(SB), Y9, Y7
+	VPGATHERDD   Y8, (SI)(Y4*4), Y9
+	VPSHUFB      planar<>+0(SB), Y9, Y4
+	VPUNPCKLWD   Y1, Y3, Y8
+	VPCMPEQB     Y1, Y1, Y9
+	VPXOR        Y1, Y1, Y10
+	VPGATHERDD   Y9, (SI)(Y8*4), Y10
+	VPSHUFB      planar<>+0(SB), Y10, Y8
 	VPUNPCKHWD   Y1, Y3, Y3
-	VPCMPEQB     Y1, Y1, Y8
-	VPXOR        Y1, Y1, Y9
-	VPGATHERDD   Y8, (BX)(Y3*4), Y9
-	VPSHUFB      planar<>+0(SB), Y9, Y3
-	VPUNPCKLDQ   Y4, Y5, Y8
-	VPUNPCKLDQ   Y3, Y7, Y9
-	VPUNPCKLQDQ  Y9, Y8, Y10
-	VPUNPCKHQDQ  Y9, Y8, Y8
-	VPUNPCKHDQ   Y3, Y7, Y3
+	VPCMPEQB     Y1, Y1, Y9
+	VPXOR        Y1, Y1, Y10
+	VPGATHERDD   Y9, (SI)(Y3*4), Y10
+	VPSHUFB      planar<>+0(SB), Y10, Y3
+	VPUNPCKLDQ   Y4, Y5, Y9
+	VPUNPCKLDQ   Y3, Y8, Y10
+	VPUNPCKLQDQ  Y10, Y9, Y11
+	VPUNPCKHQDQ  Y10, Y9, Y9
+	VPUNPCKHDQ   Y3, Y8, Y3
 	VPUNPCKHDQ   Y4, Y5, Y4
 	VPUNPCKLQDQ  Y3, Y4, Y3
-	VPSLLDQ      $0x01, Y10, Y4
-	VPADDB       Y4, Y10, Y10
-	VPSLLDQ      $0x02, Y10, Y4
-	VPADDB       Y4, Y10, Y10
-	VPSLLDQ      $0x04, Y10, Y4
-	VPADDB       Y4, Y10, Y10
-	VPSLLDQ      $0x08, Y10, Y4
-	VPADDB       Y4, Y10, Y10
-	VPSHUFB      fifteen<>+0(SB), Y10, Y4
+	VPSLLDQ      $0x01, Y11, Y4
+	VPADDB       Y4, Y11, Y11
+	VPSLLDQ      $0x02, Y11, Y4
+	VPADDB       Y4, Y11, Y11
+	VPSLLDQ      $0x04, Y11, Y4
+	VPADDB       Y4, Y11, Y11
+	VPSLLDQ      $0x08, Y11, Y4
+	VPADDB       Y4, Y11, Y11
+	VPSHUFB      fifteen<>+0(SB), Y11, Y4
 	VPERM2I128   $0x08, Y4, Y4, Y4
-	VPADDB       Y0, Y10, Y10
-	VPADDB       Y4, Y10, Y10
-	VPSHUFB      fifteen<>+0(SB), Y10, Y0
+	VPADDB       Y0, Y11, Y11
+	VPADDB       Y4, Y11, Y11
+	VPSHUFB      fifteen<>+0(SB), Y11, Y0
 	VPERMQ       $0xff, Y0, Y0
-	VPMOVMSKB    Y8, BX
-	MOVQ         BX, 176(SP)
-	VPAND        lengthBits<>+0(SB), Y8, Y4
-	VPSUBB       Y4, Y10, Y5
-	VMOVDQU      Y4, 32(SP)
+	VPMOVMSKB    Y9, SI
+	MOVQ         SI, 336(SP)
+	VPAND        lengthBits<>+0(SB), Y9, Y4
+	VPSUBB       Y4, Y11, Y5
+	VMOVDQU      Y4, 64(SP)
 	VMOVDQU      Y5, (SP)
-	MOVQ         head+24(FP), BX
-	MOVQ         length+32(FP), SI
-	XORL         DI, DI
-	VPXOR        Y1, Y1, Y7
-	VPOR         Y5, Y5, Y8
+	MOVQ         head+24(FP), SI
+	MOVQ         length+32(FP), DI
+	XORL         R8, R8
+	VPXOR        Y1, Y1, Y8
+	VPOR         Y5, Y5, Y9
 
-piece:
-	VBROADCASTI128 (BX)(DI*1), Y9
-	VPADDUSB       bias<>+0(SB), Y8, Y10
-	VPSHUFB        Y10, Y9, Y9
-	VPOR           Y9, Y7, Y7
-	VPSUBB         sixteen<>+0(SB), Y8, Y8
+piece0:
+	VBROADCASTI128 (SI)(R8*1), Y10
+	VPADDUSB       bias<>+0(SB), Y9, Y11
+	VPSHUFB        Y11, Y10, Y10
+	VPOR           Y10, Y8, Y8
+	VPSUBB         sixteen<>+0(SB), Y9, Y9
+	ADDQ           $0x10, R8
+	CMPQ           R8, DI
+	JLT            piece0
+	VPCMPEQB       Y1, Y4, Y4
+	VPOR           Y2, Y4, Y2
+	VMOVD          DI, X4
+	VPBROADCASTB   X4, Y4
+	VPMINUB        Y5, Y4, Y5
+	VPCMPEQB       Y5, Y4, Y4
+	VPOR           Y2, Y4, Y4
+	VPCMPEQB       Y8, Y3, Y5
+	VPANDN         Y5, Y4, Y5
+	VPMOVMSKB      Y5, SI
+	MOVQ           SI, 344(SP)
+	VPMINUB        Y8, Y3, Y5
+	VPCMPEQB       Y5, Y3, Y3
+	VPANDN         Y3, Y4, Y3
+	VPOR           Y2, Y3, Y2
+	VPMOVMSKB      Y2, SI
+	NOTL           SI
+	MOVQ           SI, 352(SP)
+	MOVQ           n+16(FP), SI
+	SUBQ           CX, SI
+	MOVL           $0x00000040, DI
+	CMPQ           SI, DI
+	CMOVQGT        DI, SI
+	CMPQ           SI, $0x20
+	JLE            placed
+	MOVQ           t+0(FP), SI
+	MOVQ           run+8(FP), DI
+	MOVQ           n+16(FP), R8
+	SUBQ           CX, R8
+	MOVL           $0x00000040, R9
+	CMPQ           R8, R9
+	CMOVQGT        R9, R8
+	LEAQ           ramp<>+0(SB), R9
+	NEGQ           R8
+	VMOVDQU        96(R9)(R8*1), Y2
+	VPOR           32(DI)(CX*1), Y2, Y4
+	VPBROADCASTB   768(SI), Y3
+	VPMINUB        Y4, Y3, Y5
+	VPCMPEQB       Y5, Y3, Y3
+	VPCMPEQB       Y1, Y3, Y3
+	VPMOVMSKB      Y3, R8
+	VPSUBB         Y3, Y1, Y5
+	VPSLLDQ        $0x01, Y5, Y8
+	VPADDB         Y8, Y5, Y5
+	VPSLLDQ        $0x02, Y5, Y8
+	VPADDB         Y8, Y5, Y5
+	VPSLLDQ        $0x04, Y5, Y8
+	VPADDB         Y8, Y5, Y5
+	VPSLLDQ        $0x08, Y5, Y8
+	VPADDB         Y8, Y5, Y5
+	VPADDB         Y3, Y5, Y5
+	MOVWLZX        R8, R9
+	POPCNTL        R9, R9
+	ADDQ           BX, R9
+	VMOVDQU        (DI)(BX*1), X7
+	VINSERTI128    $0x01, (DI)(R9*1), Y7, Y7
+	POPCNTL        R8, R9
+	ADDQ           R9, BX
+	SHLQ           $0x20, R8
+	ORQ            R8, 328(SP)
+	VPSHUFB        Y5, Y7, Y5
+	VPBLENDVB      Y3, Y5, Y4, Y5
+	VPSUBB         Y3, Y4, Y4
+	VPAND          Y3, Y4, Y3
+	VMOVDQU        Y5, 160(SP)
+	VMOVDQU        Y3, 224(SP)
+	MOVQ           776(SI), BX
+	VPUNPCKLBW     Y3, Y5, Y4
+	VPUNPCKHBW     Y3, Y5, Y3
+	VPUNPCKLWD     Y1, Y4, Y5
+	VPCMPEQB       Y1, Y1, Y8
+	VPXOR          Y1, Y1, Y9
+	VPGATHERDD     Y8, (BX)(Y5*4), Y9
+	VPSHUFB        planar<>+0(SB), Y9, Y5
+	VPUNPCKHWD     Y1, Y4, Y4
+	VPCMPEQB       Y1, Y1, Y8
+	VPXOR          Y1, Y1, Y9
+	VPGATHERDD     Y8, (BX)(Y4*4), Y9
+	VPSHUFB        planar<>+0(SB), Y9, Y4
+	VPUNPCKLWD     Y1, Y3, Y8
+	VPCMPEQB       Y1, Y1, Y9
+	VPXOR          Y1, Y1, Y10
+	VPGATHERDD     Y9, (BX)(Y8*4), Y10
+	VPSHUFB        planar<>+0(SB), Y10, Y8
+	VPUNPCKHWD     Y1, Y3, Y3
+	VPCMPEQB       Y1, Y1, Y9
+	VPXOR          Y1, Y1, Y10
+	VPGATHERDD     Y9, (BX)(Y3*4), Y10
+	VPSHUFB        planar<>+0(SB), Y10, Y3
+	VPUNPCKLDQ     Y4, Y5, Y9
+	VPUNPCKLDQ     Y3, Y8, Y10
+	VPUNPCKLQDQ    Y10, Y9, Y11
+	VPUNPCKHQDQ    Y10, Y9, Y9
+	VPUNPCKHDQ     Y3, Y8, Y3
+	VPUNPCKHDQ     Y4, Y5, Y4
+	VPUNPCKLQDQ    Y3, Y4, Y3
+	VPSLLDQ        $0x01, Y11, Y4
+	VPADDB         Y4, Y11, Y11
+	VPSLLDQ        $0x02, Y11, Y4
+	VPADDB         Y4, Y11, Y11
+	VPSLLDQ        $0x04, Y11, Y4
+	VPADDB         Y4, Y11, Y11
+	VPSLLDQ        $0x08, Y11, Y4
+	VPADDB         Y4, Y11, Y11
+	VPSHUFB        fifteen<>+0(SB), Y11, Y4
+	VPERM2I128     $0x08, Y4, Y4, Y4
+	VPADDB         Y0, Y11, Y11
+	VPADDB         Y4, Y11, Y11
+	VPSHUFB        fifteen<>+0(SB), Y11, Y0
+	VPERMQ         $0xff, Y0, Y0
+	VPMOVMSKB      Y9, BX
+	SHLQ           $0x20, BX
+	ORQ            BX, 336(SP)
+	VPAND          lengthBits<>+0(SB), Y9, Y4
+	VPSUBB         Y4, Y11, Y5
+	VMOVDQU        Y4, 96(SP)
+	VMOVDQU        Y5, 32(SP)
+	MOVQ           head+24(FP), BX
+	MOVQ           length+32(FP), SI
+	XORL           DI, DI
+	VPXOR          Y1, Y1, Y8
+	VPOR           Y5, Y5, Y9
+
+piece32:
+	VBROADCASTI128 (BX)(DI*1), Y10
+	VPADDUSB       bias<>+0(SB), Y9, Y11
+	VPSHUFB        Y11, Y10, Y10
+	VPOR           Y10, Y8, Y8
+	VPSUBB         sixteen<>+0(SB), Y9, Y9
 	ADDQ           $0x10, DI
 	CMPQ           DI, SI
-	JLT            piece
+	JLT            piece32
 	VPCMPEQB       Y1, Y4, Y4
 	VPOR           Y2, Y4, Y2
 	VMOVD          SI, X4
 	VPBROADCASTB   X4, Y4
-	VPMINUB        Y5, Y4, Y8
-	VPCMPEQB       Y8, Y4, Y4
+	VPMINUB        Y5, Y4, Y5
+	VPCMPEQB       Y5, Y4, Y4
 	VPOR           Y2, Y4, Y4
-	VPCMPEQB       Y7, Y3, Y8
-	VPANDN         Y8, Y4, Y8
-	VPMOVMSKB      Y8, BX
-	MOVQ           BX, 184(SP)
-	VPMINUB        Y7, Y3, Y7
-	VPCMPEQB       Y7, Y3, Y3
+	VPCMPEQB       Y8, Y3, Y5
+	VPANDN         Y5, Y4, Y5
+	VPMOVMSKB      Y5, BX
+	SHLQ           $0x20, BX
+	ORQ            BX, 344(SP)
+	VPMINUB        Y8, Y3, Y5
+	VPCMPEQB       Y5, Y3, Y3
 	VPANDN         Y3, Y4, Y3
 	VPOR           Y2, Y3, Y2
 	VPMOVMSKB      Y2, BX
 	NOTL           BX
-	MOVQ           BX, 192(SP)
-	VMOVD          AX, X2
-	VPBROADCASTB   X2, Y2
-	MOVQ           184(SP), BX
-	MOVQ           head+24(FP), R8
-	MOVQ           t+0(FP), R9
-	MOVQ           776(R9), SI
-	MOVQ           824(R9), DI
-	TESTQ          BX, BX
-	JZ             extended
+	SHLQ           $0x20, BX
+	ORQ            BX, 352(SP)
+
+placed:
+	VMOVD        AX, X2
+	VPBROADCASTB X2, Y2
+	VMOVD        AX, X3
+	VPBROADCASTB X3, Y3
+	MOVQ         344(SP), BX
+	MOVQ         head+24(FP), R8
+	MOVQ         t+0(FP), R9
+	MOVQ         776(R9), SI
+	MOVQ         824(R9), DI
+	TESTQ        BX, BX
+	JZ           extended
 
 extend:
 	TZCNTQ       BX, R10
-	MOVBLZX      96(SP)(R10*1), R11
-	MOVBLZX      64(SP)(R10*1), R13
+	MOVBLZX      192(SP)(R10*1), R11
+	MOVBLZX      128(SP)(R10*1), R13
 	SHLL         $0x08, R11
 	ADDL         R13, R11
 	MOVBLZX      3(SI)(R11*4), R13
@@ -199,35 +348,49 @@ extend:
 	ADDL         (DI)(R11*4), R13
 	ADDQ         800(R9), R13
 	MOVBLZX      (SP)(R10*1), R12
-	VMOVDQU      (R8)(R12*1), X3
-	VPCMPEQB     (R13), X3, X3
-	VPMOVMSKB    X3, R13
-	MOVBLZX      32(SP)(R10*1), R11
+	VMOVDQU      (R8)(R12*1), X4
+	VPCMPEQB     (R13), X4, X4
+	VPMOVMSKB    X4, R13
+	MOVBLZX      64(SP)(R10*1), R11
 	BZHIL        R11, R13, R13
 	NOTL         R13
 	TZCNTL       R13, R13
 	ADDL         R12, R13
 	CMPL         R12, AX
 	CMOVLEQ      R13, AX
+	VMOVD        AX, X4
+	VPBROADCASTB X4, Y4
 	LEAQ         ramp<>+0(SB), R11
 	SUBQ         R10, R11
-	VMOVD        AX, X3
-	VPBROADCASTB X3, Y3
-	VPAND        31(R11), Y3, Y3
-	VPMAXUB      Y3, Y2, Y2
+	VPAND        63(R11), Y4, Y5
+	VPMAXUB      Y5, Y2, Y2
+	VPAND        95(R11), Y4, Y4
+	VPMAXUB      Y4, Y3, Y3
 	BLSRQ        BX, BX
 	JNZ          extend
 
 extended:
-	VMOVDQU   Y2, 128(SP)
-	VPMINUB   Y2, Y5, Y3
-	VPCMPEQB  Y3, Y5, Y3
-	VPMOVMSKB Y3, BX
-	VPCMPEQB  Y2, Y5, Y2
+	VMOVDQU   Y2, 256(SP)
+	VMOVDQU   (SP), Y4
+	VPMINUB   Y2, Y4, Y5
+	VPCMPEQB  Y5, Y4, Y5
+	VPMOVMSKB Y5, BX
+	VPCMPEQB  Y2, Y4, Y2
 	VPMOVMSKB Y2, SI
-	ANDQ      192(SP), BX
-	ANDQ      184(SP), SI
-	LEAQ      208(SP), R8
+	VMOVDQU   Y3, 288(SP)
+	VMOVDQU   32(SP), Y2
+	VPMINUB   Y3, Y2, Y4
+	VPCMPEQB  Y4, Y2, Y4
+	VPMOVMSKB Y4, DI
+	VPCMPEQB  Y3, Y2, Y2
+	VPMOVMSKB Y2, R8
+	SHLQ      $0x20, DI
+	ORQ       DI, BX
+	SHLQ      $0x20, R8
+	ORQ       R8, SI
+	ANDQ      352(SP), BX
+	ANDQ      344(SP), SI
+	LEAQ      368(SP), R8
 	MOVQ      r+40(FP), R9
 	BLSMSKQ   BX, DI
 	ANDQ      DI, SI
@@ -235,26 +398,26 @@ extended:
 	ORQ       $0x01, SI
 	BSRQ      SI, R8
 	MOVBLZX   (SP)(R8*1), DI
-	ADDB      32(SP)(R8*1), DI
+	ADDB      64(SP)(R8*1), DI
 	MOVQ      DI, 32(R9)
 	INCL      R8
-	LEAQ      (CX)(R8*1), DI
-	MOVQ      DI, 8(R9)
-	BZHIQ     R8, 168(SP), DI
-	POPCNTQ   DI, DI
-	ADDQ      DX, DI
-	MOVQ      DI, 16(R9)
-	POPCNTQ   168(SP), DI
-	ADDQ      DI, DX
-	BZHIQ     R8, 176(SP), DI
-	POPCNTQ   DI, DI
-	ADDQ      200(SP), DI
-	MOVQ      DI, 24(R9)
-	POPCNTQ   176(SP), DI
-	ADDQ      DI, 200(SP)
+	LEAQ      (CX)(R8*1), SI
+	MOVQ      SI, 8(R9)
+	BZHIQ     R8, 328(SP), SI
+	POPCNTQ   SI, SI
+	ADDQ      DX, SI
+	MOVQ      SI, 16(R9)
+	BZHIQ     R8, 336(SP), SI
+	POPCNTQ   SI, SI
+	ADDQ      360(SP), SI
+	MOVQ      SI, 24(R9)
 	TESTQ     BX, BX
 	JNZ       stop
-	ADDQ      $0x20, CX
+	POPCNTQ   328(SP), DI
+	ADDQ      DI, DX
+	POPCNTQ   336(SP), DI
+	ADDQ      DI, 360(SP)
+	ADDQ      $0x40, CX
 	MOVQ      n+16(FP), BX
 	CMPQ      CX, BX
 	JLT       chunk
@@ -262,15 +425,26 @@ extended:
 
 stop:
 	TZCNTQ  BX, R8
-	MOVBLZX 128(SP)(R8*1), AX
+	MOVBLZX 256(SP)(R8*1), AX
 	MOVQ    r+40(FP), R9
-	MOVBLZX 96(SP)(R8*1), DI
-	MOVBLZX 64(SP)(R8*1), BX
+	MOVBLZX 192(SP)(R8*1), DI
+	MOVBLZX 128(SP)(R8*1), BX
 	SHLL    $0x08, DI
 	ADDL    BX, DI
 	MOVQ    DI, 40(R9)
 	MOVBLZX (SP)(R8*1), DI
 	MOVQ    DI, 48(R9)
+	INCL    R8
+	LEAQ    (CX)(R8*1), CX
+	MOVQ    CX, 56(R9)
+	BZHIQ   R8, 328(SP), CX
+	POPCNTQ CX, CX
+	ADDQ    DX, CX
+	MOVQ    CX, 64(R9)
+	BZHIQ   R8, 336(SP), CX
+	POPCNTQ CX, CX
+	ADDQ    360(SP), CX
+	MOVQ    CX, 72(R9)
 
 done:
 	MOVQ r+40(FP), CX
@@ -488,22 +662,22 @@ extended:
 	ADDB         64(SP)(R8*1), DI
 	MOVQ         DI, 32(R9)
 	INCL         R8
-	LEAQ         (CX)(R8*1), DI
-	MOVQ         DI, 8(R9)
-	BZHIQ        R8, 328(SP), DI
-	POPCNTQ      DI, DI
-	ADDQ         DX, DI
-	MOVQ         DI, 16(R9)
-	POPCNTQ      328(SP), DI
-	ADDQ         DI, DX
-	BZHIQ        R8, 336(SP), DI
-	POPCNTQ      DI, DI
-	ADDQ         360(SP), DI
-	MOVQ         DI, 24(R9)
-	POPCNTQ      336(SP), DI
-	ADDQ         DI, 360(SP)
+	LEAQ         (CX)(R8*1), SI
+	MOVQ         SI, 8(R9)
+	BZHIQ        R8, 328(SP), SI
+	POPCNTQ      SI, SI
+	ADDQ         DX, SI
+	MOVQ         SI, 16(R9)
+	BZHIQ        R8, 336(SP), SI
+	POPCNTQ      SI, SI
+	ADDQ         360(SP), SI
+	MOVQ         SI, 24(R9)
 	TESTQ        BX, BX
 	JNZ          stop
+	POPCNTQ      328(SP), DI
+	ADDQ         DI, DX
+	POPCNTQ      336(SP), DI
+	ADDQ         DI, 360(SP)
 	ADDQ         $0x40, CX
 	MOVQ         n+16(FP), BX
 	CMPQ         CX, BX
@@ -521,6 +695,17 @@ stop:
 	MOVQ    DI, 40(R9)
 	MOVBLZX (SP)(R8*1), DI
 	MOVQ    DI, 48(R9)
+	INCL    R8
+	LEAQ    (CX)(R8*1), CX
+	MOVQ    CX, 56(R9)
+	BZHIQ   R8, 328(SP), CX
+	POPCNTQ CX, CX
+	ADDQ    DX, CX
+	MOVQ    CX, 64(R9)
+	BZHIQ   R8, 336(SP), CX
+	POPCNTQ CX, CX
+	ADDQ    360(SP), CX
+	MOVQ    CX, 72(R9)
 
 done:
 	MOVQ r+40(FP), CX

@@ -58,8 +58,10 @@ type cursor struct {
 	end int // where in its key the code's text ends
 }
 
-// nextWithin goes to the next code whose text starts at most so far into its key.
-func (c *cursor) nextWithin(t *Table, list *codeList, length int) bool {
+// nextWithin goes to the next code whose text starts less far into its key than length, or just so
+// far and with a byte that is not below least.
+func (c *cursor) nextWithin(t *Table, list *codeList, length int, least byte) bool {
+	bound := length<<8 - int(least)
 	codes, metas, pages := list.bytes, t.meta, t.pages
 	firsts, second, end := codes[:list.count], c.at.second, c.end
 	for i := c.at.first; uint(i) < uint(len(firsts)); i++ {
@@ -67,7 +69,7 @@ func (c *cursor) nextWithin(t *Table, list *codeList, length int) bool {
 		id, second = number(codes, pages, firsts[i], second)
 		m := metas[id]
 		start := end - m.drop()
-		if end = start + m.length(); start <= length {
+		if end = start + m.length(); start<<8-int(m.first()) <= bound {
 			*c = cursor{position{i + 1, second}, id, end}
 			return true
 		}
@@ -85,24 +87,10 @@ func (t *Table) phraseIndex(id int) int {
 
 // FirstKey appends the run's first key to dst.
 func (s *Searcher) FirstKey(dst []byte) []byte {
-	keys := 0
-	return s.table.appendFirstKey(dst, s.codes, &keys)
-}
-
-func (t *Table) appendFirstKey(dst []byte, list codeList, keys *int) []byte {
-	second := list.seconds
-	for _, first := range list.bytes[:list.count] {
-		var id int
-		id, second = number(list.bytes, t.pages, first, second)
-		if i := t.phraseIndex(id); i >= 0 {
-			dst = t.appendFirstKey(dst, t.body(i), keys)
-		} else if *keys += t.meta[id].starts(); *keys == 1 {
-			dst = append(dst, t.text(id)...)
-		}
-		if *keys > 1 {
-			break
-		}
-	}
+	s.table.firstSymbols(&s.codes, new(int), func(id int, m meta) bool {
+		dst = s.table.appendText(dst, id, m)
+		return true
+	})
 	return dst
 }
 
@@ -144,7 +132,7 @@ func (s *Searcher) Match(w *dfa.Walker, found func(rank int)) {
 		rank = -1
 		return w.VisitEntry(c.end-m.length(), t.padded(c.id, m)[:m.length()])
 	}
-	for outer := (cursor{at: position{0, s.codes.seconds}}); outer.nextWithin(t, &s.codes, w.Live()); {
+	for outer := (cursor{at: position{0, s.codes.seconds}}); outer.nextWithin(t, &s.codes, w.Live(), 0); {
 		i := t.phraseIndex(outer.id)
 		if i < 0 {
 			if visit(&outer) {
@@ -154,7 +142,7 @@ func (s *Searcher) Match(w *dfa.Walker, found func(rank int)) {
 		}
 		body, m := t.body(i), t.meta[outer.id]
 		inner := cursor{at: position{0, body.seconds}, end: outer.end - m.length() + m.drop()}
-		for counted, keys := inner.at, 0; inner.nextWithin(t, &body, w.Live()); {
+		for counted, keys := inner.at, 0; inner.nextWithin(t, &body, w.Live(), 0); {
 			if visit(&inner) {
 				keys += t.countKeys(body.bytes, &counted, inner.at.first)
 				rank = s.keysIn(outer.at.first-1) + keys - 1

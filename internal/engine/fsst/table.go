@@ -70,6 +70,7 @@ type Table struct {
 	texts  []byte   // end to end, with room to read maxText bytes at the last
 	bases  []uint32 // by group
 
+	serial  uint64
 	end     int           // of the symbols' numbers
 	phrases *phrase.Table // or nil
 	// Like the matcher, this is built on first use: the lookups of a set need no ranks.
@@ -78,6 +79,16 @@ type Table struct {
 	// The matcher is built on first use: an index that is only read needs none.
 	matcher atomic.Pointer[matcher]
 	once    sync.Once
+}
+
+var serials atomic.Uint64
+
+// Serial tells t from every other table, for those who must not keep it alive. It is 0 for nil.
+func (t *Table) Serial() uint64 {
+	if t == nil {
+		return 0
+	}
+	return t.serial
 }
 
 // symbol is a symbol outside a table.
@@ -100,6 +111,16 @@ func (t *Table) padded(id int, m meta) *[maxText]byte {
 func (t *Table) text(id int) []byte {
 	m := t.meta[id]
 	return t.padded(id, m)[:m.length()]
+}
+
+// appendText may overwrite the spare capacity of dst.
+func (t *Table) appendText(dst []byte, id int, m meta) []byte {
+	at := len(dst)
+	if cap(dst)-at < maxText {
+		return append(dst, t.padded(id, m)[:m.length()]...)
+	}
+	*(*[maxText]byte)(dst[at : at+maxText]) = *t.padded(id, m)
+	return dst[:at+m.length()]
 }
 
 // add gives s the number id. Those that this skips get a symbol that does nothing.
@@ -126,7 +147,7 @@ func (t *Table) numbers() int {
 // newTable returns the table of some symbols, in the order of their numbers, and of phrases
 // or nil. It fails unless each frequent phrase has a summary.
 func newTable(pages int, symbols []symbol, phrases *phrase.Table) (*Table, error) {
-	t := &Table{pages: pages, phrases: phrases}
+	t := &Table{pages: pages, phrases: phrases, serial: serials.Add(1)}
 	first := t.firstSymbol()
 	t.end = first + len(symbols)
 	summaries, err := t.summarize(symbols)
@@ -191,7 +212,7 @@ func (t *Table) Copy() *Table {
 	if t == nil {
 		return nil
 	}
-	return &Table{planes: t.planes, pages: t.pages, meta: t.meta, texts: t.texts, bases: t.bases, end: t.end, phrases: t.phrases.Copy()}
+	return &Table{planes: t.planes, pages: t.pages, meta: t.meta, texts: t.texts, bases: t.bases, end: t.end, phrases: t.phrases.Copy(), serial: serials.Add(1)}
 }
 
 // Append appends the saved form of t, with its symbols in the order of their numbers:

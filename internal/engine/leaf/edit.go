@@ -2,6 +2,7 @@ package leaf
 
 import (
 	"github.com/hotpack-go/hotpack/frontcoding"
+	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 )
 
@@ -42,9 +43,15 @@ func (w *Writer) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 	switch l.form() {
 	case coded:
 		run := l.run()
-		if p.Found {
+		switch {
+		case p.Found:
 			dst, symbols = w.editor.Delete(dst, &run, &p.coded, key)
-		} else if dst, symbols = w.editor.Insert(dst, &run, &p.coded, key); len(key) > fsst.MaxNarrow {
+		case p.follows:
+			dst, symbols = w.editor.Append(dst, &run, len(w.tail.last), bytesx.Shared(w.tail.last, key), key)
+		default:
+			dst, symbols = w.editor.Insert(dst, &run, &p.coded, key)
+		}
+		if len(key) > fsst.MaxNarrow {
 			flags |= wideFlag
 		}
 		ok = max(len(dst), symbols) < longSize
@@ -72,6 +79,9 @@ func (w *Writer) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 		}
 	}
 	w.out = sealKeys(dst, flags, count, symbols)
+	if ok && l.form() == coded && p.Rank == count-1 && !p.Found {
+		w.noteTail(l, p, key)
+	}
 	return ok
 }
 

@@ -211,13 +211,16 @@ type Place struct {
 	// Outside is set if the key is absent, and less than all keys or greater than all.
 	Outside bool
 
-	plain frontcoding.Place
-	coded fsst.Place
+	plain   frontcoding.Place
+	coded   fsst.Place
+	follows bool   // Follows set it, and coded is not set
+	bit     uint32 // for the next tail
 }
 
 // Locate sets p to the place of q's key.
 func (l *Leaf) Locate(q *keybits.Probe, p *Place) {
 	last := false
+	p.follows = false
 	switch l.form() {
 	case coded:
 		run := l.run()

@@ -40,3 +40,12 @@ func (l *Leaf) LongestPrefix(s *fsst.Searcher, q *keybits.Probe) (longest, share
 	}
 	return longest, bytesx.Shared(first, query)
 }
+
+// FirstKeyUpTo is FirstKey that may stop once dst is longer than most.
+func (l *Leaf) FirstKeyUpTo(dst []byte, most int) []byte {
+	if l.form() != coded {
+		return l.FirstKey(dst)
+	}
+	run := l.run()
+	return run.FirstKeyUpTo(dst, most)
+}

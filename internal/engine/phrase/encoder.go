@@ -1,9 +1,6 @@
 package phrase
 
-import (
-	"encoding/binary"
-	"slices"
-)
+import "slices"
 
 // Encoder makes and changes runs. The zero Encoder is ready for use.
 type Encoder struct {
@@ -13,6 +10,7 @@ type Encoder struct {
 	parsed     []Code
 	search     searcher
 	known      Index
+	resolved   Buffer
 }
 
 // reference says that count codes from start in a list are in the dictionary at place.
@@ -20,7 +18,7 @@ type reference struct{ start, count, place int }
 
 // Size returns the bytes that e holds on to.
 func (e *Encoder) Size() int {
-	return 2*(cap(e.list)+cap(e.symbols)+cap(e.parsed)) + 24*cap(e.references) + e.search.size() + e.known.size()
+	return 2*(cap(e.list)+cap(e.symbols)+cap(e.parsed)) + 24*cap(e.references) + e.search.size() + e.known.size() + e.resolved.Size()
 }
 
 // Encode appends the run for some symbols. It looks for rare phrases in the whole index, if
@@ -62,37 +60,52 @@ func (e *Encoder) parse(dst []Code, t *Table) []Code {
 // margin is how many codes on each side of a change are parsed again with it.
 const margin = 3
 
-// Splice appends a run that has the given symbols in place of those from one number up to
+// Splice appends a run of so many symbols, with the given ones in place of those from one number up to
 // another. A reference that the change falls in is cut in two.
-func (e *Encoder) Splice(dst []byte, t *Table, run []byte, from, to int, symbols []Code) []byte {
-	e.read(t, run)
-	// The codes from lo up to hi hold the change. Their symbols start at number start.
-	lo, start := 0, 0
-	for ; lo < len(e.list) && start+t.length(e.list[lo]) <= from; lo++ {
-		start += t.length(e.list[lo])
+func (e *Encoder) Splice(dst []byte, t *Table, run []byte, total, from, to int, symbols []Code) []byte {
+	p := t.parts(run)
+	all, referring := p.literals, len(p.references) > 0
+	if referring {
+		stored, n := t.Resolve(&e.resolved, run, total, nil)
+		all = codes{stored[:n], stored[total+Gap:]}
 	}
-	hi := lo
-	for end := start; end < to; hi++ {
-		end += t.length(e.list[hi])
+	// The codes of the window hold the change. Their symbols start at number start.
+	head, rest, start := all, codes{}, total
+	if from < total {
+		head, rest, start = t.cutAt(all, from)
 	}
-	for least := max(lo-margin, 0); lo > least; lo-- {
-		start -= t.length(e.list[lo-1])
-	}
-	hi = min(hi+margin, len(e.list))
+	inside, tail, end := t.cutAt(rest, to-start)
+	after := min(margin+min(to-start-end, 1), len(tail.firsts))
+	lo, hi := max(len(head.firsts)-margin, 0), len(head.firsts)+len(inside.firsts)+after
+	before := len(head.firsts) - lo
+	head.firsts, head.seconds = head.firsts[:lo], head.seconds[:len(head.seconds)-t.twos(head.firsts[lo:])]
+	window, tail := t.cut(codes{all.firsts[lo:], all.seconds[len(head.seconds):]}, hi-lo)
 
 	m := t.ready()
-	e.symbols = e.symbols[:0]
-	for _, c := range e.list[lo:hi] {
+	e.list, e.symbols = t.decode(e.list[:0], window), e.symbols[:0]
+	for at, c := range e.list {
+		if at == before {
+			start -= len(e.symbols)
+		}
 		if i := t.Index(c); i >= 0 {
 			e.symbols = append(e.symbols, m.phrase(i)...)
 		} else {
 			e.symbols = append(e.symbols, c)
 		}
 	}
+	if before == len(e.list) {
+		start -= len(e.symbols)
+	}
 	e.symbols = slices.Replace(e.symbols, from-start, to-start, symbols...)
 	e.parsed = e.parse(e.parsed[:0], t)
-	e.replace(t, lo, hi, e.parsed)
-	return e.write(dst, t)
+	if referring {
+		e.read(t, run)
+		e.replace(t, lo, hi, e.parsed)
+		return e.write(dst, t)
+	}
+	dst = t.appendCounts(dst, lo+len(e.parsed)+len(tail.firsts), 0)
+	dst = append(AppendFirsts(append(dst, head.firsts...), e.parsed), tail.firsts...)
+	return append(AppendSeconds(append(dst, head.seconds...), e.parsed), tail.seconds...)
 }
 
 // Loosen appends a run that is up to so many bytes longer, and has as few references as
@@ -168,8 +181,6 @@ func (e *Encoder) write(dst []byte, t *Table) []byte {
 		}
 	}
 	literals = append(literals, e.list[at:]...)
-	if dst = binary.AppendUvarint(dst, uint64(len(literals))); len(t.dictionary) > 0 {
-		dst = binary.AppendUvarint(dst, uint64(len(references)/referenceSize))
-	}
+	dst = t.appendCounts(dst, len(literals), len(references)/referenceSize)
 	return AppendSeconds(AppendFirsts(append(dst, references...), literals), literals)
 }

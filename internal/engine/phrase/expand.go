@@ -37,14 +37,26 @@ func (t *Table) Literals(run []byte) (stored []byte, count int, ok bool) {
 	return run[at:], literals, references == 0
 }
 
-// Leading returns the literals of a run, how many come before its first reference, and where
-// their second bytes start. It also reports whether they are the whole run.
-func (t *Table) Leading(run []byte) (stored []byte, count, seconds int, whole bool) {
-	literals, references, at := t.counts(run)
-	if references == 0 {
-		return run[at:], literals, literals, true
+// Pieces calls yield for each stretch of a run's codes in turn, until that returns false. It is given
+// their bytes, their number and where their second bytes start. It suits a read of the first few.
+func (t *Table) Pieces(run []byte, yield func(stored []byte, count, seconds int) bool) {
+	left, references, at := t.counts(run)
+	literals, second := run[at+references*referenceSize:], left
+	for ; references > 0; references, at = references-1, at+referenceSize {
+		before, count, place := readReference(run[at:])
+		if !yield(literals, before, second) {
+			return
+		}
+		literals, second, left = literals[before:], second-before+t.twos(literals[:before]), left-before
+		for ; count > 0; place = nextBlock(place) {
+			block := t.block(place)
+			n := min(count, len(block.firsts))
+			if count -= n; !yield(t.dictionary[place:], n, cap(block.firsts)-cap(block.seconds)) {
+				return
+			}
+		}
 	}
-	return run[at+references*referenceSize:], int(run[at]), literals, false
+	yield(literals, left, second)
 }
 
 // Prefetch starts to bring a run's rare phrases into the cache.

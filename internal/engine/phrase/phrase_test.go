@@ -160,7 +160,7 @@ func TestSpliceKeepsTheRest(t *testing.T) {
 			from, other := r.IntN(len(list)+1), f.lists[r.IntN(len(f.lists))]
 			to, added := min(from+r.IntN(100)>>(3*r.IntN(3)), len(list)), other[:min(1+r.IntN(4), len(other))]
 			before := len(run)
-			run, list = e.Splice(nil, f.table, run, from, to, added), slices.Concat(list[:from], added, list[to:])
+			run, list = e.Splice(nil, f.table, run, len(list), from, to, added), slices.Concat(list[:from], added, list[to:])
 			holds(t, f.table, mem, run, list)
 			// At worst a frequent phrase falls apart at each end, and a reference is cut in two.
 			if len(run) > before+4*MaxLength+4*referenceSize {
@@ -328,7 +328,7 @@ func TestWhatIsValidCanBeExpandedAndEdited(t *testing.T) {
 			run[len(run)-1-r.IntN(len(run))>>r.IntN(6)] ^= 1 << r.IntN(8)
 			if f.table.Valid(run, len(list)) {
 				got := expanded(t, f.table, mem, run, len(list))
-				holds(t, f.table, mem, e.Splice(nil, f.table, run, 0, 0, list[:1]), append(list[:1:1], got...))
+				holds(t, f.table, mem, e.Splice(nil, f.table, run, len(got), 0, 0, list[:1]), append(list[:1:1], got...))
 			}
 		}
 	}

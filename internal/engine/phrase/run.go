@@ -42,6 +42,13 @@ func (t *Table) counts(run []byte) (literals, references, size int) {
 	return literals, references, min(n, 1) * (size + n)
 }
 
+func (t *Table) appendCounts(dst []byte, literals, references int) []byte {
+	if dst = binary.AppendUvarint(dst, uint64(literals)); len(t.dictionary) > 0 {
+		dst = binary.AppendUvarint(dst, uint64(references))
+	}
+	return dst
+}
+
 func readCount(b []byte) (count, size int) {
 	if len(b) > 0 && b[0] < 0x80 {
 		return int(b[0]), 1
@@ -84,6 +91,32 @@ func (t *Table) length(c Code) int {
 		return t.entries[i].symbols()
 	}
 	return 1
+}
+
+// cutAt parts c after as many codes as stand for at most so many symbols, and returns their number of symbols.
+func (t *Table) cutAt(c codes, most int) (head, tail codes, symbols int) {
+	if len(t.entries) == 0 {
+		symbols = min(most, len(c.firsts))
+		head, tail = t.cut(c, symbols)
+		return head, tail, symbols
+	}
+	// Whether a code is a phrase's cannot be predicted, and costs no branch.
+	seconds, entries, numbering := c.seconds, t.entries, t.Numbering
+	if len(seconds) == 0 {
+		seconds = c.firsts
+	}
+	n, second := 0, 0
+	for ; n < len(c.firsts); n++ {
+		id := int(c.firsts[n])
+		two := (id - numbering.Pages) >> 63
+		i := numbering.Index(Code(id + two&(id*255+256+int(seconds[second&two]))))
+		length := 1 + (entries[i&^(i>>63)].symbols()-1)&^(i>>63)
+		if symbols+length > most {
+			break
+		}
+		symbols, second = symbols+length, second-two
+	}
+	return codes{c.firsts[:n], c.seconds[:second]}, codes{c.firsts[n:], c.seconds[second:]}, symbols
 }
 
 // Valid reports whether a run of unknown origin can be expanded, and has so many symbols.

@@ -40,7 +40,9 @@ func (r *rangeDelete) step() error {
 		to = r.g.encode(&r.buf, to)
 	}
 	r.aim(r.from)
-	r.find()
+	if r.descend() {
+		r.leaf.Locate(&r.q, &r.place)
+	}
 	first := r.place.Rank
 	if w.Leaf != relptr.Nil && r.place.Outside {
 		w.Beyond(&r.q.Key, w.Mismatch(r.q.Key), true)

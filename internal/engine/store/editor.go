@@ -73,8 +73,10 @@ func (e *editor) find() bool {
 	if !e.descend() {
 		return false
 	}
-	e.leaf.Unfold(&e.expansion)
-	e.leaf.Locate(&e.q, &e.place)
+	if !e.leaves.Follows(&e.leaf, e.key, &e.place) {
+		e.leaf.Unfold(&e.expansion)
+		e.leaf.Locate(&e.q, &e.place)
+	}
 	return e.place.Found
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -16,9 +17,16 @@ import (
 // prefixFinder is the working memory of LongestPrefix.
 type prefixFinder struct {
 	Reader
-	searcher fsst.Searcher
-	floor    leaf.Batch
-	buf      []byte
+	searcher   fsst.Searcher
+	floor      leaf.Batch
+	buf        []byte
+	candidates []candidate // the longest first
+}
+
+// candidate is a subtree whose least key may be a prefix, of at most a length.
+type candidate struct {
+	subtree relptr.Ptr
+	length  int
 }
 
 var prefixFinders = sync.Pool{New: func() any { return new(prefixFinder) }}
@@ -71,25 +79,26 @@ func (f *prefixFinder) onPath(g *generation, key []byte) int {
 	if longest >= 0 {
 		return longest
 	}
-	startsKey := func(subtree relptr.Ptr) bool {
-		g.load(l, g.FirstLeaf(subtree))
-		f.buf = l.FirstKey(f.buf[:0])
-		return bytes.HasPrefix(key, f.buf)
-	}
 	// Past the shared bytes the turns mean nothing, and only the topmost has the least key on its left.
-	astray := relptr.Nil
+	f.candidates = f.candidates[:0]
 	for bit, left := range w.RightTurns {
-		if int(bit/8) >= shared {
-			astray = left
-		} else if int(bit%8) == bits.LeadingZeros8(key[bit/8]) {
-			if astray != relptr.Nil && startsKey(astray) || startsKey(left) {
-				return len(f.buf)
-			}
-			astray = relptr.Nil
+		if n := int(bit / 8); n >= shared {
+			f.candidates = append(f.candidates[:0], candidate{left, shared})
+		} else if int(bit%8) == bits.LeadingZeros8(key[n]) {
+			f.candidates = append(f.candidates, candidate{left, n})
+			g.prefetch(left)
 		}
 	}
-	if astray != relptr.Nil && startsKey(astray) {
-		return len(f.buf)
+	for i := range f.candidates {
+		c := &f.candidates[i]
+		c.subtree = g.FirstLeaf(c.subtree)
+		cpu.Prefetch(g.Arena.Bytes(c.subtree)[:64])
+	}
+	for _, c := range f.candidates {
+		g.load(l, c.subtree)
+		if f.buf = l.FirstKeyUpTo(f.buf[:0], c.length); bytes.HasPrefix(key[:c.length], f.buf) {
+			return len(f.buf)
+		}
 	}
 	return -1
 }

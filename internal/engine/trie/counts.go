@@ -3,6 +3,8 @@ package trie
 import (
 	"unsafe"
 
+	"github.com/hotpack-go/hotpack/arena"
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -91,6 +93,7 @@ func (c *Counts) Find(t *Tree, rank int64) (leaf relptr.Ptr, within int) {
 	for number := uint32(0); !p.IsLeaf(); {
 		n := &c.nodes[number]
 		number = n.child
+		cpu.Prefetch(t.Arena.Bytes(p)[:arena.Slack])
 		for entry, inLeaf := range c.entries[n.entries:] {
 			keys := int64(inLeaf)
 			if inLeaf == 0 {

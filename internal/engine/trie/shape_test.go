@@ -39,7 +39,9 @@ type plainMemory struct {
 	keepAll bool
 }
 
-func (m *plainMemory) Alloc(size int, _ bool) (relptr.Ptr, []byte, error) { return m.heap.AllocNode(size) }
+func (m *plainMemory) Alloc(size int, _ bool) (relptr.Ptr, []byte, error) {
+	return m.heap.AllocNode(size)
+}
 
 func (m *plainMemory) place(node []byte) (relptr.Ptr, error) {
 	p, room, err := m.heap.AllocNode(len(node))
