@@ -77,6 +77,15 @@ func (h hotpack[V]) put(keys keyList) (n int, err error) {
 	return n, nil
 }
 
+func (h hotpack[V]) putBatch(keys keyList) (int, error) {
+	batch, values, before := make([][]byte, keys.len()), make([]V, keys.len()), h.ix.Len()
+	for i, line := range keys.lines {
+		batch[i], values[i] = keys.at(i), valueOf[V](line)
+	}
+	_, err := h.ix.PutBatch(batch, values)
+	return h.ix.Len() - before, err
+}
+
 func (h hotpack[V]) remove(keys keyList) (n int, err error) {
 	for i := range keys.len() {
 		found, err := h.ix.Delete(keys.at(i))
@@ -95,6 +104,22 @@ func (h hotpack[V]) scan() (t tally, err error) {
 		visit(&t, key)
 	}
 	return t, nil
+}
+
+func (h hotpack[V]) scanBackward() (t tally, err error) {
+	for key := range h.ix.Backward() {
+		visit(&t, key)
+	}
+	return t, nil
+}
+
+func (h hotpack[V]) longestPrefixes(keys keyList, lengths []int) {
+	for i := range lengths {
+		prefix, _, ok := h.ix.LongestPrefix(keys.at(i))
+		if lengths[i] = len(prefix); !ok {
+			lengths[i] = -1
+		}
+	}
 }
 
 func (h hotpack[V]) ranges(starts keyList) (t tally, err error) {

@@ -48,6 +48,14 @@ func (b *tidwall) scan() (t tally, err error) {
 	return t, nil
 }
 
+func (b *tidwall) scanBackward() (t tally, err error) {
+	b.tree.Reverse(func(key string, _ struct{}) bool {
+		visit(&t, key)
+		return true
+	})
+	return t, nil
+}
+
 func (b *tidwall) ranges(starts keyList) (t tally, err error) {
 	var end int
 	step := func(key string, _ struct{}) bool {

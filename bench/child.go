@@ -18,6 +18,8 @@ const childCommand = "child"
 // putsPerTiming keeps the clock's cost out of the time of a Put.
 const putsPerTiming = 16
 
+const putBatchKeys = 10_000
+
 type (
 	fillRequest struct {
 		Spec     spec
@@ -86,7 +88,7 @@ func fillAndWeigh(sp spec, w *workload) (s structure, r fillReply, err error) {
 	if err != nil {
 		return nil, r, err
 	}
-	if q, ok := s.(settler); ok && !sp.Built {
+	if q, ok := s.(settler); ok && !sp.Built && !sp.Hasty {
 		q.settle()
 	}
 	after, err := resident()
@@ -110,10 +112,21 @@ func fill(sp spec, w *workload) (s structure, longest time.Duration, err error) 
 	if !ok {
 		return nil, 0, errUnable
 	}
-	added, total := 0, w.shuffled.len()
+	keys, put, step := w.shuffled, into.put, putsPerTiming
+	switch sp.Order {
+	case sortedOrder:
+		keys = w.sorted
+	case inBatches:
+		b, ok := s.(batchInserter)
+		if !ok {
+			return nil, 0, errUnable
+		}
+		put, step = b.putBatch, putBatchKeys
+	}
+	added, total := 0, keys.len()
 	start, last := time.Now(), time.Duration(0)
-	for from := 0; from < total; from += putsPerTiming {
-		n, err := into.put(w.shuffled.slice(from, min(from+putsPerTiming, total)))
+	for from := 0; from < total; from += step {
+		n, err := put(keys.slice(from, min(from+step, total)))
 		if err != nil {
 			return nil, 0, err
 		}

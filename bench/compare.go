@@ -24,6 +24,7 @@ const (
 
 var contenders = []contender{
 	{"hotpack", "hotpack", "", read, read},
+	{"hotpack-fsst", "hotpack-fsst", "", read, optional},
 	{"hotpack-map", "hotpack-map", "", read, optional},
 	{"hotpack-avx2", "hotpack", "avx2", read, optional},
 	{"hotpack-go", "hotpack", "generic", read, optional},
@@ -37,9 +38,9 @@ var contenders = []contender{
 
 func compareCommand(f *flag.FlagSet, s *settings) func() error {
 	c := newContest(f, s)
-	structures := f.String("structures", "all", "the `names` of hotpack, hotpack-map, hotpack-avx2, hotpack-go, gomap, tidwall, google, vellum, art and prefixtree to run")
-	measures := f.String("measures", "all", "the `names` of build, put, hit, batch, miss, zipf, range, scan, gc and mixed to take;\nwithout build or put, each structure is filled in one way only")
-	variants := f.Bool("put-variants", false, "fill hotpack-map, hotpack-avx2 and hotpack-go by Put as well")
+	structures := f.String("structures", "all", "the `names` of hotpack, hotpack-fsst, hotpack-map, hotpack-avx2, hotpack-go, gomap, tidwall, google, vellum, art and prefixtree to run")
+	measures := f.String("measures", "all", "the `names` of build, put, hit, batch, miss, zipf, range, scan, back, prefix, cut, gc and mixed to take;\nwithout build or put, each structure is filled in one way only")
+	variants := f.Bool("put-variants", false, "fill hotpack-fsst, hotpack-map, hotpack-avx2 and hotpack-go by Put as well")
 	limit := f.Float64("rival-memory", 4, "stop art and prefixtree at so many `GiB`")
 	return func() (err error) {
 		if *limit <= 0 {
@@ -56,7 +57,7 @@ func compareCommand(f *flag.FlagSet, s *settings) func() error {
 			"which shows on small sets. A structure is built from sorted keys, or filled "+
 			"by random Put with no Compact; the longest Put is that of %d in a row. Reads are the median of %d rounds "+
 			"of %s queries (ranges: a tenth as many, each a seek and %d steps). A miss is a present key with a byte "+
-			"changed. Mixed is 90%% hits, 5%% inserts and 5%% deletes. GC is one forced collection. "+
+			"changed. LongestPrefix gets a present key with two more bytes, or cut by one. Mixed is 90%% hits, 5%% inserts and 5%% deletes. GC is one forced collection. "+
 			"hotpack-map has line numbers as values; all others are sets.\n\n",
 			putsPerTiming, s.rounds, count(s.queries/s.rounds), rangeKeys-1)
 		return s.eachSet(func(name string, sorted keyList) error {

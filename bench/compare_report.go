@@ -7,7 +7,8 @@ import (
 
 var columnTitles = map[string]string{
 	"hit": "Hit, ns", "batch": "Batch hit, ns", "miss": "Miss, ns", "zipf": "Zipf hit, ns",
-	"range": "Range, ns", "scan": "Scan, ns/key", "gc": "GC, ms", "mixed": "Mixed, ns",
+	"range": "Range, ns", "scan": "Scan, ns/key", "back": "Backward, ns/key",
+	"prefix": "`LongestPrefix`, ns", "cut": "… of a cut key, ns", "gc": "GC, ms", "mixed": "Mixed, ns",
 }
 
 // find returns the named entrant, or one with no figures.

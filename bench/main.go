@@ -24,6 +24,8 @@ type command struct {
 
 var commands = []command{
 	{"compare", "memory and speed beside the peers (the default)", "all", compareCommand},
+	{"writes", "Put in random and sorted order, and PutBatch, beside tidwall/btree", "paths,polish", writesCommand},
+	{"cliffs", "calls that could cost far more than their answers", "", cliffsCommand},
 	{"sizes", "bytes per key by codec, leaf size and kind of value", "all", sizesCommand},
 	{"layouts", "the row index under each node layout", "paths,polish,words,random", layoutsCommand},
 	{"nodes", "a bare trie under all seven node layouts of the HOT paper", "paths,polish,words,random", nodesCommand},

@@ -46,6 +46,8 @@ func TestSubcommands(t *testing.T) {
 		"compare -sets random,dense -limit 500 -structures hotpack,art -measures hit": "`dense`: 500 keys of 8.0 bytes",
 		"compare -structures prefixtree -rival-memory 0.0001":                         "stopped at 0.0001 GiB",
 		"sizes -leaf 1024":  "Random 32-bit integers",
+		"writes":            "| `paths` | hotpack | sorted Put |",
+		"cliffs -n 2000":    "`DeleteRange` of 2,000",
 		"layouts":           "| `paths` | lol |",
 		"options -leaf 128": "| `WithLeafSize(128)` |",
 		"records":           "| google/btree |",

@@ -8,7 +8,7 @@ import (
 )
 
 // readMeasures are run in this order. Mixed is last, as it changes the structure's shape.
-var readMeasures = []string{"hit", "batch", "miss", "zipf", "range", "scan", "gc", "mixed"}
+var readMeasures = []string{"hit", "batch", "miss", "zipf", "range", "scan", "back", "prefix", "cut", "gc", "mixed"}
 
 const (
 	mixedPeriod = 10 // one operation in so many is a write
@@ -51,6 +51,18 @@ func measure(s structure, w *workload, name string, round, rounds int) (float64,
 			want.addAll(w.sorted)
 			return timeVisits(want.keys, want, o.scan)
 		}
+	case "back":
+		if r, ok := s.(reversible); ok {
+			var want tally
+			for i := w.sorted.len() - 1; i >= 0; i-- {
+				visit(&want, w.sorted.at(i))
+			}
+			return timeVisits(want.keys, want, r.scanBackward)
+		}
+	case "prefix", "cut":
+		if f, ok := s.(prefixFinder); ok {
+			return timePrefixes(f, w.sorted, hits, name == "cut")
+		}
 	case "mixed":
 		if m, ok := s.(mutable); ok {
 			return timeMixed(s, m, hits, misses)
@@ -91,6 +103,32 @@ func timeVisits(operations int, want tally, walk func() (tally, error)) (ns floa
 		err = fmt.Errorf("wrong answer: visited %+v, not %+v", got, want)
 	}
 	return ns, err
+}
+
+// timePrefixes asks for the longest prefixes of present keys that have gained two bytes or, with
+// cut, lost their last. A right answer is slow to work out, so only some are checked.
+func timePrefixes(f prefixFinder, sorted, hits keyList, cut bool) (ns float64, err error) {
+	const checkEvery = 32
+	queries, lengths := newKeyList(hits.len(), 0), make([]int, hits.len())
+	for i := range lengths {
+		if key := hits.at(i); cut {
+			queries.add(key[:max(len(key)-1, 0)], 0)
+		} else {
+			queries.add(append(key, "/x"...), 0)
+		}
+	}
+	ns = timeEach(len(lengths), func() { f.longestPrefixes(queries, lengths) })
+	for i := 0; i < len(lengths); i += checkEvery {
+		key := queries.at(i)
+		want := len(key)
+		for want >= 0 && !sorted.contains(key[:want]) {
+			want--
+		}
+		if lengths[i] != want {
+			return ns, fmt.Errorf("wrong answer: the longest prefix of %q has %d bytes, not %d", key, want, lengths[i])
+		}
+	}
+	return ns, nil
 }
 
 // timeMixed inserts absent keys in its first half and deletes them in its second, so that

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/hotpack-go/hotpack/hot"
@@ -24,6 +25,9 @@ type (
 		// remove returns how many of the keys were present.
 		remove(keys keyList) (int, error)
 	}
+	batchInserter interface {
+		putBatch(keys keyList) (int, error)
+	}
 	batcher interface {
 		getBatch(keys keyList) int
 	}
@@ -31,6 +35,13 @@ type (
 		scan() (tally, error)
 		// ranges visits up to rangeKeys keys from each of starts on.
 		ranges(starts keyList) (tally, error)
+	}
+	reversible interface {
+		scanBackward() (tally, error)
+	}
+	prefixFinder interface {
+		// longestPrefixes sets the length of each key's longest stored prefix, or -1.
+		longestPrefixes(keys keyList, lengths []int)
 	}
 	shaped interface {
 		shape() shape
@@ -60,12 +71,23 @@ func visit[K string | []byte](t *tally, key K) {
 	t.nested += t.sum
 }
 
+// order is how the keys come to a structure that is filled by Put.
+type order string
+
+const (
+	randomOrder order = ""
+	sortedOrder order = "sorted Put"
+	inBatches   order = "PutBatch" // random, putBatchKeys at a time
+)
+
 // spec tells a child process which structure to make, and how.
 type spec struct {
 	Name   string // of its rows
 	Kind   string
 	Built  bool   // from the sorted keys in bulk, and not by Put in random order
+	Order  order  // of those Puts
 	Read   bool   // it takes part in the read measures
+	Hasty  bool   // only the time of its fill counts, so it need not come to rest
 	Kernel string // the widest that hotpack may use: "avx2", "generic", or any if empty
 	Limit  int64  // on a baseline's bytes
 
@@ -89,13 +111,16 @@ func (s spec) fill() string {
 	if s.Built {
 		return "built"
 	}
-	return "random Put"
+	return cmp.Or(string(s.Order), "random Put")
 }
 
 // newStructure returns the structure with all keys if it is Built, and otherwise empty.
 func newStructure(s spec, sorted keyList) (structure, error) {
 	switch s.Kind {
 	case "hotpack":
+		return newHotpack[struct{}](s, sorted)
+	case "hotpack-fsst":
+		s.Codec = hot.FSST
 		return newHotpack[struct{}](s, sorted)
 	case "hotpack-map":
 		return newHotpack[uint64](s, sorted)

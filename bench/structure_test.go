@@ -47,7 +47,7 @@ func TestMeasuresNoticeWrongAnswers(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range []string{"hit", "batch", "miss", "zipf", "range", "scan", "mixed"} {
+	for _, name := range []string{"hit", "batch", "miss", "zipf", "range", "scan", "back", "prefix", "mixed"} {
 		if _, err := measure(s, w, name, 0, 1); err == nil || errors.Is(err, errUnable) {
 			t.Errorf("%s on an index of other keys: got %v", name, err)
 		}

@@ -72,6 +72,17 @@ func ExampleIndex_PrefixBackward() {
 	// /api/orders
 }
 
+func ExampleIndex_PutBatch() {
+	ix := routes()
+	defer ix.Close()
+
+	fmt.Println(ix.PutBatch([][]byte{[]byte("/blog"), []byte("/docs")}, []uint64{8, 9}))
+	fmt.Println(maps.Collect(ix.Strings().Range("/b", "")))
+	// Output:
+	// 2 <nil>
+	// map[/blog:8 /docs:9]
+}
+
 func ExampleIndex_Update() {
 	references := routes()
 	defer references.Close()

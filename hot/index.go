@@ -103,7 +103,7 @@ func (ix *Index[V]) CompactContext(ctx context.Context) error {
 }
 
 // Check verifies every invariant of a snapshot of the index, and that no byte is lost.
-// Readers and writers go on. A fault is an ErrCorrupt.
+// It uses every core, while readers and writers go on. A fault is an ErrCorrupt.
 func (ix *Index[V]) Check() error { return ix.CheckContext(context.Background()) }
 
 // CheckContext is Check that gives up when ctx is done.

@@ -184,6 +184,25 @@ func (p *pair[V]) apply(keys [][]byte, number func(i int) uint64, spoil bool) {
 	}
 }
 
+// putBatch puts the keys, which may repeat. If spoil is one's position, that key is made too long.
+func (p *pair[V]) putBatch(keys [][]byte, first uint64, spoil int) {
+	values, want, wantErr := make([]V, len(keys)), len(keys), error(nil)
+	if spoil < len(keys) {
+		keys[spoil], want, wantErr = make([]byte, hot.MaxKeyLen+1), spoil, hot.ErrKeyTooLong
+	}
+	for i, key := range keys {
+		if values[i] = valueOf[V](first + uint64(i)); i < want {
+			p.m.Put(key, values[i])
+		}
+	}
+	if n, err := p.ix.PutBatch(keys, values); n != want || !errors.Is(err, wantErr) {
+		p.t.Fatalf("PutBatch of %d keys = %d, %v; want %d, %v", len(keys), n, err, want, wantErr)
+	}
+	for _, key := range keys {
+		p.get(key)
+	}
+}
+
 // Each writer has its own keys, between those of the others, and its own model. It waits for
 // nothing, so its writes fall in every step of a Compact and of a Save.
 func TestCompactAndSaveLoseNoWrite(t *testing.T) {

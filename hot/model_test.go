@@ -90,6 +90,9 @@ func operations[V any](s setup, path string) func(*rapid.T) {
 					p.put(k, first+uint64(i))
 				}
 			},
+			"put a batch": func(t *rapid.T) {
+				p.putBatch(rapid.SliceOfN(key, 0, 40).Draw(t, "keys"), number.Draw(t, "value"), rapid.IntRange(0, 160).Draw(t, "spoil"))
+			},
 			"delete": func(t *rapid.T) {
 				for _, k := range rapid.SliceOfN(key, 1, 30).Draw(t, "keys") {
 					p.delete(k)

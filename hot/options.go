@@ -105,7 +105,8 @@ func WithLeafSize(bytes int) Option { return func(c *config) { c.Limit = bytes }
 func WithFilter(on bool) Option { return func(c *config) { c.Filter = on } }
 
 // WithRootTable spends up to so many bytes on a hash table that leads from a key's first
-// 16 bytes past the top of the trie. Zero, the default, is none.
+// 16 bytes past the top of the trie. Zero, the default, is none. The table has made lookups
+// faster on none of the benchmark's key sets: the nodes that it skips are in the cache anyway.
 func WithRootTable(bytes int) Option { return func(c *config) { c.RootTable = bytes } }
 
 // WithBudget bounds Stats().Bytes. A write that would take what is in use past nine tenths of the

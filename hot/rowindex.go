@@ -34,8 +34,8 @@ func (ix *RowIndex) core() *rows.Index {
 //
 // keyOf may return bytes of its own, which the index only reads, or append the key to buf.
 // It is called from many goroutines at once, but only within calls of the index, and must not
-// call the index. A row's key must
-// stay the same from before its Insert until after its Delete; see Wait.
+// call the index. A row's key must stay the same from before its Insert until after its Delete;
+// see Wait.
 func NewRowIndex(keyOf func(row uint32, buf []byte) []byte, opts ...Option) (*RowIndex, error) {
 	if keyOf == nil {
 		return nil, fmt.Errorf("%w: a row index needs a function that gives the keys", ErrOption)

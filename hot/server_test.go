@@ -292,3 +292,28 @@ func TestRowIndexCallsKeyOfOnlyWithinCalls(t *testing.T) {
 	calling.Store(true)
 	trustOK(t, ix.Check())
 }
+
+func TestReclaimingMovesWhatSnapshotsHave(t *testing.T) {
+	p := newPair[[]byte](t, setup{codec: hot.Plain})
+	defer p.close()
+	n := scaled(24_000)
+	for i := range n {
+		p.put(hashKey(i), uint64(i))
+	}
+	// The first snapshot has a tenth of the leaves, spread over all segments. Later ones have less of those.
+	for _, left := range []int{10, 20, 40} {
+		for b := range 256 {
+			if b%left != 0 {
+				p.deleteRange([]byte{byte(b)}, []byte{byte(b), 0xff, 0xff})
+			}
+		}
+		p.snapshot()
+		p.put(hashKey(left), 0)
+	}
+	p.ix.Rest()
+	if s := p.ix.Stats(); s.MovedBytes < s.SnapshotBytes/2 || s.FreeBytes > inUse(s)/2+16<<10 {
+		t.Errorf("beside three snapshots it has %+v", s)
+	}
+	p.verify()
+	p.closeSnapshots()
+}

@@ -60,8 +60,7 @@ func (m *Measures) discount(harness Measures) {
 type memoryMeasures struct {
 	Peak, PeakLive int64
 	MostRefusals   int // of one Put, with evictions between them
-	// Pinned has the refusals that blame snapshots, and Refused the others.
-	Refused, Pinned Refusals
+	Refused        Refusals
 }
 
 // Refusals is some writes that got ErrBudget.
@@ -85,21 +84,16 @@ func (m *memoryMeasures) sample(s hot.Stats) {
 }
 
 func (m *memoryMeasures) refusal(live int64, err error) {
-	r := &m.Refused
-	if strings.Contains(err.Error(), "snapshots") {
-		r = &m.Pinned
-	}
 	// A write to a leaf that has a large value asks for a copy of that too, as the error says.
 	var used, budget, needed int64
 	_, details, _ := strings.Cut(err.Error(), "the index uses ")
 	_, _ = fmt.Sscanf(details, "%d of %d bytes, and needs %d", &used, &budget, &needed)
-	r.merge(Refusals{1, max(live, used+needed), err})
+	m.Refused.merge(Refusals{1, max(live, used+needed), err})
 }
 
 func (m *memoryMeasures) merge(o memoryMeasures) {
 	m.Peak, m.PeakLive, m.MostRefusals = max(m.Peak, o.Peak), max(m.PeakLive, o.PeakLive), max(m.MostRefusals, o.MostRefusals)
 	m.Refused.merge(o.Refused)
-	m.Pinned.merge(o.Pinned)
 }
 
 // releases counts the bytes that calls free, under a budget. A worker reads Stats some time

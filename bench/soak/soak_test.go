@@ -128,7 +128,7 @@ func TestEachRuleIsJudged(t *testing.T) {
 	p := Plan{budget: 100 * mib, stages: make([]stage, 1)}
 	sound := func() Measures {
 		return Measures{
-			memoryMeasures: memoryMeasures{Peak: 100 * mib, PeakLive: 42 * mib, Refused: Refusals{Count: 1, LeastLive: 85 * mib}, Pinned: Refusals{Count: 1, LeastLive: 50 * mib}},
+			memoryMeasures: memoryMeasures{Peak: 100 * mib, PeakLive: 42 * mib, Refused: Refusals{Count: 1, LeastLive: 85 * mib}},
 			Idle:           hot.Stats{Bytes: 10 * mib, FreeBytes: mib}, Resident: 15 * mib, runtimeBytes: 2 * mib,
 			stages: []stageMeasures{{cpu: 3 * time.Second, stall: putLimit, live: 81, held: 99}},
 		}
@@ -139,15 +139,14 @@ func TestEachRuleIsJudged(t *testing.T) {
 		t.Errorf("at the limits: %v", got)
 	}
 	for rule, spoil := range map[Rule]func(*Measures){
-		OverBudget:    func(m *Measures) { m.Peak++; m.PeakLive++ },
-		EarlyRefusal:  func(m *Measures) { m.Refused.LeastLive-- },
-		PinnedRefusal: func(m *Measures) { m.Pinned.LeastLive-- },
-		HighPeak:      func(m *Measures) { m.PeakLive-- },
-		IdleFree:      func(m *Measures) { m.Idle.FreeBytes++ },
-		IdleResident:  func(m *Measures) { m.Resident++ },
-		IdleRunning:   func(m *Measures) { m.goroutines++ },
-		SlowPut:       func(m *Measures) { m.stages[0].stall++ },
-		SlowCodec:     func(m *Measures) { m.stages[0].cpu++ },
+		OverBudget:   func(m *Measures) { m.Peak++; m.PeakLive++ },
+		EarlyRefusal: func(m *Measures) { m.Refused.LeastLive-- },
+		HighPeak:     func(m *Measures) { m.PeakLive-- },
+		IdleFree:     func(m *Measures) { m.Idle.FreeBytes++ },
+		IdleResident: func(m *Measures) { m.Resident++ },
+		IdleRunning:  func(m *Measures) { m.goroutines++ },
+		SlowPut:      func(m *Measures) { m.stages[0].stall++ },
+		SlowCodec:    func(m *Measures) { m.stages[0].cpu++ },
 	} {
 		m := sound()
 		spoil(&m)

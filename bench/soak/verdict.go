@@ -13,15 +13,14 @@ type Rule string
 
 // The promises that a phase checks, besides right answers.
 const (
-	OverBudget    Rule = "over budget"    // Stats().Bytes keeps within the budget
-	EarlyRefusal  Rule = "early refusal"  // ErrBudget comes only with 85% of the budget live
-	PinnedRefusal Rule = "pinned refusal" // or half, where snapshots pin free space
-	HighPeak      Rule = "high peak"      // the peak is within twice the live bytes and 16 MiB
-	IdleFree      Rule = "idle free"      // an idle index keeps a tenth free, or 256 KiB
-	IdleResident  Rule = "idle resident"  // the rest is back with the system
-	IdleRunning   Rule = "idle running"   // and no goroutine is left
-	SlowPut       Rule = "slow put"       // with one or two writers, a small Put takes 5 ms at most
-	SlowCodec     Rule = "slow codec"     // Auto takes 1.5 times Plain's time only to save a fifth
+	OverBudget   Rule = "over budget"   // Stats().Bytes keeps within the budget
+	EarlyRefusal Rule = "early refusal" // ErrBudget comes only with 85% of the budget live
+	HighPeak     Rule = "high peak"     // the peak is within twice the live bytes and 16 MiB
+	IdleFree     Rule = "idle free"     // an idle index keeps a tenth free, or 256 KiB
+	IdleResident Rule = "idle resident" // the rest is back with the system
+	IdleRunning  Rule = "idle running"  // and no goroutine is left
+	SlowPut      Rule = "slow put"      // with one or two writers, a small Put takes 5 ms at most
+	SlowCodec    Rule = "slow codec"    // Auto takes 1.5 times Plain's time only to save a fifth
 )
 
 const (
@@ -63,12 +62,9 @@ func judge(p Plan, m Measures, timing bool) []Fault {
 	if p.budget > 0 {
 		f.addf(m.Peak > p.budget && int64(p.largestValue()) <= p.budget/reserveShare, OverBudget,
 			"%d bytes of %d", m.Peak, p.budget)
-		early := func(r Refusals, percent int64, rule Rule) {
-			f.addf(r.Count > 0 && r.LeastLive*100 < p.budget*percent, rule,
-				"at most %s of %s was live or asked for (%v)", size(r.LeastLive), size(p.budget), r.err)
-		}
-		early(m.Refused, 85, EarlyRefusal)
-		early(m.Pinned, 50, PinnedRefusal)
+		r := m.Refused
+		f.addf(r.Count > 0 && r.LeastLive*100 < p.budget*85, EarlyRefusal,
+			"at most %s of %s was live or asked for (%v)", size(r.LeastLive), size(p.budget), r.err)
 	}
 	f.addf(m.Peak > 2*m.PeakLive+16*mib, HighPeak, "%s, with at most %s live", size(m.Peak), size(m.PeakLive))
 	for i, s := range m.stages {

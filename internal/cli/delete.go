@@ -59,11 +59,13 @@ func (a *app) deleteKeys(path string, keys []string, opts input.Options, load lo
 		return err
 	}
 	defer batch.Close()
-	remove := func(ix anyindex.Index, rec input.Record) error {
-		_, err := ix.Delete(rec.Key)
+	remove := func(ix anyindex.Index, records []input.Record) (err error) {
+		for i := 0; i < len(records) && err == nil; i++ {
+			_, err = ix.Delete(records[i].Key)
+		}
 		return err
 	}
-	before, after, err := a.update(path, change{batch: batch, each: remove, whole: anyindex.Subtract}, load)
+	before, after, err := a.update(path, change{batch: batch, some: remove, whole: anyindex.Subtract}, load)
 	if err != nil {
 		return err
 	}

@@ -94,17 +94,21 @@ func (f *loadFlags) combineFields(shape *record.Shape, earlier, later input.Reco
 	return later, err
 }
 
-// put stores a record in place. A sum, min or max takes in the value that is there.
-func (f *loadFlags) put(ix anyindex.Index, rec input.Record) (err error) {
+// put stores records with distinct keys in place. A sum, min or max takes in the value that is there.
+func (f *loadFlags) put(ix anyindex.Index, records []input.Record) (err error) {
 	if f.combines() {
-		stored, found := []input.Record{{Key: rec.Key}}, []bool{false}
-		if ix.GetBatch(stored, found); found[0] {
-			if rec, err = f.combineValues(ix.Values(), stored[0], rec); err != nil {
-				return err
+		stored, found := slices.Clone(records), make([]bool, len(records))
+		ix.GetBatch(stored, found)
+		for i := 0; i < len(records) && err == nil; i++ {
+			if found[i] {
+				records[i], err = f.combineValues(ix.Values(), stored[i], records[i])
 			}
 		}
 	}
-	return ix.Put(rec)
+	if err != nil {
+		return err
+	}
+	return ix.PutBatch(records)
 }
 
 func (l *loader) resolve(earlier, later input.Record) (input.Record, error) {

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"iter"
+
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
 )
@@ -13,7 +15,7 @@ func isLarge(changed, keys int) bool { return changed > keys/8 }
 type change struct {
 	batch anyindex.Index
 	check func(ix anyindex.Index) error // may be nil
-	each  func(ix anyindex.Index, rec input.Record) error
+	some  func(ix anyindex.Index, records []input.Record) error
 	whole anyindex.Combination // of the index and the batch
 }
 
@@ -51,8 +53,8 @@ func (a *app) update(path string, c change, f loadFlags) (before, after int, err
 		return before, after, err
 	}
 	size := ix.Stats().LeafBytes
-	for rec := range c.batch.Range(nil, nil, false) {
-		if err := c.each(ix, rec); err != nil {
+	for records := range inGroups(c.batch.Range(nil, nil, false)) {
+		if err := c.some(ix, records); err != nil {
 			return 0, 0, err
 		}
 	}
@@ -63,4 +65,29 @@ func (a *app) update(path string, c change, f loadFlags) (before, after int, err
 		}
 	}
 	return before, ix.Len(), a.replace(ix, path)
+}
+
+// inGroups yields copies of the records, some dozens at a time, which are valid until the next step.
+func inGroups(records iter.Seq[input.Record]) iter.Seq[[]input.Record] {
+	const groupRecords, groupBytes = 64, 64 << 10
+	return func(yield func([]input.Record) bool) {
+		var group []input.Record
+		var data []byte
+		keep := func(b []byte) []byte {
+			data = append(data, b...)
+			return data[len(data)-len(b) : len(data) : len(data)]
+		}
+		for rec := range records {
+			group = append(group, input.Record{Key: keep(rec.Key), Uint: rec.Uint, Bytes: keep(rec.Bytes)})
+			if len(group) == groupRecords || len(data) >= groupBytes {
+				if !yield(group) {
+					return
+				}
+				group, data = group[:0], data[:0]
+			}
+		}
+		if len(group) > 0 {
+			yield(group)
+		}
+	}
 }

@@ -32,6 +32,7 @@ type Index interface {
 	Search(a hot.Automaton) iter.Seq[Record]
 	Cursor() Cursor
 	Put(Record) error
+	PutBatch(records []Record) error
 	Delete(key []byte) (found bool, err error)
 	DeleteRange(from, to []byte) (n int, err error)
 	Compact() error
@@ -52,7 +53,7 @@ type Cursor interface {
 type index[V any] struct {
 	*hot.Index[V]
 	adapter[V]
-	keys   [][]byte // for GetBatch
+	keys   [][]byte // for GetBatch and PutBatch
 	values []V
 }
 
@@ -60,11 +61,6 @@ func (ix *index[V]) Values() Kind { return ix.kind }
 
 // Close drops the error, since giving memory back can lose no data.
 func (ix *index[V]) Close() { _ = ix.Index.Close() }
-
-func (ix *index[V]) Has(key []byte) bool {
-	_, ok := ix.Get(key)
-	return ok
-}
 
 func (ix *index[V]) GetBatch(records []Record, found []bool) {
 	ix.keys = ix.keys[:0]
@@ -105,6 +101,15 @@ func (ix *index[V]) Search(a hot.Automaton) iter.Seq[Record] { return ix.records
 
 func (ix *index[V]) Put(rec Record) error {
 	_, err := ix.Index.Put(rec.Key, ix.value(rec))
+	return err
+}
+
+func (ix *index[V]) PutBatch(records []Record) error {
+	ix.keys, ix.values = ix.keys[:0], ix.values[:0]
+	for _, rec := range records {
+		ix.keys, ix.values = append(ix.keys, rec.Key), append(ix.values, ix.value(rec))
+	}
+	_, err := ix.Index.PutBatch(ix.keys, ix.values)
 	return err
 }
 

@@ -9,7 +9,7 @@ import (
 
 // unpack emits the loop that lays the symbols' texts end to end.
 func unpack() {
-	TEXT("unpackAVX2", NOSPLIT, "func(t, firsts *byte, n int, seconds, text, entries *byte, length, keys int) (started, longest int)")
+	TEXT("unpackAVX2", NOSPLIT, "func(t, firsts *byte, n, seconds int, text, entries *byte, length, keys int) (started, longest int)")
 	t, metas, bases, texts := Load(Param("t"), GP64()), GP64(), GP64(), GP64()
 	pages, last, keys := AllocLocal(8), AllocLocal(8), AllocLocal(8)
 	MOVQ(at(t, tableMeta), metas)
@@ -22,6 +22,7 @@ func unpack() {
 	ADDQ(first, n)
 	MOVQ(n, last)
 	second, text, entries := Load(Param("seconds"), GP64()), Load(Param("text"), GP64()), Load(Param("entries"), GP64())
+	ADDQ(first, second)
 	length, end, started := GP64(), GP64(), GP64()
 	Load(Param("length"), length)
 	XORL(end.As32(), end.As32())

@@ -177,6 +177,13 @@ func (s *Sampler) trainHOPE() (*hope.Dictionary, error) {
 	return hope.Train(keys, hope.Config{Scale: float64(s.wholeStride), Skip: s.skips})
 }
 
+// Promising reports whether symbol tables save half of what Auto would ask of them. A small sample
+// tells that for a fraction of the time of Retrain.
+func (s *Sampler) Promising(scale int, tick func()) (bool, error) {
+	all, err := s.train(Auto, scale, tick)
+	return all.symbols.saves(adoptSaving/2, &all.plain), err
+}
+
 // Retrain returns tables for a live index, of which the sampler saw one part in scale,
 // and whether they are enough better than the current ones to rewrite every leaf for. It
 // calls tick every few milliseconds, at points that depend on the sample alone.

@@ -45,8 +45,7 @@ func (e *Expander) Resume(r *Run, p *Place, key, keys []byte, ends []int, from, 
 	if from, to = from-p.Rank, to-p.Rank; !cpu.AVX2 || r.Wide {
 		return e.assembleGo(key[:p.left], keys, ends, from, e.unpackGo(r, p, to))
 	}
-	seconds := &r.Bytes[:p.at.second+1][p.at.second]
-	n, longest := unpackAVX2(r.Table, &r.Bytes[p.at.first], r.Symbols-p.at.first, seconds, &e.text[margin], &e.entries[0], p.before, to)
+	n, longest := unpackAVX2(r.Table, &r.Bytes[p.at.first], r.Symbols-p.at.first, p.at.second-p.at.first, &e.text[margin], &e.entries[0], p.before, to)
 	if n = min(n, to); from >= n {
 		return keys, ends
 	}

@@ -4,7 +4,7 @@
 
 #include "textflag.h"
 
-// func unpackAVX2(t *byte, firsts *byte, n int, seconds *byte, text *byte, entries *byte, length int, keys int) (started int, longest int)
+// func unpackAVX2(t *byte, firsts *byte, n int, seconds int, text *byte, entries *byte, length int, keys int) (started int, longest int)
 // Requires: AVX, BMI2, CMOV
 TEXT ·unpackAVX2(SB), NOSPLIT, $24-80
 	MOVQ  t+0(FP), AX
@@ -22,6 +22,7 @@ TEXT ·unpackAVX2(SB), NOSPLIT, $24-80
 	MOVQ  seconds+24(FP), SI
 	MOVQ  text+32(FP), DI
 	MOVQ  entries+40(FP), R8
+	ADDQ  AX, SI
 	MOVQ  length+48(FP), R9
 	XORL  R10, R10
 	XORL  R11, R11

@@ -17,6 +17,9 @@ func TestNoReadPastTheKeyOrTheSlack(t *testing.T) {
 			keys := c.stretch(r, 1+r.IntN(80))
 			run := runOf(c.table, keys)
 			run.Bytes = runs.AtEnd(run.Bytes, arena.Slack)
+			if _, ends := new(Expander).Expand(&run, nil, nil, 0, len(keys)); len(ends) != len(keys) {
+				t.Fatalf("%d keys expand to %d", len(keys), len(ends))
+			}
 			for _, key := range [][]byte{keys[0], keys[len(keys)-1], near(r, keys[len(keys)-1]), {0xff, 0xff}} {
 				key = queries.AtEnd(key, 0)
 				agrees(t, &run, keys, key)

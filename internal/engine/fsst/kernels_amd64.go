@@ -11,7 +11,7 @@ func scanAVX2(t *Table, run *byte, n int, head *[keybits.HeadSize]byte, length i
 func scanAVX512(t *Table, run *byte, n int, head *[keybits.HeadSize]byte, length int, r *reach)
 
 //go:noescape
-func unpackAVX2(t *Table, firsts *byte, n int, seconds, text *byte, entries *extent, length, keys int) (started, longest int)
+func unpackAVX2(t *Table, firsts *byte, n, seconds int, text *byte, entries *extent, length, keys int) (started, longest int)
 
 //go:noescape
 func assembleAVX2(keys *byte, at int, ends *int, text *byte, entries *extent, n, width int, key *[margin]byte)

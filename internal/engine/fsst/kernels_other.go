@@ -9,5 +9,5 @@ const unselected = "fsst: package cpu selected a kernel that this build lacks"
 func scanAVX2(*Table, *byte, int, *[keybits.HeadSize]byte, int, *reach)   { panic(unselected) }
 func scanAVX512(*Table, *byte, int, *[keybits.HeadSize]byte, int, *reach) { panic(unselected) }
 
-func unpackAVX2(*Table, *byte, int, *byte, *byte, *extent, int, int) (int, int) { panic(unselected) }
-func assembleAVX2(*byte, int, *int, *byte, *extent, int, int, *[margin]byte)    { panic(unselected) }
+func unpackAVX2(*Table, *byte, int, int, *byte, *extent, int, int) (int, int) { panic(unselected) }
+func assembleAVX2(*byte, int, *int, *byte, *extent, int, int, *[margin]byte)  { panic(unselected) }

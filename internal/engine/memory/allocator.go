@@ -37,7 +37,7 @@ func alloc(h *arena.Heap, size int, isLeaf bool) (relptr.Ptr, []byte, error) {
 
 func (w *allocator) Frozen() int {
 	s, path := w.space, w.Path()
-	if s.newest == nil && !s.image && !w.batch.active {
+	if s.newest == nil && s.imageMark == 0 && !w.batch.active {
 		return len(path)
 	}
 	// What lies under a frozen node is frozen too, so look from the bottom up.
@@ -52,7 +52,7 @@ func (w *allocator) frozen(node relptr.Ptr) bool {
 	switch s := w.space; {
 	case w.batch.active:
 		return !w.batch.owns(node)
-	case s.image && !s.Arena.Writable(node):
+	case s.imageMark > 0 && !s.Arena.Writable(node):
 		return true
 	}
 	return w.shared(node)
@@ -137,7 +137,7 @@ func (w *allocator) dispose(stale []trie.Block, held int) {
 	if held > 0 {
 		w.space.newest.hold(stale[:held])
 	}
-	if w.space.retire(w.shard, stale[held:]); w.timed {
+	if w.space.retire(w.shard, stale[held:]); w.byCaller {
 		w.shard.changes++
 	}
 }

@@ -21,8 +21,8 @@ type batch struct {
 // Apply is Write for a change that consists of about n, which take effect at one instant
 // or not at all. Other writers wait meanwhile.
 func (o *Owner) Apply(w *Writer, n int, change Change) error {
-	w.batch.wanted = true
-	defer func() { w.batch = batch{} }()
+	w.batch.wanted, w.exclusive = true, true
+	defer func() { w.batch, w.exclusive = batch{}, false }()
 	return o.submit(w, n, change)
 }
 
@@ -49,17 +49,8 @@ func (b *batch) record(w *allocator, fresh, stale []trie.Block) {
 	}
 }
 
-// tryBatch is try for a batch.
-func (s *Space) tryBatch(w *Writer, a access, change Change) (due bool, err error) {
-	sh := &s.first
-	for s.pause(); !s.sealed && s.backlogged(sh); s.pause() {
-		s.resume()
-		s.owner.Readers.Wait()
-	}
-	defer s.resume()
-	if s.sealed {
-		return false, errSealed
-	}
+// runBatch is the rest of try for a batch.
+func (s *Space) runBatch(w *Writer, sh *shard, a access, change Change) (due bool, err error) {
 	start := time.Now()
 	err = s.run(w, sh, a, func(w *Writer) error { return (*allocator)(w).apply(change) })
 	s.collectIfDue(sh)

@@ -100,7 +100,7 @@ func (s *Space) refusal(need int64) error {
 	err := fmt.Errorf("%w: the index uses %d of %d bytes, and needs %d more for this write and %d in reserve",
 		errs.ErrBudget, used, o.Limit, need, o.reserve)
 	if count, bytes := o.versions(); count > 0 {
-		return fmt.Errorf("%w; snapshots hold %d bytes, and pin the free space among them, until they are closed (%d open)", err, bytes, count)
+		return fmt.Errorf("%w; snapshots hold %d bytes until they are closed (%d open)", err, bytes, count)
 	}
 	return err
 }

@@ -9,7 +9,8 @@
 //     second, and a space that was replaced stays for as long as it has versions.
 //   - A shard is a heap of the arena with its retired objects, lent to one writer at a time.
 //     To pause a space is to hold all of its shards.
-//   - A version is a root whose objects are frozen: what a snapshot reads.
+//   - A version is a root whose objects are frozen: what a snapshot reads. They may move,
+//     unless it is pinned for a long read.
 //   - An object is live while the tree has it. Once replaced it is held for as long as a
 //     version has it, then retired for as long as a reader may be looking at it, and then free.
 //

@@ -12,19 +12,23 @@ const idleDelay = 400 * time.Millisecond
 // Wake starts the idle timer, unless it is running. No goroutine exists until it fires.
 func (o *Owner) Wake() {
 	if o.armed.CompareAndSwap(false, true) {
-		time.AfterFunc(idleDelay, func() { o.tick(true) })
+		time.AfterFunc(idleDelay, o.afterWrites)
 	}
 }
 
-// tick runs after a period with writes, and then once more. A write in between wakes the
-// timer by itself, and only a second tick that no write came before finds the index idle.
-func (o *Owner) tick(written bool) {
-	if written {
-		o.armed.Store(false)
-		time.AfterFunc(idleDelay/2, func() { o.tick(false) })
-	} else if o.armed.Load() {
-		return
-	}
+// afterWrites runs after a period with writes, and looks again a little later. A write in between
+// wakes the timer by itself, so the index is idle if none has.
+func (o *Owner) afterWrites() {
+	o.armed.Store(false)
+	time.AfterFunc(idleDelay/2, func() {
+		if !o.armed.Load() {
+			o.inBackground(whenIdle)
+		}
+	})
+	o.inBackground(whileWriting)
+}
+
+func (o *Owner) inBackground(g goal) {
 	if !o.idling.TryLock() {
 		o.Wake()
 		return
@@ -35,30 +39,25 @@ func (o *Owner) tick(written bool) {
 		return
 	}
 	defer task.End()
-	if written {
-		o.reclaim(whileWriting, func() bool { return task.Interrupted() == nil })
-	} else {
-		o.reclaim(whenIdle, func() bool { return task.Interrupted() == nil && !o.armed.Load() })
-	}
+	idle := g == whenIdle
+	o.reclaim(task, g, idle)
 	if o.Maintain != nil {
-		o.Maintain(!written)
+		o.Maintain(idle)
 	}
 }
 
 // Reclaim gives back all the free space that is worth moving objects for, now.
 func (o *Owner) Reclaim(task *Task) error {
-	o.reclaim(atAnyCost, func() bool { return task.Interrupted() == nil })
+	o.reclaim(task, atAnyCost, false)
 	return task.Interrupted()
 }
 
 // Rest does now what the index does by itself once the writes have ended.
-func (o *Owner) Rest(task *Task) {
-	o.reclaim(whenIdle, func() bool { return task.Interrupted() == nil })
-}
+func (o *Owner) Rest(task *Task) { o.reclaim(task, whenIdle, false) }
 
-// reclaim runs rounds until the goal is met, or they gain nothing, or proceed returns false.
-// It lets go of the maintenance lock between steps, so that no writer waits for more than one.
-func (o *Owner) reclaim(g goal, proceed func() bool) {
+// reclaim runs rounds until the goal is met, or they gain nothing, or the task is interrupted; with
+// untilWritten, also by a write. It lets go of the maintenance lock between steps, so that no writer waits for more than one.
+func (o *Owner) reclaim(task *Task, g goal, untilWritten bool) {
 	s := o.Current()
 	s.maintenance.Lock()
 	defer s.maintenance.Unlock()
@@ -66,7 +65,7 @@ func (o *Owner) reclaim(g goal, proceed func() bool) {
 		s.maintenance.Unlock()
 		runtime.Gosched()
 		s.maintenance.Lock()
-		return !s.sealed && proceed()
+		return !s.sealed && task.Interrupted() == nil && (!untilWritten || !o.armed.Load())
 	}
 	if s.sealed {
 		return
@@ -76,7 +75,7 @@ func (o *Owner) reclaim(g goal, proceed func() bool) {
 	}
 	s.drain()
 	// Among writers the free space may never fall, so a round that gained nothing is the last.
-	for least := s.free(); (s.reclaimer.active || s.excess(g) > 0 || s.Arena.Draining() > 0) && s.round(g, &least, yield); {
+	for least := s.free(); (s.reclaimer.active() || s.excess(g) > 0 || s.Arena.Draining() > 0) && s.round(g, &least, yield); {
 	}
 	if g != whileWriting && !s.sealed && s.excess(g) > 0 {
 		s.eachHeap(func(sh *shard) { sh.heap.Trim() })

@@ -12,7 +12,9 @@ import (
 
 // Adopt makes the objects of an image, with so many keys, the content of a new space.
 func (s *Space) Adopt(root relptr.Ptr, keys int64) {
-	s.image = root != relptr.Nil && s.Arena.Holds(root, relptr.Granule) && !s.Arena.Writable(root)
+	if root != relptr.Nil && s.Arena.Holds(root, relptr.Granule) && !s.Arena.Writable(root) {
+		s.imageMark = s.Arena.Mark()
+	}
 	s.first.keys.Add(keys)
 	s.Tree.SetRoot(root)
 }

@@ -1,11 +1,11 @@
 package memory
 
 import (
-	"errors"
 	"sync"
 
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
 	"github.com/hotpack-go/hotpack/internal/sys/osmem"
+	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // StepEffort is the share of a sweep that is done at a time: some tens of µs.
@@ -27,10 +27,23 @@ var (
 // takes their blocks off the free lists. An object has no pointer to its parent, so a sweep of
 // the tree finds them, which costs little for those that stay. The space's maintenance lock guards it.
 type reclaimer struct {
-	sweep         trie.Sweep
-	active, swept bool
-	rest          int // times for writers to skip, after a round that found nothing or failed
+	sweep trie.Sweep
+	held  heldSweep
+	stage stage
+	rest  int // times for writers to skip, after a round that found nothing or failed
 }
+
+// stage is how far a round is.
+type stage uint8
+
+const (
+	noRound stage = iota
+	movingLive
+	movingHeld
+	purging
+)
+
+func (r *reclaimer) active() bool { return r.stage != noRound }
 
 // free returns the bytes of segments that are neither live nor held.
 func (s *Space) free() int64 {
@@ -79,17 +92,17 @@ func (s *Space) maintain() {
 		if s.pressed() {
 			g, steps = whenIdle, max(steps, 1)
 		} else if s.accounted() && s.free() > s.owner.reserve*5/8 {
-			// A snapshot would pin these holes, and the reserve must be able to bear that.
+			// A Save would pin these holes, and the reserve must be able to bear that.
 			g.divisor, steps = 16, max(steps, 1)
 		}
-		if r := &s.reclaimer; r.rest > 0 && !r.active {
+		if r := &s.reclaimer; r.rest > 0 && !r.active() {
 			r.rest--
-		} else if r.active || steps > 0 && s.startRound(g) {
-			for n := min(max(steps, 1), maxSteps); n > 0 && r.active; n-- {
+		} else if r.active() || steps > 0 && s.startRound(g) {
+			for n := min(max(steps, 1), maxSteps); n > 0 && r.active(); n-- {
 				s.step()
 			}
 		}
-		s.urgent.Store(s.reclaimer.active && s.pressed())
+		s.urgent.Store(s.reclaimer.active() && s.pressed())
 		s.maintenance.Unlock()
 	}
 	if o := s.owner; o.Maintain != nil && s == o.Current() {
@@ -114,20 +127,19 @@ func (s *Space) startRound(g goal) bool {
 		room = min(s.owner.moves(), s.topLimit()-s.used()+s.free()/4) * 3 / 4 // some fit in free blocks
 	}
 	s.copied.Store(min(s.copied.Load(), a.Draining()))
-	// A condemned segment stays, with its free space unusable, while a version has one of its objects,
-	// and one may be taken at any time. So under a budget, or beside a version, room bounds the
-	// whole segments and not just their objects. Those that no version has yet go first.
+	// The free space of a condemned segment is of no use until the round ends. So under a budget,
+	// room bounds the whole segments and not just their objects.
 	var found bool
 	switch stuck := a.Draining(); {
-	case s.newest != nil:
-		found = a.CondemnSince(s.newest.mark, sparse, min(room, 2*room-stuck)) || a.CondemnSince(0, sparse, room-stuck)
+	case s.pinMark > 0 || s.imageMark > 0 && s.newest != nil: // some objects cannot move
+		found = a.CondemnSince(max(s.pinMark, s.imageMark), sparse, min(room, 2*room-stuck))
 	case s.owner.Limit > 0:
 		found = a.CondemnSince(0, sparse, room-stuck) || stuck > 0 || a.Condemn(sparse, room) // if none is that small
 	default:
 		found = a.Condemn(sparse, room)
 	}
-	if s.reclaimer = (reclaimer{active: found}); !found {
-		s.reclaimer.rest = 16
+	if s.reclaimer = (reclaimer{stage: movingLive}); !found {
+		s.reclaimer = reclaimer{rest: 16}
 	}
 	return found
 }
@@ -137,54 +149,79 @@ var movers = sync.Pool{New: func() any { return new(Writer) }}
 // step does a bounded part of the round.
 func (s *Space) step() {
 	r := &s.reclaimer
-	if !r.swept {
-		w := movers.Get().(*Writer)
-		defer movers.Put(w)
-		w.last = s.richest()
+	if r.stage != purging {
 		size, moved := s.used(), s.owner.moved.Load()
-		_, err := s.try(w, moving, func(w *Writer) (err error) {
-			r.swept, err = r.sweep.Continue(&w.Writer, w.Tree, StepEffort, s.evacuate)
-			return err
-		})
+		err := s.move()
 		s.copied.Add(max(min(s.used()-size, s.owner.moved.Load()-moved), 0))
 		if err != nil {
-			r.active, r.swept, r.rest = !errors.Is(err, errSealed), true, 64
+			r.stage, r.rest = purging, 64
 		}
 		return
 	}
 	// The retired objects and free lists of idle shards can be all that keeps a segment.
-	r.active = false
+	r.stage = noRound
 	s.eachHeap(func(sh *shard) {
 		if !s.sealed {
-			s.collect(sh)
-			r.active = !sh.heap.Purge(StepEffort/8) || r.active
+			if s.collect(sh); !sh.heap.Purge(StepEffort / 8) {
+				r.stage = purging
+			}
 		}
 	})
 }
 
+// move is a step that moves objects.
+func (s *Space) move() error {
+	r := &s.reclaimer
+	w := movers.Get().(*Writer)
+	defer movers.Put(w)
+	w.last, w.exclusive = s.richest(), s.versionCount.Load() > 0
+	_, err := s.try(w, moving, func(w *Writer) (err error) {
+		done := true
+		if a := (*allocator)(w); r.stage == movingLive {
+			done, err = r.sweep.Continue(&w.Writer, w.Tree, StepEffort, a.evacuate)
+		} else if w.exclusive {
+			done, err = r.held.evacuate(a, StepEffort)
+		}
+		if done {
+			r.stage++
+		}
+		return err
+	})
+	return err
+}
+
+// moved counts an object that was moved, and returns the effort that it took.
+func (s *Space) moved(size int) (effort int) {
+	s.owner.moved.Add(int64(size))
+	return 32 + size/32
+}
+
 // evacuate moves the leaf, and the nodes just entered, out of condemned segments.
-func (s *Space) evacuate(w *trie.Writer) (effort int, err error) {
-	const moveEffort = 32
+func (w *allocator) evacuate(*trie.Writer) (effort int, err error) {
+	s := w.space
 	t, a := s.Tree, s.Arena
-	moved := func(size int, err error) error {
-		if effort += moveEffort + size/32; err == nil {
-			s.owner.moved.Add(int64(size))
+	move := func(p relptr.Ptr, size int, alone func() error) (err error) {
+		if w.shared(p) {
+			p, err = w.relocate(trie.Block{Ptr: p, Size: int32(size)}, s.newest, true)
+		} else {
+			err = alone()
+		}
+		if effort += 8; p != relptr.Nil && err == nil {
+			effort += s.moved(size)
 		}
 		return err
 	}
-	for depth := w.Entered(); depth < len(w.Path()); depth++ {
+	for depth := w.Entered(); depth < len(w.Path()) && err == nil; depth++ {
 		node := w.Path()[depth].Node
 		if effort += 2; a.AtRisk(node) && a.Condemned(node, t.NodeSize(node)) {
-			if err := moved(t.NodeSize(node), w.MoveNode(depth)); err != nil {
-				return effort, err
-			}
+			err = move(node, t.NodeSize(node), func() error { return w.MoveNode(depth) })
 		}
 	}
 	if effort++; t.Rows {
 		w.SkipRows()
-	} else if a.AtRisk(w.Leaf) {
+	} else if err == nil && a.AtRisk(w.Leaf) {
 		if size := t.Leaves.LeafSize(w.Leaf); a.Condemned(w.Leaf, size) {
-			err = moved(size, w.Rewrite(size, a.Bytes(w.Leaf)[:size]))
+			err = move(w.Leaf, size, func() error { return w.Rewrite(size, a.Bytes(w.Leaf)[:size]) })
 		}
 	}
 	return effort, err
@@ -195,11 +232,11 @@ func (s *Space) evacuate(w *trie.Writer) (effort int, err error) {
 // Between steps it calls proceed, which may end it. The caller holds the maintenance lock.
 func (s *Space) round(g goal, least *int64, proceed func() bool) bool {
 	r := &s.reclaimer
-	resumed := r.active
+	resumed := r.active()
 	if !resumed && !s.startRound(g) {
 		return false
 	}
-	for r.active {
+	for r.active() {
 		if s.step(); !proceed() {
 			return false
 		}

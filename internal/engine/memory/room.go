@@ -29,7 +29,7 @@ func (s *Space) makeRoom(w *Writer, change Change) error {
 }
 
 // reclaimFor tries a change after each of three ever dearer steps: freeing what is retired, rounds
-// for as long as they gain, and gathering the free blocks, which helps if versions pin the segments.
+// for as long as they gain, and gathering the free blocks, which helps if the segments are pinned.
 func (s *Space) reclaimFor(w *Writer, change Change) (err error) {
 	done := func() bool {
 		_, err = s.try(w, claimant, change)

@@ -18,15 +18,17 @@ type Space struct {
 	Tree  *trie.Tree
 	Arena *arena.Arena
 
-	owner  *Owner
-	image  bool // some objects are read-only
-	others atomic.Pointer[[]shard]
-	paused atomic.Bool
-	urgent atomic.Bool // a round must end before the writers' room does, so they do their share more often
+	owner     *Owner
+	imageMark int64 // the arena's after the segments of a read-only image, or 0
+	others    atomic.Pointer[[]shard]
+	paused    atomic.Bool
+	urgent    atomic.Bool // a round must end before the writers' room does, so they do their share more often
 
 	// These change only in a pause.
-	sealed bool // it takes no more writes
-	newest *Version
+	sealed  bool // it takes no more writes
+	newest  *Version
+	serial  int64 // of the last version
+	pinMark int64 // the arena's, if a version is pinned: later segments have none of its objects
 
 	allowance atomic.Int64 // set aside for it, until it is current
 	claimed   atomic.Int64 // of the writers' room, by the one who waits for it
@@ -34,9 +36,9 @@ type Space struct {
 	overhead  atomic.Int64 // the arena's, when last seen
 	records   atomic.Int64 // its share of the owner's
 
-	versionCount, versionRecords atomic.Int64
-	held                         [2]atomic.Int64 // bytes of nodes, and of leaves
-	closing                      sync.Mutex      // for versions
+	versionCount, versionRecords, pinned atomic.Int64
+	held                                 [2]atomic.Int64 // bytes of nodes, and of leaves
+	closing                              sync.Mutex      // for versions
 
 	maintenance sync.Mutex
 	reclaimer   reclaimer
@@ -209,20 +211,23 @@ func (s *Space) acquire(last *int) *shard {
 		return &s.first
 	}
 	n := 1 + len(*others)
-	at := func(i int) *shard {
-		if i > 0 && i < n {
-			return &(*others)[i-1]
-		}
-		return &s.first
-	}
 	for range n {
-		if sh := at(*last); sh.TryLock() {
+		if sh := s.shardAt(*last); sh.TryLock() {
 			return sh
 		}
 		*last = (*last + 1) % n
 	}
-	at(*last).Lock()
-	return at(*last)
+	sh := s.shardAt(*last)
+	sh.Lock()
+	return sh
+}
+
+// shardAt returns the shard of a number, or the first if there is no such.
+func (s *Space) shardAt(number int) *shard {
+	if others := s.others.Load(); others != nil && number > 0 && number <= len(*others) {
+		return &(*others)[number-1]
+	}
+	return &s.first
 }
 
 // richest returns the number of the shard with the most free blocks. Writers turn to that, or

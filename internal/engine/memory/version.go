@@ -10,8 +10,8 @@ import (
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
-// Version is a tree as it was at one instant. Nothing that it reaches changes or is freed
-// until it is closed.
+// Version is a tree as it was at one instant. Its content stays until it is closed. Its objects
+// may move unless it is pinned, so a reader must be in the owner's Readers or have pinned it.
 //
 // No object has a version stamp. To learn whether a version has an object, a writer descends
 // in that version with a key from under the object. So versions cost no memory while there are
@@ -21,9 +21,12 @@ type Version struct {
 	Space *Space
 	Keys  int
 
-	mark         int64    // the arena's, when it was taken
-	older, newer *Version // changed only in a pause
-	records      int64
+	serial  int64
+	records int64
+
+	// These change only in a pause.
+	older, newer *Version
+	pins         int
 
 	mu   sync.Mutex
 	held [][]trie.Block // what has left the tree, and is in no newer version
@@ -34,7 +37,8 @@ const heldChunk = 256
 
 // Freeze returns a version of s, which must be paused. It reads its leaves through leaves.
 func (s *Space) Freeze(leaves trie.Leaves) *Version {
-	v := &Version{Tree: s.Tree.Fork(leaves), Space: s, Keys: s.Len(), mark: s.Arena.Mark(), older: s.newest}
+	s.serial++
+	v := &Version{Tree: s.Tree.Fork(leaves), Space: s, Keys: s.Len(), serial: s.serial, older: s.newest}
 	if s.newest != nil {
 		s.newest.newer = v
 	}
@@ -43,6 +47,23 @@ func (s *Space) Freeze(leaves trie.Leaves) *Version {
 	own, _ := v.Tree.Size()
 	v.charge(int64(unsafe.Sizeof(*v)) + own)
 	return v
+}
+
+// Pin keeps v's objects where they are until Unpin, for a read that is too long to stay in Readers.
+func (v *Version) Pin() { v.addPins(1) }
+
+// Unpin undoes a Pin.
+func (v *Version) Unpin() { v.addPins(-1) }
+
+func (v *Version) addPins(n int) {
+	s := v.Space
+	s.pause()
+	defer s.resume()
+	if v.pins += n; s.pinned.Add(int64(n)) == 0 {
+		s.pinMark = 0
+	} else if n > 0 {
+		s.pinMark = s.Arena.Mark()
+	}
 }
 
 // Admits returns ErrBudget unless the Go heap of the index may grow by so many bytes. That
@@ -109,6 +130,8 @@ func (v *Version) Close() {
 		v.held = nil
 		v.mu.Unlock()
 		for _, chunk := range held {
+			guard := o.Readers.Enter()
+			t.reset()
 			unused = append(unused, slices.DeleteFunc(chunk, func(b trie.Block) bool {
 				inherited := t.has(v.older.Tree, v.Tree, b.Ptr, v.Tree.FirstLeaf(b.Ptr))
 				if inherited {
@@ -116,6 +139,7 @@ func (v *Version) Close() {
 				}
 				return inherited
 			}))
+			guard.Leave()
 		}
 		return len(held)
 	}
@@ -180,10 +204,21 @@ func (t *tracer) reset() {
 // has reports whether version has p, an object of from with the given leaf under it.
 func (t *tracer) has(version, from *trie.Tree, p, leaf relptr.Ptr) bool {
 	if leaf != t.leaf {
-		clear(t.probe.Head[:min(len(t.probe.Bytes), len(t.probe.Head))])
-		t.probe.Key, t.leaf = from.Leaves.FirstKey(leaf, t.probe.Bytes), leaf
-		copy(t.probe.Head[:], t.probe.Bytes)
+		t.aim(from, leaf)
 		t.walk.Descend(version, &t.probe)
 	}
+	return t.walk.Reaches(p)
+}
+
+// aim takes the first key of a leaf of from.
+func (t *tracer) aim(from *trie.Tree, leaf relptr.Ptr) {
+	clear(t.probe.Head[:min(len(t.probe.Bytes), len(t.probe.Head))])
+	t.probe.Key, t.leaf = from.Leaves.FirstKey(leaf, t.probe.Bytes), leaf
+	copy(t.probe.Head[:], t.probe.Bytes)
+}
+
+// leadsTo reports whether that key passes p in a version.
+func (t *tracer) leadsTo(version *trie.Tree, p relptr.Ptr) bool {
+	t.walk.Descend(version, &t.probe)
 	return t.walk.Reaches(p)
 }

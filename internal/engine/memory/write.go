@@ -18,19 +18,20 @@ type Writer struct {
 	// Shrinking exempts a change from admission. A Change sets it before it deletes.
 	Shrinking bool
 
-	space   *Space
-	shard   *shard
-	last    int   // the number of the shard that it had
-	limit   int64 // on the arena's size
-	access  access
-	wanted  int64 // bytes that the failed change tried to place
-	growth  int64 // of the live and held bytes, by that change
-	kept    int64 // bytes that a version would keep of what it replaced
-	crowded bool  // the space was, at the last try
-	timed   bool  // it is a caller's write, and counts as Work
-	holding int   // how many of the stale objects a version has
-	tracer  tracer
-	batch   batch
+	space     *Space
+	shard     *shard
+	last      int   // the number of the shard that it had
+	limit     int64 // on the arena's size
+	access    access
+	wanted    int64 // bytes that the failed change tried to place
+	growth    int64 // of the live and held bytes, by that change
+	kept      int64 // bytes that a version would keep of what it replaced
+	exclusive bool  // the space is paused for it
+	crowded   bool  // the space was, at the last try
+	byCaller  bool  // it is no maintenance, and so counts as Work
+	holding   int   // how many of the stale objects a version has
+	tracer    tracer
+	batch     batch
 }
 
 // Change descends in w.Tree, and changes it through w. It is called again if it returns
@@ -59,7 +60,7 @@ func (o *Owner) submit(w *Writer, weight int, change Change) error {
 	if t := o.throttle.Load(); t != nil {
 		t.pass(o, weight)
 	}
-	w.timed = true
+	w.byCaller = true
 	for !o.closed.Load() {
 		s := o.current.Load()
 		err := s.write(w, change)
@@ -96,7 +97,7 @@ func (s *Space) crowded() bool { return s.versionCount.Load() > 0 || len(*s.owne
 // Write makes a change for maintenance, which takes no memory from tasks. It gives
 // ErrClosed if s has been replaced.
 func (s *Space) Write(w *Writer, change Change) error {
-	w.timed = false
+	w.byCaller = false
 	err := s.write(w, change)
 	if errors.Is(err, errSealed) {
 		return errs.ErrClosed
@@ -156,28 +157,21 @@ func (s *Space) limitFor(a access) int64 {
 
 // try runs a change once it has a shard, and reports whether maintenance is due.
 func (s *Space) try(w *Writer, a access, change Change) (due bool, err error) {
-	if w.batch.wanted {
-		return s.tryBatch(w, a, change)
-	}
-	acquire := func() *shard {
-		if a == ordinary || a == moving {
-			return s.acquire(&w.last)
-		}
-		s.first.Lock() // where reclaimFor gathers the free blocks
-		return &s.first
-	}
-	sh := acquire()
+	sh := s.enter(w, a)
 	for !s.sealed && s.backlogged(sh) {
-		sh.Unlock()
+		s.leave(w, sh)
 		s.owner.Readers.Wait()
-		sh = acquire()
+		sh = s.enter(w, a)
 	}
-	defer sh.Unlock()
+	defer s.leave(w, sh)
 	if s.sealed {
 		return false, errSealed
 	}
+	if w.batch.wanted {
+		return s.runBatch(w, sh, a, change)
+	}
 	var start time.Time
-	timed := sh.writes == 0 && a == ordinary && w.timed
+	timed := sh.writes == 0 && a == ordinary && w.byCaller
 	if timed {
 		start = time.Now()
 	}
@@ -186,6 +180,30 @@ func (s *Space) try(w *Writer, a access, change Change) (due bool, err error) {
 		sh.lastWrite = time.Since(start)
 	}
 	return s.count(sh), err
+}
+
+// enter returns the shard for a try. An exclusive writer gets all the others too.
+func (s *Space) enter(w *Writer, a access) *shard {
+	switch {
+	case w.exclusive:
+		s.pause()
+	case a == ordinary || a == moving:
+		return s.acquire(&w.last)
+	default:
+		s.first.Lock() // where reclaimFor gathers the free blocks
+	}
+	if a == ordinary || a == moving {
+		return s.shardAt(w.last)
+	}
+	return &s.first
+}
+
+func (s *Space) leave(w *Writer, sh *shard) {
+	if w.exclusive {
+		s.resume()
+	} else {
+		sh.Unlock()
+	}
 }
 
 // count notes a write, and reports whether maintenance is due.

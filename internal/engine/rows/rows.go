@@ -170,7 +170,7 @@ func (ix *Index) Check() error {
 		if err := space.Arena.Check(); err != nil {
 			return errs.Corrupt("%v", err)
 		}
-		return ix.tree.Check(contents, func(p relptr.Ptr, _ []byte) (trie.LeafFacts, error) {
+		return ix.tree.Check(contents, nil, func(p relptr.Ptr, _ []byte) (trie.LeafFacts, error) {
 			k := ix.key(p, &buf)
 			return trie.LeafFacts{First: k, Last: k, Keys: 1}, nil
 		})

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"runtime"
 
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
@@ -29,13 +30,21 @@ func (ix *Index) Check(ctx context.Context) error {
 	})
 }
 
-// check verifies a generation that does not change, and has placed approve where each leaf lies.
+// check verifies a generation that does not change, on every core, and has placed approve where each leaf lies.
 func (g *generation) check(want trie.Contents, placed func(p relptr.Ptr, size int) error) error {
+	inspectors := make([]trie.Inspector, runtime.GOMAXPROCS(0))
+	for i := range inspectors {
+		inspectors[i] = g.inspector()
+	}
+	return g.Check(want, placed, inspectors...)
+}
+
+func (g *generation) inspector() trie.Inspector {
 	byID := &g.tables.Load().byID
 	var l leaf.Leaf
 	var keys leaf.Batch
 	var buf []byte
-	return g.Check(want, func(p relptr.Ptr, b []byte) (trie.LeafFacts, error) {
+	return func(p relptr.Ptr, b []byte) (trie.LeafFacts, error) {
 		if err := g.settings.Validate(&l, &keys, b, byID); err != nil {
 			return trie.LeafFacts{}, errs.Corrupt("the leaf at offset %d is damaged: %v", p.Offset(), err)
 		}
@@ -53,6 +62,6 @@ func (g *generation) check(want trie.Contents, placed func(p relptr.Ptr, size in
 		return trie.LeafFacts{
 			First: layouts.NewKey(keys.Key(0), 0), Last: layouts.NewKey(keys.Key(keys.Len()-1), 0),
 			Keys: keys.Len(), Size: l.Size(),
-		}, placed(p, l.Size())
-	})
+		}, nil
+	}
 }

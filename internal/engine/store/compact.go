@@ -53,7 +53,7 @@ func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost int
 	if now := ix.measure(); bounded && room < now.leafBytes/8 {
 		return false, errs.ErrBudget // too little to be worth the training
 	}
-	base, err := ix.snapshot(nil)
+	base, err := ix.pinnedSnapshot(nil)
 	if err != nil {
 		return false, err
 	}
@@ -83,7 +83,7 @@ func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost int
 	defer ix.owner.Unslow(&c.throttle)
 	const fewLeaves = 32
 	for c.leaves = fewLeaves + 1; c.leaves > fewLeaves; {
-		head, err := ix.snapshot(nil)
+		head, err := ix.pinnedSnapshot(nil)
 		if err != nil {
 			return false, err
 		}

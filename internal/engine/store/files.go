@@ -72,7 +72,7 @@ func (ix *Index) writeTo(ctx context.Context, role memory.Role, out io.Writer) e
 
 // Save writes the snapshot to path.
 func (s *Snapshot) Save(ctx context.Context, path string) error {
-	return s.pinned(ctx, func(task *memory.Task, g *generation) error {
+	return s.longRead(ctx, func(task *memory.Task, g *generation) error {
 		return s.index.save(ctx, path, func(out io.Writer) error { return g.writeTo(task, out) })
 	})
 }
@@ -80,7 +80,7 @@ func (s *Snapshot) Save(ctx context.Context, path string) error {
 // WriteTo writes the snapshot to out.
 func (s *Snapshot) WriteTo(out io.Writer) (int64, error) {
 	counter := countingWriter{Writer: out}
-	err := s.pinned(context.Background(), func(task *memory.Task, g *generation) error { return g.writeTo(task, &counter) })
+	err := s.longRead(context.Background(), func(task *memory.Task, g *generation) error { return g.writeTo(task, &counter) })
 	return counter.n, err
 }
 

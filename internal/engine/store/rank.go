@@ -24,7 +24,7 @@ func (s *Snapshot) counted() *trie.Counts {
 	if counts != nil {
 		return counts
 	}
-	err := s.pinned(context.Background(), func(_ *memory.Task, g *generation) error {
+	err := s.longRead(context.Background(), func(_ *memory.Task, g *generation) error {
 		counts = g.Count(g.countKeys)
 		return s.owner.Exclusive(func(space *memory.Space) error {
 			if space.Admits(counts.Size()) == nil {

@@ -39,22 +39,46 @@ func (ix *Index) retrain(task *memory.Task, g *generation, now measure) (gained 
 // interruption is a panic that ends a training.
 type interruption struct{ err error }
 
+// train returns new tables, and whether they are worth rewriting every leaf for.
 func (ix *Index) train(task *memory.Task, g *generation, leafBytes int64) (pair *leaf.Tables, better bool, err error) {
-	const runs, stretch, memoryPerSampleByte = 32, 8, 24
-	size := min(max(leafBytes/2, 256<<10), 6<<20)
+	const runs, pilot, memoryPerSampleByte = 32, 256 << 10, 24
+	size := min(max(leafBytes/2, pilot), 6<<20)
 	if most := ix.trainingMemory(); most > 0 {
 		size = min(size, most/memoryPerSampleByte)
 	}
-	c := g.settings.Codec
-	sampler, err := codec.NewSampler(g.settings.Format,
-		codec.Limits{Bytes: int(size), Runs: runs, Live: true, Symbols: c != codec.Auto && c != codec.Phrases})
+	ix.trainer.count.Add(1)
+	c, tables := g.settings.Codec, g.tables.Load()
+	current := tables.byID[tables.current]
+	if c == codec.Auto && current == nil && size > pilot {
+		limits := codec.Limits{Bytes: pilot, Runs: runs, Live: true, Symbols: true}
+		err = g.withSample(task, leafBytes, limits, func(s *codec.Sampler, scale int, tick func()) (err error) {
+			better, err = s.Promising(scale, tick)
+			return err
+		})
+		if err != nil || !better {
+			return nil, false, err
+		}
+	}
+	limits := codec.Limits{Bytes: int(size), Runs: runs, Live: true, Symbols: c != codec.Auto && c != codec.Phrases}
+	err = g.withSample(task, leafBytes, limits, func(s *codec.Sampler, scale int, tick func()) (err error) {
+		pair, better, err = s.Retrain(c, current, scale, tick)
+		return err
+	})
+	return pair, better, err
+}
+
+// withSample samples one part in scale of the leaves, and calls use. That ends at a tick if the task does.
+func (g *generation) withSample(task *memory.Task, leafBytes int64, limits codec.Limits,
+	use func(s *codec.Sampler, scale int, tick func()) error) (err error) {
+	const stretch = 8
+	sampler, err := codec.NewSampler(g.settings.Format, limits)
 	if err != nil {
-		return nil, false, err
+		return err
 	}
 	defer sampler.Free()
 
 	// The sample is one in scale of the stretches of neighbouring leaves.
-	scale, leaves := int(1+leafBytes/(2*size)), -1
+	scale, leaves := int(1+leafBytes/(2*int64(limits.Bytes))), -1
 	err = g.sweep(task, func(e *editor) (effort int, err error) {
 		if leaves++; leaves/stretch%scale != 0 {
 			return 2, nil
@@ -72,7 +96,7 @@ func (ix *Index) train(task *memory.Task, g *generation, leafBytes int64) (pair 
 		return 4*e.batch.Len() + e.batch.Weight()/8, nil
 	})
 	if err != nil {
-		return nil, false, err
+		return err
 	}
 	defer func() {
 		r := recover()
@@ -82,9 +106,7 @@ func (ix *Index) train(task *memory.Task, g *generation, leafBytes int64) (pair 
 			panic(r)
 		}
 	}()
-	ix.trainer.count.Add(1)
-	tables := g.tables.Load()
-	return sampler.Retrain(c, tables.byID[tables.current], scale, func() {
+	return use(sampler, scale, func() {
 		runtime.Gosched()
 		if err := task.Interrupted(); err != nil {
 			panic(interruption{err})

@@ -19,7 +19,8 @@ type Snapshot struct {
 	View
 	index  *Index
 	frozen generation
-	pins   atomic.Int32 // one until Close, and one for each long read
+	users  atomic.Int32 // one until Close, and one for each long read
+	pinned bool         // for all its life
 
 	counting sync.Mutex
 	counts   atomic.Pointer[trie.Counts]
@@ -51,9 +52,19 @@ func (ix *Index) snapshot(first func(*memory.Space) error) (*Snapshot, error) {
 		return nil, err
 	}
 	s.owner = ix.owner
-	s.pins.Store(1)
+	s.users.Store(1)
 	s.current.Store(&s.frozen)
 	return s, nil
+}
+
+// pinnedSnapshot is snapshot for long reads.
+func (ix *Index) pinnedSnapshot(first func(*memory.Space) error) (*Snapshot, error) {
+	s, err := ix.snapshot(first)
+	if err == nil {
+		s.pinned = true
+		s.frozen.version.Pin()
+	}
+	return s, err
 }
 
 // Close frees what only s has, once the calls on it have ended. It may be called again.
@@ -69,32 +80,37 @@ func (s *Snapshot) Close() {
 // close is Close for a caller who is in a task.
 func (s *Snapshot) close() {
 	if s.current.Swap(nil) != nil {
-		s.unpin()
+		s.release()
 	}
 }
 
-func (s *Snapshot) unpin() {
-	if s.pins.Add(-1) == 0 {
+func (s *Snapshot) release() {
+	if s.users.Add(-1) == 0 {
+		if s.pinned {
+			s.frozen.version.Unpin()
+		}
 		s.frozen.version.Close()
 		s.index.tables.release(s.frozen.tables.Load())
 		s.counts.Store(nil)
 	}
 }
 
-// pinned runs a long read, which needs no epoch: neither s nor its index is freed meanwhile.
-func (s *Snapshot) pinned(ctx context.Context, read func(*memory.Task, *generation) error) error {
+// longRead runs a read that needs no epoch: nothing of s is freed or moved meanwhile.
+func (s *Snapshot) longRead(ctx context.Context, read func(*memory.Task, *generation) error) error {
 	task, err := s.owner.Begin(ctx, memory.Call)
 	if err != nil {
 		return err
 	}
 	defer task.End()
 	for {
-		pins := s.pins.Load()
-		if pins == 0 || s.current.Load() == nil {
+		users := s.users.Load()
+		if users == 0 || s.current.Load() == nil {
 			return errs.ErrClosed
 		}
-		if s.pins.CompareAndSwap(pins, pins+1) {
-			defer s.unpin()
+		if s.users.CompareAndSwap(users, users+1) {
+			defer s.release()
+			s.frozen.version.Pin()
+			defer s.frozen.version.Unpin()
 			return read(task, &s.frozen)
 		}
 	}
@@ -108,7 +124,7 @@ func (ix *Index) frozen(ctx context.Context, role memory.Role, first func(*memor
 		return err
 	}
 	defer task.End()
-	s, err := ix.snapshot(first)
+	s, err := ix.pinnedSnapshot(first)
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,6 @@
 package trie
 
 import (
-	"bytes"
 	"cmp"
 	"slices"
 
@@ -12,20 +11,12 @@ import (
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
-// LeafFacts is what the owner of a tree finds when it checks a leaf.
-type LeafFacts struct {
-	First, Last layouts.Key
-	Keys, Size  int
-}
-
 type checker struct {
 	*Tree
-	inspect func(p relptr.Ptr, b []byte) (LeafFacts, error)
-	taken   []uint64 // a bit for each granule
-	bytes   [2]int64 // of nodes, and of leaves
-	keys    int
-	last    layouts.Key
-	form    layouts.Form
+	leaves leafChecker
+	taken  []uint64 // a bit for each granule
+	bytes  [2]int64 // of nodes, and of leaves
+	form   layouts.Form
 }
 
 // Contents is how much a tree holds.
@@ -35,20 +26,29 @@ type Contents struct {
 }
 
 // Check verifies every invariant, and that the tree holds just what it should. It trusts
-// nothing in the arena. It has inspect vet each leaf, given the bytes that the leaf may
-// take. The tree must not change meanwhile.
-func (t *Tree) Check(want Contents, inspect func(p relptr.Ptr, b []byte) (LeafFacts, error)) error {
+// nothing in the arena. The inspectors share the leaves among them, and work at the same time.
+// Unless the leaves are rows, placed then gets each of them in order. The tree must not change meanwhile.
+func (t *Tree) Check(want Contents, placed func(p relptr.Ptr, size int) error, inspectors ...Inspector) error {
 	var memory osmem.Scratch
 	defer memory.Free()
-	c := &checker{Tree: t, inspect: inspect, taken: osmem.Make[uint64](&memory, int(t.Arena.Extent()/relptr.Granule/64))}
+	c := &checker{Tree: t, taken: osmem.Make[uint64](&memory, int(t.Arena.Extent()/relptr.Granule/64))}
 	if err := memory.Err(); err != nil {
 		return err
 	}
+	c.leaves = newLeafChecker(inspectors, func(p relptr.Ptr, size int) error {
+		if t.Rows {
+			return nil
+		}
+		return cmp.Or(placed(p, size), c.claim(p, size))
+	})
 	if err := t.traverse(c.node, c.leaf); err != nil {
 		return err
 	}
-	if c.keys != want.Keys {
-		return errs.Corrupt("it has %d keys, but counts %d", c.keys, want.Keys)
+	if err := c.leaves.flush(); err != nil {
+		return err
+	}
+	if c.leaves.keys != want.Keys {
+		return errs.Corrupt("it has %d keys, but counts %d", c.leaves.keys, want.Keys)
 	}
 	if c.bytes != [2]int64{want.Nodes, want.Leaves} {
 		return errs.Corrupt("nodes and leaves take %d and %d bytes, but %d and %d are allocated",
@@ -122,27 +122,15 @@ func (c *checker) node(p relptr.Ptr, over *frame) error {
 	return c.claim(p, shape.Size)
 }
 
-func (c *checker) leaf(p relptr.Ptr, over *frame, bit uint32) error {
-	var b []byte
-	var err error
+func (c *checker) leaf(p relptr.Ptr, over *frame, bit uint32) (err error) {
+	l := pendingLeaf{ptr: p, bit: bit, above: -1}
+	if over != nil {
+		l.above = over.above()
+	}
 	if !c.Rows {
-		if b, err = c.room(p); err != nil {
+		if l.room, err = c.room(p); err != nil {
 			return err
 		}
 	}
-	facts, err := c.inspect(p, b)
-	if err != nil {
-		return err
-	}
-	order := cmp.Or(bytes.Compare(c.last.Bytes, facts.First.Bytes), cmp.Compare(c.last.Tail, facts.First.Tail))
-	if c.keys > 0 && (order >= 0 || layouts.Mismatch(c.last, facts.First) != bit) ||
-		over != nil && int64(layouts.Mismatch(facts.First, facts.Last)) <= over.above() {
-		return errs.Corrupt("the leaf after key number %d is out of place", c.keys)
-	}
-	c.keys += facts.Keys
-	c.last = layouts.Key{Bytes: append(c.last.Bytes[:0], facts.Last.Bytes...), Tail: facts.Last.Tail}
-	if c.Rows {
-		return nil
-	}
-	return c.claim(p, facts.Size)
+	return c.leaves.add(l)
 }

@@ -2,7 +2,6 @@ package trie
 
 import (
 	"math"
-	"slices"
 
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
@@ -96,11 +95,7 @@ func (f *Finger) NextBranch(fork Fork) uint32 {
 
 // Follow is Descend from a fork that is a branch.
 func (f *Finger) Follow(fork Fork, q *layouts.Probe) {
-	f.Leaf, f.path = f.path[fork.depth].Node, f.path[:fork.depth]
-	for !f.Leaf.IsLeaf() {
-		f.path = slices.Grow(f.path, 8)
-		var n int
-		f.Leaf, n = f.tree.descend(f.Leaf, q, f.path[len(f.path):cap(f.path)])
-		f.path = f.path[:len(f.path)+n]
-	}
+	node := f.path[fork.depth].Node
+	f.path = f.path[:fork.depth]
+	f.descendFrom(node, q)
 }

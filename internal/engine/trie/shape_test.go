@@ -124,7 +124,7 @@ func (tr rowTree) toggle(row int) {
 
 // outline checks the tree, and returns its parts.
 func (tr rowTree) outline() []string {
-	tr.must(tr.Check(Contents{Keys: tr.rows, Nodes: tr.Arena.Usage().Nodes}, func(p relptr.Ptr, _ []byte) (LeafFacts, error) {
+	tr.must(tr.Check(Contents{Keys: tr.rows, Nodes: tr.Arena.Usage().Nodes}, nil, func(p relptr.Ptr, _ []byte) (LeafFacts, error) {
 		k := tr.table.key(int(p.Row()))
 		return LeafFacts{First: k, Last: k, Keys: 1}, nil
 	}))

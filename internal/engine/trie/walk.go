@@ -35,16 +35,35 @@ func (w *Walk) Reaches(p relptr.Ptr) bool {
 	return slices.ContainsFunc(w.path, func(step layouts.Step) bool { return step.Node == p })
 }
 
+// Redirect has the slot that leads to p, which the walk reaches, lead to a copy of p instead. No
+// writer may be at work on a tree that has that slot.
+func (w *Walk) Redirect(p, copied relptr.Ptr) {
+	slot, at := &w.tree.root, &w.Leaf
+	for depth, step := range w.path {
+		if step.Node == p {
+			at = &w.path[depth].Node
+			break
+		}
+		slot = w.tree.Arena.Slot(step.Node, int(step.Slot))
+	}
+	w.tree.store(slot, copied)
+	*at, w.decoded = copied, relptr.Nil
+}
+
 func (w *Walk) restart(t *Tree) { w.tree, w.path, w.entered, w.decoded = t, w.path[:0], 0, relptr.Nil }
 
 // Descend goes to the one leaf that can hold q's key.
 func (w *Walk) Descend(t *Tree, q *layouts.Probe) {
 	w.restart(t)
-	w.Leaf = t.Root()
-	for w.Leaf != relptr.Nil && !w.Leaf.IsLeaf() {
+	w.descendFrom(t.Root(), q)
+}
+
+// descendFrom goes on from p, which the path leads to.
+func (w *Walk) descendFrom(p relptr.Ptr, q *layouts.Probe) {
+	for w.Leaf = p; w.Leaf != relptr.Nil && !w.Leaf.IsLeaf(); {
 		w.path = slices.Grow(w.path, 8)
 		var n int
-		w.Leaf, n = t.descend(w.Leaf, q, w.path[len(w.path):cap(w.path)])
+		w.Leaf, n = w.tree.descend(w.Leaf, q, w.path[len(w.path):cap(w.path)])
 		w.path = w.path[:len(w.path)+n]
 	}
 }
