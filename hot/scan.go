@@ -82,11 +82,12 @@ func (ix *Index[V]) scan(bounds scan.Range) iter.Seq2[[]byte, V] {
 		view, b := ix.view(), &r.Batch
 		r.Batches(bounds, func(i, end, step int) bool {
 			var v V
+			keys, ends := b.Keys()
 			for ; i != end; i += step {
 				if ix.values.form != emptyForm {
 					v = ix.values.decode(b.Value(i))
 				}
-				if view.MustBeOpen(); !yield(b.Key(i), v) {
+				if view.MustBeOpen(); !yield(keys[ends[i]:ends[i+1]:ends[i+1]], v) {
 					return false
 				}
 			}

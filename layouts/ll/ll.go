@@ -23,6 +23,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -162,12 +163,10 @@ func partialKey(keys []byte, i int, width byte) uint32 {
 	return binary.LittleEndian.Uint32(keys[4*i:])
 }
 
-// Decode sets f to the form of a node, reusing f.Bits.
-func Decode(node []byte, f *layouts.Form) {
-	var positions [64]uint32 // by the bit of a partial key
-	count, m, form := 0, maskCount(node), node[1]&formBits
+// positionsOf sets the position in a key of each bit of the node's partial keys, from the lowest up to at least n.
+func positionsOf(node []byte, positions *[64]uint32, n int) {
 	// The masks are taken eight at a time, as each loop over their bits ends in a wrong prediction.
-	for group := 0; group < m; group += 8 {
+	for group, count, m := 0, 0, maskCount(node); group < m && count < n; group += 8 {
 		var offsets [8]uint32
 		var masks uint64
 		for i := range min(8, m-group) {
@@ -179,10 +178,27 @@ func Decode(node []byte, f *layouts.Form) {
 			positions[count&63] = offsets[bit>>3&7] - bit&7
 		}
 	}
+}
+
+// AppendRightTurns appends the bit of each branch at which the way to an entry turns right, from
+// the bottom up. It is quicker than working those out from Decode.
+func AppendRightTurns(dst []uint32, node []byte, entry int) []uint32 {
+	var positions [64]uint32
+	turns := partialKey(node[keysAt(node[1]&formBits, int(node[4])):], entry, node[1]&widthBits)
+	for positionsOf(node, &positions, bits.Len32(turns)); turns != 0; turns &= turns - 1 {
+		dst = append(dst, positions[bits.TrailingZeros32(turns)])
+	}
+	return dst
+}
+
+// Decode sets f to the form of a node, reusing f.Bits.
+func Decode(node []byte, f *layouts.Form) {
+	var positions [64]uint32
+	positionsOf(node, &positions, math.MaxInt)
 	n, width := max(int(node[0])-1, 0), node[1]&widthBits
 	f.Height, f.Bits = int(binary.LittleEndian.Uint16(node[2:])), slices.Grow(f.Bits[:0], n)[:n]
 	// The last right turn on the way to an entry parts it from the one before.
-	keys, out := node[keysAt(form, int(node[4]))+1<<width:], f.Bits
+	keys, out := node[keysAt(node[1]&formBits, int(node[4]))+1<<width:], f.Bits
 	switch width {
 	case 0:
 		for i, key := range keys[:n] {

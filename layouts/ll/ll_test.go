@@ -1,6 +1,7 @@
 package ll
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/hotpack-go/hotpack/internal/testing/layouttest"
@@ -12,6 +13,26 @@ var layout = layouttest.Layout{
 }
 
 func TestConformance(t *testing.T) { layouttest.Run(t, layout) }
+
+func TestRightTurnsAreThoseOfTheForm(t *testing.T) {
+	for _, scale := range []uint32{1, 9, 1000} { // single, multiple and far masks
+		f := layouts.Form{Height: 1, Bits: []uint32{9, 8, 30, 40, 35, 2, 50, 7, 11, 12, 13}}
+		for i := range f.Bits {
+			f.Bits[i] *= scale
+		}
+		for entry := range len(f.Bits) + 1 {
+			var want []uint32
+			for _, bit := range slices.Backward(f.Bits[:entry]) {
+				if len(want) == 0 || bit < want[len(want)-1] {
+					want = append(want, bit)
+				}
+			}
+			if got := AppendRightTurns(nil, Append(nil, &f), entry); !slices.Equal(got, want) {
+				t.Errorf("entry %d of %v has the turns %v, want %v", entry, f.Bits, got, want)
+			}
+		}
+	}
+}
 
 func FuzzValidate(f *testing.F) { layouttest.Fuzz(f, layout) }
 

@@ -102,13 +102,7 @@ func (s *Searcher) Shared(q *keybits.Probe) int {
 		return re.matched
 	}
 	// A key that shares more lies in the first phrase that ends past q's.
-	id, start, matched := re.stop, re.stopStart, re.matched
-	if re.matched < re.length {
-		if last, _ := run.back(re.after); t.byteBefore(last, re.length-re.matched) > q.Bytes[re.matched] {
-			id, start = last, re.length-t.meta[last].length()
-			matched = start
-		}
-	}
+	id, start, matched, _ := run.codePast(&re, q.Bytes)
 	i := t.phraseIndex(id)
 	if i < 0 {
 		return re.matched

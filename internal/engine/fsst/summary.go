@@ -106,16 +106,7 @@ func (r *Run) findInCodes(second int, q *keybits.Probe, ranked bool) (rank int, 
 		}
 		return rank, r.atKey(re.after)
 	}
-	// The first code that ends past the key is the last to match some of it, or else the one
-	// that ended the search.
-	id, start, matched, inMatch := re.stop, re.stopStart, re.matched, false
-	if re.matched < re.length {
-		last, _ := r.back(re.after)
-		if inMatch = re.matched == len(key) || t.byteBefore(last, re.length-re.matched) > key[re.matched]; inMatch {
-			id, start = last, re.length-t.meta[last].length()
-			matched = start
-		}
-	}
+	id, start, matched, inMatch := r.codePast(&re, key)
 	index := t.phrases.Index(Code(id))
 	if index < 0 {
 		return 0, false
@@ -144,6 +135,20 @@ func (r *Run) findInCodes(second int, q *keybits.Probe, ranked bool) (rank int, 
 		at, keys, end = after, keys+m.starts(), end+m.length()
 	}
 	return keys + r.hiddenIn(second, at.first) + inner.keys - 1, true
+}
+
+// codePast returns the first code that ends past a key that was scanned for, where its text starts,
+// and how much was matched before it. It is the last to match some of the key (inMatch), or else the one
+// that ended the search.
+func (r *Run) codePast(re *reach, key []byte) (id, start, matched int, inMatch bool) {
+	if re.matched < re.length {
+		last, _ := r.back(re.after)
+		if re.matched == len(key) || r.Table.byteBefore(last, re.length-re.matched) > key[re.matched] {
+			start = re.length - r.Table.meta[last].length()
+			return last, start, start, true
+		}
+	}
+	return re.stop, re.stopStart, re.matched, false
 }
 
 // hiddenIn returns how many keys the summaries among the first n codes leave out.

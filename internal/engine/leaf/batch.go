@@ -70,6 +70,10 @@ func (b *Batch) Key(i int) []byte {
 	return b.keys[b.keyEnds[i]:end:end]
 }
 
+// Keys returns all keys end to end, with key i between ends[i] and ends[i+1]. It is for loops in
+// generic code, where the compiler may not inline Key.
+func (b *Batch) Keys() (data []byte, ends []int) { return b.keys, b.keyEnds }
+
 // Value returns value i, which is valid until b changes.
 func (b *Batch) Value(i int) Value {
 	switch b.kind.Class {
@@ -187,10 +191,7 @@ func (b *Batch) AppendKeys(l *Leaf, from, to int) {
 		b.appendPlain(l.keys, from, to)
 	case packed:
 		r := loadRecords(l.keys, l.count)
-		for i := from; i < min(to, l.count); i++ {
-			b.keys = r.unpack(b.keys, i)
-			b.keyEnds = append(b.keyEnds, len(b.keys))
-		}
+		r.expand(b, from, min(to, l.count))
 	default:
 		bitmapKeys(l.keys).expand(b, from, to)
 	}

@@ -146,7 +146,7 @@ func (c *column) expand(dst []uint64, from, to int) []uint64 {
 // splice appends the column with e applied, if that needs no new frame.
 func (c *column) splice(dst []byte, e *edit) ([]byte, bool) {
 	residue := e.value.Uint - c.line(e.rank)
-	if c.slope != 0 && e.added != e.removed || e.added == 1 && bits.Len64(residue) > c.width {
+	if c.slope != 0 && e.shifts(c.count) || e.added == 1 && bits.Len64(residue) > c.width {
 		return dst, false
 	}
 	whole := e.rank * c.width / 8

@@ -126,6 +126,36 @@ func (r *records) unpack(dst []byte, i int) []byte {
 	return dst
 }
 
+// expand is unpack for a range of keys. Each after the first is a copy of the last, with its varying columns set.
+func (r *records) expand(b *Batch, from, to int) {
+	if from >= to {
+		return
+	}
+	var buf [maxPackedKey]uint8
+	columns := buf[:0]
+	for i, set := range r.varying {
+		for ; set != 0; set &= set - 1 {
+			columns = append(columns, uint8(8*i+bits.TrailingZeros8(set)))
+		}
+	}
+	keys, width, letters := r.unpack(b.keys, from), r.alphabet.width&15, r.alphabet.letters
+	b.keyEnds = append(b.keyEnds, len(keys))
+	for i := from + 1; i < to; i++ {
+		keys = append(keys, keys[len(keys)-r.length:]...)
+		var pending uint32
+		key, record, held := keys[len(keys)-r.length:], r.record(i), 0
+		for _, column := range columns {
+			if held < width {
+				pending, held, record = pending<<8|uint32(record[0]), held+8, record[1:]
+			}
+			held -= width
+			key[column] = letters[pending>>(held&15)&(1<<width-1)]
+		}
+		b.keyEnds = append(b.keyEnds, len(keys))
+	}
+	b.keys = keys
+}
+
 // find searches for a key, if the form admits it.
 func (r *records) find(key []byte) (rank int, found, admitted bool) {
 	var buf [maxPackedKey + 1]byte

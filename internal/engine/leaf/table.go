@@ -223,7 +223,7 @@ func (t *table) splice(dst []byte, shape *record.Shape, e *edit) ([]byte, bool) 
 	var f frame
 	at := 0
 	for _, c := range shape.Columns {
-		if at = f.load(t.frames, at); f.slope != 0 && e.added != e.removed {
+		if at = f.load(t.frames, at); f.slope != 0 && e.shifts(t.count) {
 			return dst, false
 		}
 		if e.added == 1 {

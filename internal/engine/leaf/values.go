@@ -132,6 +132,9 @@ type edit struct {
 	value                Value
 }
 
+// shifts reports whether e gives any of so many values another rank.
+func (e *edit) shifts(count int) bool { return e.added != e.removed && e.rank+e.removed < count }
+
 // appendEditedValues appends the values of l with e applied.
 func (w *Writer) appendEditedValues(dst []byte, l *Leaf, e *edit) []byte {
 	switch w.Kind.Class {

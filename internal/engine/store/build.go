@@ -20,6 +20,9 @@ type Input struct {
 	Training func(done, total int64)
 }
 
+// Training takes about so many times its sample.
+const memoryPerSampleByte = 24
+
 // samplerLimits returns what to sample, for training that takes at most so much memory, or any if it is 0.
 func samplerLimits(s file.Settings, memory int64) codec.Limits {
 	limits := codec.Limits{Bytes: fsst.MaxSample, Runs: 128, Symbols: s.Codec != codec.Auto && s.Codec != codec.Phrases}
@@ -33,11 +36,10 @@ func samplerLimits(s file.Settings, memory int64) codec.Limits {
 		limits.Bytes = 0
 	}
 	if memory > 0 {
-		// Training takes so many times its sample, a trial run so many bytes, and HOPE's
-		// counters so many whatever the sample.
-		const perSample, perRun, hopeCounters = 24, 256 << 10, 16 << 20
-		limits.Bytes, limits.Runs = int(min(int64(limits.Bytes), memory/perSample)), int(min(int64(limits.Runs), memory/perRun+2))
-		if limits.WholeKeys = int(min(int64(limits.WholeKeys), memory/perSample+1)); s.Codec == codec.Auto && memory < hopeCounters {
+		// A trial run takes so many bytes, and HOPE's counters so many whatever the sample.
+		const perRun, hopeCounters = 256 << 10, 16 << 20
+		limits.Bytes, limits.Runs = int(min(int64(limits.Bytes), memory/memoryPerSampleByte)), int(min(int64(limits.Runs), memory/perRun+2))
+		if limits.WholeKeys = int(min(int64(limits.WholeKeys), memory/memoryPerSampleByte+1)); s.Codec == codec.Auto && memory < hopeCounters {
 			limits.WholeKeys = 0
 		}
 	}

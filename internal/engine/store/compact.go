@@ -27,7 +27,7 @@ func (ix *Index) Compact(ctx context.Context) error {
 		return err
 	}
 	defer ix.trainer.endTurn()
-	if _, err = ix.rebuild(task, ix.config.Settings, 0); errors.Is(err, errs.ErrBudget) {
+	if _, err = ix.rebuild(task, ix.config.Settings, 0, 0); errors.Is(err, errs.ErrBudget) {
 		return ix.owner.Reclaim(task)
 	}
 	if err == nil {
@@ -37,13 +37,13 @@ func (ix *Index) Compact(ctx context.Context) error {
 }
 
 // rebuild replaces the generation by a new one with the same keys, and reports whether it
-// did. It does not if that would take atMost bytes or more, unless atMost is 0. The caller has
-// the trainer's turn.
+// did. It does not if that would take atMost bytes or more, unless atMost is 0. Its training
+// takes at most so much memory, unless that is 0. The caller has the trainer's turn.
 //
 // It loads a snapshot, and then catches up: it takes another snapshot, and applies what differs.
 // Writers are held to half of that pace, so each difference is smaller than the last. They are
 // paused for the final one, which is of a few leaves.
-func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost int64) (done bool, err error) {
+func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost, trainingMemory int64) (done bool, err error) {
 	task, err := ix.owner.Begin(ctx, memory.Yielding)
 	if err != nil {
 		return false, err
@@ -59,7 +59,7 @@ func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost int
 	}
 	defer func() { base.close() }()
 	source := base.frozen.source(task)
-	p, meta, err := plan(Input{Survey: source, Load: source}, settings, ix.trainingMemory())
+	p, meta, err := plan(Input{Survey: source, Load: source}, settings, ix.trainingMemory(trainingMemory))
 	ix.trainer.count.Add(1)
 	if err != nil || atMost > 0 && p.Size >= atMost {
 		return false, err

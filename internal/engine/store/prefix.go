@@ -3,13 +3,13 @@ package store
 import (
 	"bytes"
 	"math/bits"
+	"slices"
 	"sync"
 
 	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
-	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -20,10 +20,11 @@ type prefixFinder struct {
 	searcher   fsst.Searcher
 	floor      leaf.Batch
 	buf        []byte
+	turns      []uint32
 	candidates []candidate // the longest first
 }
 
-// candidate is a subtree whose least key may be a prefix, of at most a length.
+// candidate is a subtree that may have a prefix of at most a length, as the least key of one of its leaves.
 type candidate struct {
 	subtree relptr.Ptr
 	length  int
@@ -81,18 +82,22 @@ func (f *prefixFinder) onPath(g *generation, key []byte) int {
 	}
 	// Past the shared bytes the turns mean nothing, and only the topmost has the least key on its left.
 	f.candidates = f.candidates[:0]
-	for bit, left := range w.RightTurns {
-		if n := int(bit / 8); n >= shared {
-			f.candidates = append(f.candidates[:0], candidate{left, shared})
-		} else if int(bit%8) == bits.LeadingZeros8(key[n]) {
-			f.candidates = append(f.candidates, candidate{left, n})
-			g.prefetch(left)
+	for depth, step := range slices.Backward(w.Path()) {
+		f.turns = w.AppendRightTurns(f.turns[:0], depth)
+		for _, bit := range f.turns {
+			if n := int(bit / 8); n >= shared {
+				f.candidates = append(f.candidates[:0], candidate{step.Node, shared})
+			} else if int(bit%8) == bits.LeadingZeros8(key[n]) {
+				f.candidates = append(f.candidates, candidate{step.Node, n})
+			}
 		}
 	}
+	// All the leaves are sent for before any is read.
 	for i := range f.candidates {
 		c := &f.candidates[i]
-		c.subtree = g.FirstLeaf(c.subtree)
-		cpu.Prefetch(g.Arena.Bytes(c.subtree)[:64])
+		clear(q.Head[min(c.length, len(q.Head)):min(len(q.Bytes), len(q.Head))])
+		q.Key = layouts.Key{Bytes: key[:c.length]} // with no tail, it leads to the least key
+		c.subtree = g.FindUnder(c.subtree, &q)
 	}
 	for _, c := range f.candidates {
 		g.load(l, c.subtree)

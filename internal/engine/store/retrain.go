@@ -41,11 +41,8 @@ type interruption struct{ err error }
 
 // train returns new tables, and whether they are worth rewriting every leaf for.
 func (ix *Index) train(task *memory.Task, g *generation, leafBytes int64) (pair *leaf.Tables, better bool, err error) {
-	const runs, pilot, memoryPerSampleByte = 32, 256 << 10, 24
-	size := min(max(leafBytes/2, pilot), 6<<20)
-	if most := ix.trainingMemory(); most > 0 {
-		size = min(size, most/memoryPerSampleByte)
-	}
+	const runs, pilot = 32, 256 << 10
+	size := min(max(leafBytes/2, pilot), ix.trainingMemory(roundMemory)/memoryPerSampleByte)
 	ix.trainer.count.Add(1)
 	c, tables := g.settings.Codec, g.tables.Load()
 	current := tables.byID[tables.current]

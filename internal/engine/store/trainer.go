@@ -170,10 +170,10 @@ func (ix *Index) runRound(task *memory.Task, g *generation, before measure) {
 	// A HOPE dictionary defines the trie's keys, so a new one takes a rebuild. That holds a
 	// second copy for a time, which only a real change of the keys is worth.
 	if c := t.change(before); g.dict == nil && g.settings.Codec == codec.HOPE {
-		gained, err = ix.rebuild(task, g.settings, 0)
+		gained, err = ix.rebuild(task, g.settings, 0, roundMemory)
 	} else if g.dict != nil && (c.grown || c.drifted || c.churnedALittle || c.shrunk) {
 		tables, _ := ix.tables.sizes(g.tables.Load())
-		gained, err = ix.rebuild(task, g.settings, (before.leafBytes+ix.owner.Usage().Nodes+tables)*15/16)
+		gained, err = ix.rebuild(task, g.settings, (before.leafBytes+ix.owner.Usage().Nodes+tables)*15/16, roundMemory)
 	}
 	if errors.Is(err, errs.ErrBudget) {
 		gained, err = ix.retrain(task, g, before)
@@ -205,11 +205,15 @@ func (ix *Index) Rest() {
 	ix.owner.Rest(task)
 }
 
-// trainingMemory returns the most that training may take: what the budget has left, or 0 for any.
-func (ix *Index) trainingMemory() int64 {
+// roundMemory bounds a training that nobody asked for, and so its time too.
+const roundMemory = 6 << 20 * memoryPerSampleByte
+
+// trainingMemory returns the most that training may take: what is wanted, or less if the budget
+// has less left. Zero is any.
+func (ix *Index) trainingMemory(wanted int64) int64 {
 	const least = 1536 << 10
-	if room, bounded := ix.owner.Room(); bounded {
+	if room, bounded := ix.owner.Room(); bounded && (wanted == 0 || room < wanted) {
 		return max(room, least)
 	}
-	return 0
+	return wanted
 }

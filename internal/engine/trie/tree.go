@@ -84,8 +84,10 @@ func (t *Tree) height(p relptr.Ptr) int {
 }
 
 // Find returns the one leaf that can hold q's key, or Nil in an empty tree.
-func (t *Tree) Find(q *layouts.Probe) relptr.Ptr {
-	p := t.start(q)
+func (t *Tree) Find(q *layouts.Probe) relptr.Ptr { return t.FindUnder(t.start(q), q) }
+
+// FindUnder is Find from a node that q's key leads to.
+func (t *Tree) FindUnder(p relptr.Ptr, q *layouts.Probe) relptr.Ptr {
 	var path [8]layouts.Step
 	for p != relptr.Nil && !p.IsLeaf() {
 		p, _ = t.descend(p, q, path[:])

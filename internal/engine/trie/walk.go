@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/hotpack-go/hotpack/layouts"
+	"github.com/hotpack-go/hotpack/layouts/ll"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -126,24 +127,20 @@ func (w *Walk) Ahead(forward bool, n int) relptr.Ptr {
 	return w.tree.slot(step.Node, int(step.Slot)+n*layouts.SlotSize)
 }
 
-// RightTurns yields the branches at which the path turns right, from the bottom up: the bit of
-// each, and the first entry on its left.
-func (w *Walk) RightTurns(yield func(bit uint32, left relptr.Ptr) bool) {
-	for depth, step := range slices.Backward(w.path) {
-		if step.Entry == 0 {
-			continue
-		}
-		bits := w.bitsAt(depth)
-		for first := int(step.Entry); first > 0; {
-			bit := bits[first-1]
-			for first--; first > 0 && bits[first-1] > bit; {
-				first--
-			}
-			if !yield(bit, w.tree.slot(step.Node, int(step.Slot)+(first-int(step.Entry))*layouts.SlotSize)) {
-				return
-			}
+// AppendRightTurns appends the bit of each branch at which the path turns right in its node of the
+// given depth, from the bottom up.
+func (w *Walk) AppendRightTurns(dst []uint32, depth int) []uint32 {
+	step := w.path[depth]
+	if w.tree.Layout == LL {
+		return ll.AppendRightTurns(dst, w.tree.Arena.Bytes(step.Node), int(step.Entry))
+	}
+	lowest := uint32(NoBit)
+	for _, bit := range slices.Backward(w.bitsAt(depth)[:step.Entry]) {
+		if bit < lowest {
+			dst, lowest = append(dst, bit), bit
 		}
 	}
+	return dst
 }
 
 // Mismatch returns the first bit at which k differs from the leaf's least key.
