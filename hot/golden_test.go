@@ -20,7 +20,7 @@ import (
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
-var trustUpdate = flag.Bool("update-golden", false, "write the files of the newest format again; never after its release")
+var writeGolden = flag.Bool("write-golden", false, "make the golden files of the newest format that do not exist yet")
 
 // The functions from here to trustGolden define what the golden files hold. They use no
 // other code of the project and no generator of a library, and must never change.
@@ -232,7 +232,7 @@ func trustAs[V any](scan iter.Seq2[[]byte, leaf.Value]) iter.Seq2[[]byte, V] {
 }
 
 func trustCheckGolden[V any](t *testing.T, format int, g trustGolden, value func(int) V) (traits map[string]bool) {
-	if *trustUpdate && format == file.Version {
+	if _, err := os.Stat(g.path(format)); *writeGolden && format == file.Version && os.IsNotExist(err) {
 		trustWriteGolden(t, g, value)
 	}
 	want := trustGoldenModel(g, value)

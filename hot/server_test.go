@@ -317,3 +317,37 @@ func TestReclaimingMovesWhatSnapshotsHave(t *testing.T) {
 	p.verify()
 	p.closeSnapshots()
 }
+
+// An old snapshot inherits the objects of newer ones as those close, while reclaiming moves them.
+func TestSnapshotsCloseWhileTheirObjectsMove(t *testing.T) {
+	trustThreads(t)
+	const keys, writers = 6000, 4
+	value := func(n int) []byte { return noiseBytes()[n:][:200+n%300] }
+	for range trustScale(6, 1) {
+		ix := trustNew[[]byte](t, hot.WithCodec(hot.Plain), hot.WithLeafSize(64))
+		for n := range 2 * keys {
+			succeeds(ix.Put(hashKey(n), value(n)))
+		}
+		for n := range keys {
+			succeeds(ix.Delete(hashKey(keys + n)))
+		}
+		old := succeeds(ix.Snapshot())
+		trustDuring(1, func(int, int) { ix.Rest() }, func() {
+			trustTogether(writers, func(w int) {
+				for from := w * 300; from < keys; from += writers * 300 {
+					s := succeeds(ix.Snapshot())
+					for n := from; n < from+300; n++ {
+						succeeds(ix.Put(hashKey(n), value(n+1)))
+					}
+					closeOrPanic(s)
+				}
+			})
+		})
+		for n := range keys {
+			if got, _ := old.Get(hashKey(n)); !bytes.Equal(got, value(n)) {
+				t.Fatalf("the old snapshot has lost the value of key %d", n)
+			}
+		}
+		trustOK(t, errors.Join(old.Close(), ix.Check(), ix.Close()))
+	}
+}

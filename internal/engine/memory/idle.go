@@ -75,7 +75,7 @@ func (o *Owner) reclaim(task *Task, g goal, untilWritten bool) {
 	}
 	s.drain()
 	// Among writers the free space may never fall, so a round that gained nothing is the last.
-	for least := s.free(); (s.reclaimer.active() || s.excess(g) > 0 || s.Arena.Draining() > 0) && s.round(g, &least, yield); {
+	for least := s.lows(); (s.reclaimer.active() || s.excess(g) > 0 || s.Arena.Draining() > 0) && s.round(g, &least, yield); {
 	}
 	if g != whileWriting && !s.sealed && s.excess(g) > 0 {
 		s.eachHeap(func(sh *shard) { sh.heap.Trim() })

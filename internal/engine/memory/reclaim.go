@@ -227,10 +227,16 @@ func (w *allocator) evacuate(*trie.Writer) (effort int, err error) {
 	return effort, err
 }
 
+// lows is the least that rounds have brought the free space, and the arena's size, down to. Both
+// count, as deletes meanwhile add to the one, and puts to the other.
+type lows struct{ free, used int64 }
+
+func (s *Space) lows() lows { return lows{s.free(), s.used()} }
+
 // round runs a whole round, or the rest of one. It reports whether another is worth running:
-// whether less is free than *least, which it then lowers.
-// Between steps it calls proceed, which may end it. The caller holds the maintenance lock.
-func (s *Space) round(g goal, least *int64, proceed func() bool) bool {
+// whether it lowered *least. Between steps it calls proceed, which may end it. The caller holds
+// the maintenance lock.
+func (s *Space) round(g goal, least *lows, proceed func() bool) bool {
 	r := &s.reclaimer
 	resumed := r.active()
 	if !resumed && !s.startRound(g) {
@@ -243,6 +249,6 @@ func (s *Space) round(g goal, least *int64, proceed func() bool) bool {
 	}
 	s.drain()
 	before := *least
-	*least = min(before, s.free())
-	return resumed || *least < before
+	*least = lows{min(before.free, s.free()), min(before.used, s.used())}
+	return resumed || *least != before
 }

@@ -19,6 +19,10 @@ func (w *allocator) relocate(b trie.Block, newest *Version, live bool) (relptr.P
 	}
 	defer t.reset()
 	t.aim(newest.Tree, newest.Tree.FirstLeaf(b.Ptr))
+	// A newer version that is being closed still has what it has handed down.
+	if newest.newer != nil && t.leadsTo(newest.newer.Tree, b.Ptr) {
+		newest = newest.newer
+	}
 	for v := newest; v != nil && s.pinned.Load() > 0; v = v.older {
 		if v.pins > 0 && t.leadsTo(v.Tree, b.Ptr) {
 			return relptr.Nil, nil

@@ -43,7 +43,7 @@ func (s *Space) reclaimFor(w *Writer, change Change) (err error) {
 		return err
 	}
 	s.futileAt = 0
-	for least, gained := s.free(), true; gained; {
+	for least, gained := s.lows(), true; gained; {
 		if gained = s.round(atAnyCost, &least, func() bool { return true }); done() {
 			return err
 		}

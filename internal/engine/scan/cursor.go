@@ -29,8 +29,8 @@ type Source interface {
 	Fetch(b *leaf.Batch, seek Seek, want int) (more bool)
 }
 
-// A cursor fetches a few keys at first, which cost little beside the seek, and more as it proves
-// to be a long scan.
+// FirstFetch is how many keys a cursor fetches at first, which cost little beside the seek. It
+// fetches more, up to maxFetch, as it proves to be a long scan.
 const FirstFetch, maxFetch = 24, 1024
 
 // Cursor is a position among the keys. It starts before the first, and after the last.

@@ -60,7 +60,8 @@ func (r *rangeDelete) step() error {
 		return nil
 	}
 	var err error
-	n, last := end-first, w.Leaf
+	var last relptr.Ptr
+	n := end - first
 	if n < all {
 		err = r.replace(r.leaves.Without(&r.leaf, first, end))
 	} else if n, last, err = r.prune(to); err == nil {
