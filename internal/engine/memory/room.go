@@ -39,7 +39,11 @@ func (s *Space) reclaimFor(w *Writer, change Change) (err error) {
 	s.claimed.Store(w.wanted + int64(osmem.PageSize))
 	s.drain()
 	s.eachHeap(func(sh *shard) { sh.heap.Trim() })
-	if done() || s.futileAt > 0 && s.freed.Load()-s.futileAt < w.wanted {
+	if done() {
+		return err
+	}
+	// After rounds that were not enough, more are futile until what is lacking has been freed.
+	if lacking := min(w.wanted, s.used()+w.wanted-s.writeLimit()); s.futileAt > 0 && s.freed.Load()-s.futileAt < lacking {
 		return err
 	}
 	s.futileAt = 0
