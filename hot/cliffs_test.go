@@ -93,8 +93,11 @@ func TestAPutInADeepChainRebuildsNoKeys(t *testing.T) {
 	keys := model.ChainOf('a', depth)
 	for _, codec := range []hot.Codec{hot.Plain, hot.FSST} {
 		ix := trustBuild(t, keys[:depth-300], trustNone, hot.WithCodec(codec))
+		before := ix.Stats().Trainings
+		got := allocatedBy(func() { trustPutAll(t, ix, keys[depth-300:], trustNone) })
 		// A leaf has a hundred keys or more, so rebuilding them would take hundreds of times one's length.
-		if got := allocatedBy(func() { trustPutAll(t, ix, keys[depth-300:], trustNone) }); got > 80*depth && !build.Race {
+		// Under an emulator the puts are slow enough to pay for a training, which does rebuild keys.
+		if trained := ix.Stats().Trainings > before; got > 80*depth && !build.Race && !trained {
 			t.Errorf("%v: 300 puts allocate %d bytes", codec, got)
 		}
 		trustOK(t, model.Diff(ix.All(), trustModel(keys, trustNone).All()))
