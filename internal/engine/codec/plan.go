@@ -51,7 +51,7 @@ func (s *Sampler) estimate(p *Plan, scale int, tick func()) {
 		weight += r.weight
 		tick()
 	}
-	p.Size = int64(float64(size)*float64(s.weight)/float64(max(weight, 1))) * int64(scale)
+	p.Size = s.limits.Fixed + int64(float64(size)*float64(s.weight)/float64(max(weight, 1)))*int64(scale)
 	if s.limits.Live {
 		p.Size += p.Tables.WritingSize()
 	} else {
@@ -177,9 +177,23 @@ func (s *Sampler) trainHOPE() (*hope.Dictionary, error) {
 	return hope.Train(keys, hope.Config{Scale: float64(s.wholeStride), Skip: s.skips})
 }
 
-// Promising reports whether symbol tables save half of what Auto would ask of them. A small sample
-// tells that for a fraction of the time of Retrain.
-func (s *Sampler) Promising(scale int, tick func()) (bool, error) {
+// sizeUnder estimates the index as it is, with its tables.
+func (s *Sampler) sizeUnder(current *leaf.Tables, scale int, tick func()) Plan {
+	now := Plan{Tables: current}
+	s.estimate(&now, scale, tick)
+	now.Size -= s.rareSaving * int64(scale)
+	return now
+}
+
+// Promising reports whether the current tables, if any, are worth keeping, or new ones save half of what
+// Auto would ask of them. A small sample tells that for a fraction of the time of Retrain.
+func (s *Sampler) Promising(current *leaf.Tables, scale int, tick func()) (bool, error) {
+	if current != nil {
+		now, plain := s.sizeUnder(current, scale, tick), Plan{}
+		if s.estimate(&plain, scale, tick); now.saves(keepSaving, &plain) {
+			return true, nil
+		}
+	}
 	all, err := s.train(Auto, scale, tick)
 	return all.symbols.saves(adoptSaving/2, &all.plain), err
 }
@@ -192,9 +206,7 @@ func (s *Sampler) Retrain(c Codec, current *leaf.Tables, scale int, tick func())
 	if err != nil {
 		return nil, false, err
 	}
-	best, now := all.best(c), Plan{Tables: current}
-	s.estimate(&now, scale, tick)
-	now.Size -= s.rareSaving * int64(scale)
+	best, now := all.best(c), s.sizeUnder(current, scale, tick)
 	if c == Auto && !best.saves(adoptSaving, &all.plain) {
 		return nil, current != nil && !now.saves(keepSaving, &all.plain), nil
 	}

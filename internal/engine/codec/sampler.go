@@ -42,6 +42,8 @@ type Limits struct {
 	WholeKeys int  // bytes of keys to train HOPE on, or 0 for no HOPE
 	Runs      int  // runs of neighbouring keys, to try the codecs on
 	Live      bool // the index takes writes, so tables need their matchers
+	// Fixed is the index's bytes that no codec changes. A saving is a share of the whole.
+	Fixed int64
 }
 
 // A trial run is a few leaves' worth of keys.

@@ -46,17 +46,18 @@ func (ix *Index) train(task *memory.Task, g *generation, leafBytes int64) (pair 
 	ix.trainer.count.Add(1)
 	c, tables := g.settings.Codec, g.tables.Load()
 	current := tables.byID[tables.current]
-	if c == codec.Auto && current == nil && size > pilot {
-		limits := codec.Limits{Bytes: pilot, Runs: runs, Live: true, Symbols: true}
+	usage := ix.owner.Usage()
+	limits := codec.Limits{Bytes: pilot, Runs: runs, Live: true, Symbols: true, Fixed: usage.Overhead - usage.VersionBytes}
+	if c == codec.Auto && size > pilot {
 		err = g.withSample(task, leafBytes, limits, func(s *codec.Sampler, scale int, tick func()) (err error) {
-			better, err = s.Promising(scale, tick)
+			better, err = s.Promising(current, scale, tick)
 			return err
 		})
 		if err != nil || !better {
-			return nil, false, err
+			return nil, current != nil, err // the index does better with no tables
 		}
 	}
-	limits := codec.Limits{Bytes: int(size), Runs: runs, Live: true, Symbols: c != codec.Auto && c != codec.Phrases}
+	limits.Bytes, limits.Symbols = int(size), c != codec.Auto && c != codec.Phrases
 	err = g.withSample(task, leafBytes, limits, func(s *codec.Sampler, scale int, tick func()) (err error) {
 		pair, better, err = s.Retrain(c, current, scale, tick)
 		return err
