@@ -27,6 +27,7 @@ var contenders = []contender{
 	{"hotpack-fsst", "hotpack-fsst", "", read, optional},
 	{"hotpack-map", "hotpack-map", "", read, optional},
 	{"hotpack-avx2", "hotpack", "avx2", read, optional},
+	{"hotpack-fsst-avx2", "hotpack-fsst", "avx2", read, optional},
 	{"hotpack-go", "hotpack", "generic", read, optional},
 	{"gomap", "gomap", "", weighed, read},
 	{"tidwall", "tidwall", "", weighed, read},
@@ -38,9 +39,9 @@ var contenders = []contender{
 
 func compareCommand(f *flag.FlagSet, s *settings) func() error {
 	c := newContest(f, s)
-	structures := f.String("structures", "all", "the `names` of hotpack, hotpack-fsst, hotpack-map, hotpack-avx2, hotpack-go, gomap, tidwall, google, vellum, art and prefixtree to run")
+	structures := f.String("structures", "all", "the `names` of hotpack, hotpack-fsst, hotpack-map, hotpack-avx2, hotpack-fsst-avx2,\nhotpack-go, gomap, tidwall, google, vellum, art and prefixtree to run")
 	measures := f.String("measures", "all", "the `names` of build, put, hit, batch, miss, zipf, range, scan, back, prefix, cut, gc and mixed to take;\nwithout build or put, each structure is filled in one way only")
-	variants := f.Bool("put-variants", false, "fill hotpack-fsst, hotpack-map, hotpack-avx2 and hotpack-go by Put as well")
+	variants := f.Bool("put-variants", false, "fill the variants of hotpack by Put as well")
 	limit := f.Float64("rival-memory", 4, "stop art and prefixtree at so many `GiB`")
 	return func() (err error) {
 		if *limit <= 0 {

@@ -3,15 +3,22 @@ package main
 import (
 	"flag"
 	"slices"
+
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 )
 
 func writesCommand(f *flag.FlagSet, s *settings) func() error {
 	c := newContest(f, s)
-	fills := []spec{
-		{Name: "tidwall", Kind: "tidwall"},
-		{Name: "hotpack", Kind: "hotpack", Hasty: true},
-		{Name: "hotpack", Kind: "hotpack", Hasty: true, Order: inBatches},
-		{Name: "hotpack", Kind: "hotpack", Hasty: true, Order: sortedOrder},
+	orders := []order{randomOrder, inBatches, sortedOrder}
+	fills := []spec{{Name: "tidwall", Kind: "tidwall"}}
+	add := func(name, kernel string) {
+		for _, o := range orders {
+			fills = append(fills, spec{Name: name, Kind: "hotpack", Kernel: kernel, Hasty: true, Order: o})
+		}
+	}
+	add("hotpack", "")
+	if cpu.AVX512 {
+		add("hotpack-avx2", "avx2")
 	}
 	return func() error {
 		printf(s.out, "Each fill puts the whole set into an empty structure. Times are the median of %d alternating rounds. "+
@@ -28,8 +35,8 @@ func writesCommand(f *flag.FlagSet, s *settings) func() error {
 				times[i%len(fills)] = append(times[i%len(fills)], e.Nanos)
 			}
 			for i, sp := range fills {
-				ns := median(times[i])
-				t.row("`"+name+"`", sp.Name, sp.fill(), figure(ns), ratio(median(times[0]), ns), ratio(median(times[1]), ns))
+				ns, random := median(times[i]), slices.IndexFunc(fills, func(f spec) bool { return f.Name == sp.Name })
+				t.row("`"+name+"`", sp.Name, sp.fill(), figure(ns), ratio(median(times[0]), ns), ratio(median(times[random]), ns))
 			}
 			return nil
 		})
