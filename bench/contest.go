@@ -82,30 +82,36 @@ func (c *contest) run(sorted keyList, specs []spec) (all []*entrant, err error) 
 	return all, nil
 }
 
-// read takes the measures, and ends the children.
+// read takes the measures, and ends the children. Measures take turns too, as some are compared with others.
 func (c *contest) read(entrants []*entrant) (err error) {
-	for _, name := range readMeasures {
-		if !c.has(name) {
-			continue
-		}
-		start := time.Now()
+	for _, stage := range readStages {
+		names := slices.DeleteFunc(slices.Clone(stage), func(name string) bool { return !c.has(name) })
 		for round := range c.rounds {
-			for _, e := range entrants {
-				var reply readReply
-				if err := ask(e.child, readRequest{name, round, c.rounds}, &reply); err != nil {
-					return fmt.Errorf("%s of %s: %w", name, e.Name, err)
-				}
-				if reply.Nanos > 0 {
-					e.samples[name] = append(e.samples[name], reply.Nanos)
+			for i, name := range names {
+				// The last measure has left its queries' keys in the cache, so take others.
+				if err := readRound(entrants, readRequest{name, (round + i) % c.rounds, c.rounds}); err != nil {
+					return err
 				}
 			}
 		}
-		printf(c.log, "%s: %.1f s\n", name, time.Since(start).Seconds())
 	}
 	for _, e := range entrants {
 		err = errors.Join(err, e.child.end())
 	}
 	return err
+}
+
+func readRound(entrants []*entrant, request readRequest) error {
+	for _, e := range entrants {
+		var reply readReply
+		if err := ask(e.child, request, &reply); err != nil {
+			return fmt.Errorf("%s of %s: %w", request.Measure, e.Name, err)
+		}
+		if reply.Nanos > 0 {
+			e.samples[request.Measure] = append(e.samples[request.Measure], reply.Nanos)
+		}
+	}
+	return nil
 }
 
 // child is the parent's handle on a process that runs serve.

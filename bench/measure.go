@@ -4,11 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"time"
 )
 
-// readMeasures are run in this order. Mixed is last, as it changes the structure's shape.
-var readMeasures = []string{"hit", "batch", "miss", "zipf", "range", "scan", "back", "prefix", "cut", "gc", "mixed"}
+// readStages are run in this order. A collection leaves sweeping to do, and mixed changes the structure's shape.
+var (
+	readStages   = [][]string{{"hit", "batch", "miss", "zipf", "range", "scan", "back", "prefix", "cut"}, {"gc"}, {"mixed"}}
+	readMeasures = slices.Concat(readStages...)
+)
 
 const (
 	mixedPeriod = 10 // one operation in so many is a write
