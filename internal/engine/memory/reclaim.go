@@ -18,7 +18,8 @@ type goal struct{ divisor, floor int64 }
 var (
 	// Writers soon use free space again, and a small index would only map and unmap it.
 	whileWriting = goal{8, 2 << 20}
-	whenIdle     = goal{32, 4 << 10}
+	whenPressed  = goal{32, 4 << 10}
+	whenIdle     = goal{64, 4 << 10}
 	// For a write that has no other way, and for Compact.
 	atAnyCost = goal{128, 0}
 )
@@ -90,7 +91,7 @@ func (s *Space) maintain() {
 	if steps >= muchFree || s.maintenance.TryLock() {
 		s.keepSpare()
 		if s.pressed() {
-			g, steps = whenIdle, max(steps, 1)
+			g, steps = whenPressed, max(steps, 1)
 		} else if s.accounted() && s.free() > s.owner.reserve*5/8 {
 			// A Save would pin these holes, and the reserve must be able to bear that.
 			g.divisor, steps = 16, max(steps, 1)
