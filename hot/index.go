@@ -51,8 +51,8 @@ func (ix *Index[V]) Put(key []byte, v V) (replaced bool, err error) {
 }
 
 // PutBatch puts values[i] under keys[i], in order, and returns how many it has put: all, or those
-// before the one that gave the error. It overlaps their cache misses, so it is faster than Put
-// from a few keys on. It is not atomic as a whole; Apply is.
+// before the one that gave the error. It overlaps their cache misses, which are a small part of a
+// Put unless the index is far larger than the processor's cache. It is not atomic as a whole; Apply is.
 //
 // values may be nil, for zero values. Otherwise it must be at least as long as keys.
 func (ix *Index[V]) PutBatch(keys [][]byte, values []V) (n int, err error) {

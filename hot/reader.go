@@ -56,7 +56,7 @@ func (ix *Index[V]) Has(key []byte) bool {
 }
 
 // GetBatch sets values[i] and found[i] as Get(keys[i]) would. It overlaps the cache misses
-// of the lookups, so it is faster from a few keys on. On an Index it is not atomic as a whole.
+// of the lookups, so it gains more the larger the index is. On an Index it is not atomic as a whole.
 //
 // values may be nil. Otherwise it, like found, must be at least as long as keys.
 func (ix *Index[V]) GetBatch(keys [][]byte, values []V, found []bool) {
