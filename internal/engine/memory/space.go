@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"math"
 	"runtime"
 	"slices"
 	"sync"
@@ -162,13 +163,14 @@ type shard struct {
 	heap   *arena.Heap
 	keys   atomic.Int64
 	listed atomic.Int64 // on the heap's free lists, not long ago
+	used   atomic.Bool  // it has a heap
 
 	retired               []retiree       // oldest first
 	retiredBytes          [2]atomic.Int64 // of nodes, and of leaves
 	recent                int64           // bytes retired since the last try to free some
 	writes, changes, work int             // since the last maintenance: writes, those that changed the tree, bytes replaced
 	lastWrite             time.Duration   // of the first of those
-	_                     [16]byte        // up to two cache lines
+	_                     [8]byte         // up to two cache lines
 }
 
 func (s *Space) shards(yield func(*shard) bool) {
@@ -243,6 +245,17 @@ func (s *Space) richest() (number int) {
 	return number
 }
 
+// poorest returns the shard in use that has the fewest free blocks, counting those soon to be.
+func (s *Space) poorest() *shard {
+	poorest, least := &s.first, int64(math.MaxInt64)
+	for sh := range s.shards {
+		if free := sh.listed.Load() + sh.backlog(); sh.used.Load() && free < least {
+			poorest, least = sh, free
+		}
+	}
+	return poorest
+}
+
 // addShards lets writers work in parallel. The caller holds the only shard.
 func (s *Space) addShards() {
 	n := int64(2*runtime.GOMAXPROCS(0) - 1)
@@ -280,6 +293,7 @@ func (s *Space) resume() {
 func (s *Space) heapOf(sh *shard) *arena.Heap {
 	if sh.heap == nil {
 		sh.heap = s.Arena.NewHeap()
+		sh.used.Store(true)
 	}
 	return sh.heap
 }

@@ -173,10 +173,11 @@ func (v *Version) Close() {
 }
 
 // release retires objects that were held, a few at a time, so that no writer waits long.
+// Beside versions this is all that writers get back, so it goes to the shards that have run low.
 func (s *Space) release(chunks [][]trie.Block) {
 	for _, chunk := range chunks {
-		sh := s.acquire(new(int))
-		if !s.sealed {
+		sh := s.poorest()
+		if sh.Lock(); !s.sealed {
 			for _, b := range chunk {
 				s.held[b.Ptr&1].Add(-sizeOf(b))
 			}
