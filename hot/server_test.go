@@ -86,6 +86,36 @@ func TestACacheKeepsAndUsesItsBudget(t *testing.T) {
 	}
 }
 
+func TestLargeValuesFindRoomAmongTheHolesOfSmallOnes(t *testing.T) {
+	const budget, large = 4 << 20, 200_000
+	mixes := []func(*rand.Rand) int{
+		func(r *rand.Rand) int { return 20 + 12_000*(r.IntN(50)/49) },
+		func(r *rand.Rand) int { return 100 + r.IntN(30_000)*(r.IntN(20)/19) },
+		func(r *rand.Rand) int { return 1 + r.IntN(20_000) },
+	}
+	for seed := range max(scaled(30), len(mixes)) {
+		ix, values := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(seed)
+		n := 0
+		fill := func(size func(*rand.Rand) int) {
+			for ; ; n++ {
+				if _, err := ix.Put(hashKey(n), values.take(size(values.r))); err != nil {
+					trustWant(t, "Put", err, hot.ErrBudget)
+					return
+				}
+			}
+		}
+		fill(mixes[seed%len(mixes)])
+		for i := 0; i < n; i += 2 {
+			trustDeleteAll(t, ix, [][]byte{hashKey(i)})
+		}
+		fill(func(*rand.Rand) int { return large })
+		if used := inUse(ix.Stats()); used+large < budget*85/100 {
+			t.Errorf("seed %d: refused with %d bytes in use", seed, used)
+		}
+		trustOK(t, ix.Close())
+	}
+}
+
 func TestDeletesFromAFileThatNearlyFillsTheBudget(t *testing.T) {
 	if slowRun() {
 		t.Skip("the file must be too large to be copied")

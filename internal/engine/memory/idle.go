@@ -78,6 +78,6 @@ func (o *Owner) reclaim(task *Task, g goal, untilWritten bool) {
 	for least := s.lows(); (s.reclaimer.active() || s.excess(g) > 0 || s.Arena.Draining() > 0) && s.round(g, &least, yield); {
 	}
 	if g != whileWriting && !s.sealed && s.excess(g) > 0 {
-		s.eachHeap(func(sh *shard) { sh.heap.Trim() })
+		s.trim()
 	}
 }

@@ -74,6 +74,9 @@ func (s *Space) dropSpare(size int64) {
 	}
 }
 
+// trim gives back the unused pages of the open segments.
+func (s *Space) trim() { s.eachHeap(func(sh *shard) { sh.heap.Trim() }) }
+
 // excess returns how many times the goal's free space there is.
 func (s *Space) excess(g goal) int64 { return s.free() / max(s.Arena.Size()/g.divisor, g.floor, 1) }
 
@@ -248,7 +251,9 @@ func (s *Space) round(g goal, least *lows, proceed func() bool) bool {
 			return false
 		}
 	}
-	s.drain()
+	if s.drain(); g == atAnyCost {
+		s.trim() // the copies may have opened a spare segment, whose unused end would hide the gain
+	}
 	before := *least
 	*least = lows{min(before.free, s.free()), min(before.used, s.used())}
 	return resumed || *least != before

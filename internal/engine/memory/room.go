@@ -38,7 +38,7 @@ func (s *Space) reclaimFor(w *Writer, change Change) (err error) {
 	}
 	s.claimed.Store(w.wanted + int64(osmem.PageSize))
 	s.drain()
-	s.eachHeap(func(sh *shard) { sh.heap.Trim() })
+	s.trim()
 	if done() {
 		return err
 	}
