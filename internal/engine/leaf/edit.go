@@ -123,8 +123,8 @@ func (w *Writer) One(key []byte, v Value) (head, tail []byte) {
 	var l Leaf
 	l.Load(w.Encode(b, 0, 1), w.Kind, w.Tables)
 	end, tail := uint64(len(v.Bytes))<<1, v.Bytes
-	if stored, ok := appendCoded(w.stored[:0], v.Bytes, w.Tables.values()); ok {
-		w.stored, end, tail = stored, uint64(len(stored))<<1|1, stored
+	if code, shorter := w.codeOf(v.Bytes); shorter {
+		end, tail = uint64(len(code))<<1|1, code
 	}
 	w.out = appendColumn(w.out[:l.valuesAt()], []uint64{end})
 	return w.out, tail

@@ -27,12 +27,13 @@ type Writer struct {
 	editor  fsst.Editor
 	old     Batch
 	tail    tail
+	ahead   codedAhead
 }
 
 // Size returns the bytes of working memory that w holds on to.
 func (w *Writer) Size() int {
 	return cap(w.out) + 2*cap(w.first) + 8*cap(w.numbers) + 32*cap(w.frames) + cap(w.stored) + w.editor.Size() + w.old.Size() +
-		cap(w.tail.keys) + cap(w.tail.last)
+		cap(w.tail.keys) + cap(w.tail.last) + cap(w.ahead.code)
 }
 
 // Shed lets go of the working memory.

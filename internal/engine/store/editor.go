@@ -37,6 +37,7 @@ func (e *editor) release() {
 		e.batch = leaf.Batch{}
 	}
 	e.g, e.leaves.Tables, e.leaf = nil, nil, leaf.Leaf{}
+	e.leaves.ForgetAhead()
 	e.expansion.Detach()
 	editors.Put(e)
 }

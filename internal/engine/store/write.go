@@ -35,6 +35,9 @@ func (ix *Index) Delete(key []byte) (found bool, err error) {
 
 func (ix *Index) set(key []byte, v leaf.Value, keep bool) (found bool, err error) {
 	e := newEditor()
+	if len(v.Bytes) >= slowToCode {
+		ix.codeAhead(e, v)
+	}
 	err = ix.owner.Write(&e.w, func(*memory.Writer) (err error) {
 		e.use(ix.current.Load())
 		found, err = e.set(key, v, keep)
@@ -42,6 +45,22 @@ func (ix *Index) set(key []byte, v leaf.Value, keep bool) (found bool, err error
 	})
 	e.release()
 	return found && err == nil, err
+}
+
+// Coding a value of this size takes long enough to hold up other writers.
+const slowToCode = 16 << 10
+
+// codeAhead codes v while no writer can be waiting for this one. Tables are on the Go heap, so
+// they outlast the guard.
+func (ix *Index) codeAhead(e *editor, v leaf.Value) {
+	guard := ix.owner.Readers.Enter()
+	g := ix.open()
+	if g != nil {
+		e.use(g)
+	}
+	if guard.Leave(); g != nil && e.leaves.Solitary(v) {
+		e.leaves.CodeAhead(v)
+	}
 }
 
 // Prefetch brings the leaves of at most Group keys into the cache, for writes that are to follow.
