@@ -40,7 +40,8 @@ const (
 	HOPE               // an order-preserving code for whole keys
 	FSST               // a symbol table for the front-coded entries
 	// Phrases is FSST with each repeated run of keys, such as a word's endings or a folder's
-	// files, stored once. Where runs repeat it is much smaller, and a little slower.
+	// files, stored once. Where runs repeat it is much smaller. On a built index, a Get can
+	// take half as long again as under FSST, and a Put up to four times as long.
 	Phrases
 )
 
