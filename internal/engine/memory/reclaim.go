@@ -197,6 +197,7 @@ func (s *Space) move() error {
 // moved counts an object that was moved, and returns the effort that it took.
 func (s *Space) moved(size int) (effort int) {
 	s.owner.moved.Add(int64(size))
+	s.freed.Add(-int64(relptr.Round(size)))
 	return 32 + size/32
 }
 

@@ -47,7 +47,9 @@ func (s *Space) reclaimFor(w *Writer, change Change) (err error) {
 		return err
 	}
 	s.futileAt = 0
+	var freed int64 // before the last round, which cannot have seen what others delete during it
 	for least, gained := s.lows(), true; gained; {
+		freed = s.freed.Load()
 		if gained = s.round(atAnyCost, &least, func() bool { return true }); done() {
 			return err
 		}
@@ -56,7 +58,7 @@ func (s *Space) reclaimFor(w *Writer, change Change) (err error) {
 	s.heapOf(&s.first).Gather()
 	s.resume()
 	if !done() {
-		s.futileAt = s.freed.Load()
+		s.futileAt = freed
 	}
 	return err
 }

@@ -43,11 +43,11 @@ type Space struct {
 
 	maintenance sync.Mutex
 	reclaimer   reclaimer
-	futileAt    int64 // what freed was when a write was last refused though all was reclaimed
+	futileAt    int64 // what freed was at the start of the last round that left a write without room
 
 	// Writers change the rest, so it is kept off the lines that they only read.
 	first    shard
-	freed    atomic.Int64 // bytes so far
+	freed    atomic.Int64 // bytes so far, less those that were only moved
 	occupied atomic.Int64 // by live and held objects; kept up only under a budget
 }
 
