@@ -142,12 +142,18 @@ func (o *Owner) Usage() Usage {
 	u := Usage{Moved: o.moved.Load(), Refused: o.refused.Load()}
 	u.Versions, u.VersionBytes = o.versions()
 	_, u.RootTable = s.Tree.Size()
-	contents, size := s.contents(), s.Arena.Size()
-	u.Nodes, u.Leaves = contents.Nodes, contents.Leaves
-	u.Overhead = s.overhead.Load() + s.held[0].Load() + s.held[1].Load()
-	u.Free = max(size-u.Nodes-u.Leaves-u.Overhead, 0)
-	// Writers may be at work between those readings. The size is the one to trust.
-	u.Leaves = size - u.Nodes - u.Overhead - u.Free
+	contents := s.contents()
+	// Writers may be at work between the readings, so any part can come out too large, or below
+	// zero. The size is the one to trust: each part gets what is left of it, at most.
+	u.Free = s.Arena.Size()
+	take := func(bytes int64) int64 {
+		bytes = min(max(bytes, 0), u.Free)
+		u.Free -= bytes
+		return bytes
+	}
+	u.Overhead = take(s.overhead.Load() + s.held[0].Load() + s.held[1].Load())
+	u.Nodes = take(contents.Nodes)
+	u.Leaves = take(contents.Leaves)
 	u.Overhead += o.records.Load() + o.Readers.Size() - u.RootTable
 	for _, other := range *o.spaces.Load() {
 		if other != s {
