@@ -45,3 +45,35 @@ func TestWhatIsDeletedDuringAFutileRoundIsReclaimedForTheNextWrite(t *testing.T)
 		t.Errorf("with nothing deleted since the last rounds, a write was tried %d times", tries)
 	}
 }
+
+func TestWhatAPinKeptIsReclaimedOnceItIsLifted(t *testing.T) {
+	s, leaves, _ := newSpace(t)
+	const n = 4000
+	for i := range n {
+		must(t, s.Write(new(Writer), leaves.set(i, true)))
+	}
+	// A bare try does no maintenance, so the deletes leave their holes.
+	_, err := s.try(new(Writer), ordinary, func(w *Writer) error {
+		for i := 0; i < n; i += 2 {
+			must(t, leaves.set(i, false)(w))
+		}
+		return nil
+	})
+	must(t, err)
+	s.pause()
+	v := s.Freeze(leaves)
+	s.resume()
+	usedAfterRefusal := func() int64 {
+		err := s.Write(new(Writer), func(w *Writer) error { w.wanted = 256; return arena.ErrLimit })
+		if !errors.Is(err, errs.ErrBudget) {
+			t.Fatalf("the write gave %v", err)
+		}
+		return s.used()
+	}
+	v.Pin()
+	pinned := usedAfterRefusal()
+	v.Unpin()
+	if lifted := usedAfterRefusal(); lifted > pinned*3/4 {
+		t.Errorf("with half deleted, the arena went from %d to %d bytes", pinned, lifted)
+	}
+}

@@ -47,7 +47,7 @@ type Space struct {
 
 	// Writers change the rest, so it is kept off the lines that they only read.
 	first    shard
-	freed    atomic.Int64 // bytes so far, less those that were only moved
+	freed    atomic.Int64 // bytes so far that reclaiming has had a new chance at: unpinned ones, but not moved ones
 	occupied atomic.Int64 // by live and held objects; kept up only under a budget
 }
 

@@ -64,6 +64,9 @@ func (v *Version) addPins(n int) {
 	} else if n > 0 {
 		s.pinMark = s.Arena.Mark()
 	}
+	if n < 0 {
+		s.freed.Add(s.used()) // the holes among its objects are new to reclaiming
+	}
 }
 
 // Admits returns ErrBudget unless the Go heap of the index may grow by so many bytes. That
@@ -162,6 +165,9 @@ func (v *Version) Close() {
 
 	if !sealed {
 		s.release(unused)
+	}
+	if last && s.imageMark > 0 {
+		s.freed.Add(s.used()) // versions pin the objects of an image
 	}
 	v.Charge(-v.records)
 	v.held = nil

@@ -27,7 +27,7 @@ type Writer struct {
 	growth    int64 // of the live and held bytes, by that change
 	kept      int64 // bytes that a version would keep of what it replaced
 	exclusive bool  // the space is paused for it
-	crowded   bool  // the space was, at the last try
+	crowded   bool  // the space was, at some try of this write
 	byCaller  bool  // it is no maintenance, and so counts as Work
 	holding   int   // how many of the stale objects a version has
 	tracer    tracer
@@ -63,6 +63,7 @@ func (o *Owner) submit(w *Writer, weight int, change Change) error {
 	w.byCaller = true
 	for !o.closed.Load() {
 		s := o.current.Load()
+		w.crowded = false
 		err := s.write(w, change)
 		switch {
 		case err == nil:
@@ -222,7 +223,7 @@ func (s *Space) count(sh *shard) (due bool) {
 func (s *Space) run(w *Writer, sh *shard, a access, change Change) error {
 	w.Tree, w.space, w.shard, w.Memory = s.Tree, s, sh, (*allocator)(w)
 	w.Shrinking, w.wanted, w.growth, w.kept, w.limit = false, 0, 0, 0, s.limitFor(a)
-	w.access, w.crowded = a, w.limit > 0 && s.crowded()
+	w.access, w.crowded = a, w.crowded || w.limit > 0 && s.crowded()
 	guard := s.owner.Readers.Enter()
 	defer func() {
 		w.Abandon()
