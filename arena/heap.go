@@ -64,6 +64,11 @@ func (h *Heap) find(kind, size int) (relptr.Ptr, error) {
 			}
 		}
 	}
+	if size > maxShared {
+		if p, err := h.fresh(kind, size); err == nil {
+			return p, nil
+		}
+	}
 	// A small block is cut only as a last resort: that leaves a crumb which few want, and
 	// its own size is soon wanted again.
 	if p := h.cut(pl, size, max(maxExact-size, 0)); p != relptr.Nil {
@@ -103,24 +108,35 @@ func (h *Heap) lastResort(pl *pool, size int) relptr.Ptr {
 
 // extend takes size bytes that the arena did not hold: more of the open segment, or a new one.
 func (h *Heap) extend(kind, size int) (relptr.Ptr, error) {
-	pl, limit := &h.pools[kind], h.limit
-	if limit > 0 { // Free cannot fail, so leave room for its counts to cover every window
-		limit = max(limit-max(8*int64(len(*h.arena.owners.Load())+8)-4*int64(cap(h.listed)), 0), 1)
+	pl := &h.pools[kind]
+	if pl.open == nil || pl.unused() < int64(size) {
+		return h.fresh(kind, size)
 	}
-	if pl.open != nil && pl.unused() >= int64(size) {
-		if err := h.arena.reach(pl.open, pl.next+int64(size), limit); err != nil {
-			return relptr.Nil, err
-		}
-	} else {
-		s, from, err := h.arena.grow(kind, size, limit)
-		if err != nil || s.single {
-			return relptr.Node(from), err
-		}
-		h.closeSegment(pl)
-		pl.open, pl.next = s, from
+	if err := h.arena.reach(pl.open, pl.next+int64(size), h.growthLimit()); err != nil {
+		return relptr.Nil, err
 	}
 	pl.end = pl.open.usable()
 	return pl.take(size), nil
+}
+
+// fresh takes size bytes from a new segment.
+func (h *Heap) fresh(kind, size int) (relptr.Ptr, error) {
+	s, from, err := h.arena.grow(kind, size, h.growthLimit())
+	if err != nil || s.single {
+		return relptr.Node(from), err
+	}
+	pl := &h.pools[kind]
+	h.closeSegment(pl)
+	pl.open, pl.next, pl.end = s, from, s.usable()
+	return pl.take(size), nil
+}
+
+// growthLimit is the limit less room for Free, which cannot fail, to have counts for every window.
+func (h *Heap) growthLimit() int64 {
+	if h.limit == 0 {
+		return 0
+	}
+	return max(h.limit-max(8*int64(len(*h.arena.owners.Load())+8)-4*int64(cap(h.listed)), 0), 1)
 }
 
 // closeSegment gives back the unused pages of the open segment, and lists the rest of it.

@@ -134,9 +134,9 @@ func (a *Arena) AtRisk(p relptr.Ptr) bool {
 }
 
 // Purge takes the blocks of condemned segments off h's free lists. It stops once
-// it has looked at about effort blocks, and reports whether it is done.
+// it has looked at about effort blocks or given back about 2 MiB, and reports whether it is done.
 func (h *Heap) Purge(effort int) bool {
-	for effort > 0 && (h.purging != relptr.Nil || h.purged < 2*classes) {
+	for least := h.arena.Size() - maxSegment; effort > 0 && h.arena.Size() > least && (h.purging != relptr.Nil || h.purged < 2*classes); {
 		if h.purging != relptr.Nil {
 			h.purgeOne()
 			effort--

@@ -24,6 +24,8 @@ const (
 	growthDivisor = 24
 	// An object of this size wastes little of its last page, so it may have its own segment.
 	largeObject = 64 << 10
+	// A larger one has, if the limit allows, so that it never has to be moved.
+	maxShared = maxSegment / 8
 )
 
 // mapping is memory from the system, or the caller's. That of an image is shared by

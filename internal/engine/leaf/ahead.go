@@ -1,30 +1,50 @@
 package leaf
 
-import "github.com/hotpack-go/hotpack/internal/engine/fsst"
+import (
+	"bytes"
+	"slices"
 
-// codedAhead is a value that was coded before the write that stores it began.
-type codedAhead struct {
-	table   *fsst.Table // nil if there is no such value
-	code    []byte
-	shorter bool
+	"github.com/hotpack-go/hotpack/internal/engine/fsst"
+)
+
+// Coding is a large value that is coded apart from the write that stores it, since a MiB takes
+// milliseconds. It keeps a copy of the value, so a write that is tried again need not code it again.
+type Coding struct {
+	table       *fsst.Table
+	value, code []byte
+	pending     bool
+	shorter     bool
 }
 
-// CodeAhead codes v now, which takes milliseconds for a MiB. Until ForgetAhead, One must be given
-// no other value, and codes it again only if the table has changed.
-func (w *Writer) CodeAhead(v Value) {
-	a := &w.ahead
-	a.table = w.Tables.values()
-	a.code, a.shorter = appendCoded(a.code[:0], v.Bytes, a.table)
+// Start makes c stand for a value under the given tables. It is quick, and reports whether that
+// was all; if not, Finish does the rest.
+func (c *Coding) Start(tables *Tables, value []byte) (finished bool) {
+	if table := tables.values(); table != c.table || !bytes.Equal(value, c.value) {
+		c.table, c.value, c.code, c.shorter = table, c.value[:0], slices.Grow(c.code[:0], 2*trialBytes), false
+		if c.pending = worthCoding(c.code, value, table); c.pending {
+			c.value = append(c.value, value...)
+		}
+	}
+	return !c.pending
 }
 
-// ForgetAhead undoes CodeAhead.
-func (w *Writer) ForgetAhead() { w.ahead.table = nil }
+// Finish codes the value, unless that is done.
+func (c *Coding) Finish() {
+	if c.pending {
+		c.code = c.table.AppendValue(c.code[:0], c.value)
+		c.pending, c.shorter = false, len(c.code) < len(c.value)
+	}
+}
+
+// Size returns the bytes of working memory that c holds on to.
+func (c *Coding) Size() int { return cap(c.value) + cap(c.code) }
 
 // codeOf returns the code of value, if that is shorter.
 func (w *Writer) codeOf(value []byte) (code []byte, shorter bool) {
 	table := w.Tables.values()
-	if table != nil && table == w.ahead.table {
-		return w.ahead.code, w.ahead.shorter
+	if c := w.Ahead; c != nil && c.table == table {
+		c.Finish()
+		return c.code, c.shorter
 	}
 	w.stored, shorter = appendCoded(w.stored[:0], value, table)
 	return w.stored, shorter

@@ -16,12 +16,32 @@ func TestCodingAheadChangesNoLeaf(t *testing.T) {
 		"no table":       {pathTables(), nil},
 	} {
 		w, fresh := &Writer{Format: format, Tables: c.ahead}, &Writer{Format: format, Tables: c.then}
-		w.CodeAhead(text)
+		w.Ahead = new(Coding)
+		w.Ahead.Start(w.Tables, text.Bytes)
+		w.Ahead.Finish()
 		if w.Tables = c.then; !bytes.Equal(one(w, text), one(fresh, text)) {
 			t.Errorf("%s: the leaves differ", name)
 		}
-		if w.ForgetAhead(); !bytes.Equal(one(w, other), one(fresh, other)) {
+		if w.Ahead.Start(w.Tables, other.Bytes); !bytes.Equal(one(w, other), one(fresh, other)) {
 			t.Errorf("%s: the next value got the code of the last", name)
 		}
+	}
+}
+
+func TestACodingIsKeptOnlyForTheSameBytesAndTable(t *testing.T) {
+	value, tables := bytes.Join(paths, nil), pathTables()
+	var c Coding
+	if c.Start(tables, value) {
+		t.Fatal("a new value needs no coding")
+	}
+	if c.Finish(); !c.Start(tables, bytes.Clone(value)) || !c.shorter {
+		t.Error("the same bytes are coded again")
+	}
+	value[len(value)/2]++
+	if c.Start(tables, value) {
+		t.Error("a value that changed in place kept its code")
+	}
+	if c.Finish(); !c.Start(nil, value) || c.shorter {
+		t.Error("the code outlasted its table")
 	}
 }

@@ -18,6 +18,8 @@ type Writer struct {
 	// Rare finds the rare phrases of Tables. Without it, a leaf gets only those that its keys
 	// had in the leaves that they came from.
 	Rare *phrase.Index
+	// Ahead, if set, must stand for the value that One is given. It is used if it has the same table.
+	Ahead *Coding
 
 	out     []byte
 	first   []fsst.Code
@@ -27,13 +29,12 @@ type Writer struct {
 	editor  fsst.Editor
 	old     Batch
 	tail    tail
-	ahead   codedAhead
 }
 
 // Size returns the bytes of working memory that w holds on to.
 func (w *Writer) Size() int {
 	return cap(w.out) + 2*cap(w.first) + 8*cap(w.numbers) + 32*cap(w.frames) + cap(w.stored) + w.editor.Size() + w.old.Size() +
-		cap(w.tail.keys) + cap(w.tail.last) + cap(w.ahead.code)
+		cap(w.tail.keys) + cap(w.tail.last)
 }
 
 // Shed lets go of the working memory.

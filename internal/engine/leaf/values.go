@@ -115,15 +115,21 @@ func appendStored(dst, value []byte, t *fsst.Table) ([]byte, uint64) {
 
 // appendCoded appends the code of value, if there is a table and that is shorter.
 func appendCoded(dst, value []byte, t *fsst.Table) (out []byte, ok bool) {
-	// Judge a long value by its start first, so that noise is not coded in vain.
-	const trial = 4 << 10
 	start := len(dst)
-	if t != nil && (len(value) <= 4*trial || len(t.AppendValue(dst, value[:trial]))-start < trial) {
+	if dst = slices.Grow(dst, min(len(value), 2*trialBytes)); worthCoding(dst, value, t) {
 		if dst = t.AppendValue(dst, value); len(dst)-start < len(value) {
 			return dst, true
 		}
 	}
 	return dst[:start], false
+}
+
+// A long value is judged by so many bytes at its start, so that noise is not coded in vain.
+const trialBytes = 4 << 10
+
+// worthCoding reports whether t may shrink value. It uses the spare capacity of scratch.
+func worthCoding(scratch, value []byte, t *fsst.Table) bool {
+	return t != nil && (len(value) <= 4*trialBytes || len(t.AppendValue(scratch[len(scratch):], value[:trialBytes])) < trialBytes)
 }
 
 // edit removes some values and adds at most one, at one rank. Only rewrite removes more than one.

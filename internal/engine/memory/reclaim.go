@@ -11,6 +11,9 @@ import (
 // StepEffort is the share of a sweep that is done at a time: some tens of µs.
 const StepEffort = 4096
 
+// stepBytes is about the most that is given back to the system at a time, which takes some 300 µs.
+const stepBytes = 2 << 20
+
 // goal is how much free space reclaiming leaves: one part in divisor of the arena, or floor
 // bytes. It empties only segments that are as sparse as that.
 type goal struct{ divisor, floor int64 }
@@ -102,7 +105,8 @@ func (s *Space) maintain() {
 		if r := &s.reclaimer; r.rest > 0 && !r.active() {
 			r.rest--
 		} else if r.active() || steps > 0 && s.startRound(g) {
-			for n := min(max(steps, 1), maxSteps); n > 0 && r.active(); n-- {
+			least := s.used() - stepBytes
+			for n := min(max(steps, 1), maxSteps); n > 0 && r.active() && s.used() > least; n-- {
 				s.step()
 			}
 		}

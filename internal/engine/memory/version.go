@@ -182,17 +182,29 @@ func (v *Version) Close() {
 // Beside versions this is all that writers get back, so it goes to the shards that have run low.
 func (s *Space) release(chunks [][]trie.Block) {
 	for _, chunk := range chunks {
-		sh := s.poorest()
-		if sh.Lock(); !s.sealed {
-			for _, b := range chunk {
-				s.held[b.Ptr&1].Add(-sizeOf(b))
-			}
-			s.occupied.Add(-bytesOf(chunk))
-			s.retire(sh, chunk)
-			s.collectIfDue(sh)
+		for len(chunk) > 0 {
+			chunk = s.releaseSome(chunk)
 		}
-		sh.Unlock()
 	}
+}
+
+// releaseSome retires about stepBytes at most, and returns the rest.
+func (s *Space) releaseSome(blocks []trie.Block) (rest []trie.Block) {
+	sh := s.poorest()
+	sh.Lock()
+	defer sh.Unlock()
+	if s.sealed {
+		return nil
+	}
+	n, bytes := 0, int64(0)
+	for ; n < len(blocks) && bytes < stepBytes; n++ {
+		s.held[blocks[n].Ptr&1].Add(-sizeOf(blocks[n]))
+		bytes += sizeOf(blocks[n])
+	}
+	s.occupied.Add(-bytes)
+	s.retire(sh, blocks[:n])
+	s.collectIfDue(sh)
+	return blocks[n:]
 }
 
 // tracer finds out whether a version has an object. If so, it has all that lies under the

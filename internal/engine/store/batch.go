@@ -43,17 +43,42 @@ func (ix *Index) Apply(b *Batch) error {
 	}
 	e := newEditor()
 	defer e.release()
-	return ix.owner.Apply(&e.w, len(b.entries), func(w *memory.Writer) error {
+	for _, v := range b.all {
+		if len(v.Bytes) >= slowToCode {
+			ix.codeAhead(e, v.Value)
+		}
+	}
+	return e.ended(ix.owner.Apply(&e.w, len(b.entries), func(w *memory.Writer) error {
 		e.use(ix.current.Load())
-		data, puts := b.data, false
-		for _, entry := range b.entries {
-			key, value := data[:entry.keyLen], data[entry.keyLen:][:entry.valueLen]
-			data, puts = data[len(key)+len(value):], puts || entry.keep
-			if _, err := e.set(key, leaf.Value{Uint: entry.number, Bytes: value}, entry.keep); err != nil {
+		large, puts := 0, false
+		for key, v := range b.all {
+			if e.leaves.Ahead = nil; len(v.Bytes) >= slowToCode {
+				e.leaves.Ahead = &e.ahead.codings[large]
+				large++
+			}
+			puts = puts || v.keep
+			if _, err := e.set(key, v.Value, v.keep); err != nil {
 				return err
 			}
 		}
 		w.Shrinking = !puts
 		return nil
-	})
+	}))
+}
+
+// batchValue is what a batch does with a key.
+type batchValue struct {
+	leaf.Value
+	keep bool
+}
+
+func (b *Batch) all(yield func(key []byte, v batchValue) bool) {
+	data := b.data
+	for _, entry := range b.entries {
+		key, value := data[:entry.keyLen], data[entry.keyLen:][:entry.valueLen]
+		data = data[len(key)+len(value):]
+		if !yield(key, batchValue{leaf.Value{Uint: entry.number, Bytes: value}, entry.keep}) {
+			return
+		}
+	}
 }

@@ -24,20 +24,27 @@ type editor struct {
 	place     leaf.Place
 	expansion fsst.Expansion // of that leaf
 	records   []byte
+	ahead     *ahead // nil until the write has a large value
 }
 
 var editors = sync.Pool{New: func() any { return new(editor) }}
 
 func newEditor() *editor { return editors.Get().(*editor) }
 
+// maxPooled bounds the working memory that is kept for the next write.
+const maxPooled = 4 << 20
+
 // release gives e back, less the working memory that a very large leaf left behind.
 func (e *editor) release() {
-	if e.leaves.Size()+e.batch.Size() > 4<<20 {
+	if e.ahead != nil {
+		e.ahead.release()
+		e.ahead, e.leaves.Ahead = nil, nil
+	}
+	if e.leaves.Size()+e.batch.Size() > maxPooled {
 		e.leaves.Shed()
 		e.batch = leaf.Batch{}
 	}
 	e.g, e.leaves.Tables, e.leaf = nil, nil, leaf.Leaf{}
-	e.leaves.ForgetAhead()
 	e.expansion.Detach()
 	editors.Put(e)
 }

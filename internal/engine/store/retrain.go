@@ -1,6 +1,7 @@
 package store
 
 import (
+	"errors"
 	"runtime"
 
 	"github.com/hotpack-go/hotpack/internal/engine/codec"
@@ -121,6 +122,13 @@ func (ix *Index) recode(task *memory.Task, g *generation) error {
 		}
 		g.load(&e.leaf, e.w.Leaf)
 		e.leaves.Decode(&e.batch, &e.leaf)
+		if v := e.batch.Value(0); e.leaf.Single() && e.leaves.Solitary(v) {
+			if err := e.prepare(v, true); err != nil {
+				return 0, err
+			}
+			e.w.Drop(e.w.Leaf, e.leaf.Size())
+			return len(v.Bytes), e.w.Replace(e.w.NewLeaf(e.leaves.One(e.batch.Key(0), v)))
+		}
 		recoded := e.leaves.Encode(&e.batch, 0, e.batch.Len())
 		return 32 + len(recoded), e.replace(recoded)
 	})
@@ -147,6 +155,10 @@ func (g *generation) sweep(task *memory.Task, visit func(*editor) (effort int, e
 			done, err = sweep.Continue(&w.Writer, w.Tree, memory.StepEffort, func(*trie.Writer) (int, error) { return visit(e) })
 			return err
 		})
+		if errors.Is(err, errUncoded) { // the sweep will come to the same leaf again
+			e.leaves.Ahead.Finish()
+			err = nil
+		}
 		if err == nil {
 			err = task.Interrupted()
 		}

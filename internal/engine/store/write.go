@@ -1,6 +1,8 @@
 package store
 
 import (
+	"errors"
+
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
@@ -36,31 +38,15 @@ func (ix *Index) Delete(key []byte) (found bool, err error) {
 func (ix *Index) set(key []byte, v leaf.Value, keep bool) (found bool, err error) {
 	e := newEditor()
 	if len(v.Bytes) >= slowToCode {
-		ix.codeAhead(e, v)
+		e.leaves.Ahead = ix.codeAhead(e, v)
 	}
-	err = ix.owner.Write(&e.w, func(*memory.Writer) (err error) {
+	err = e.ended(ix.owner.Write(&e.w, func(*memory.Writer) (err error) {
 		e.use(ix.current.Load())
 		found, err = e.set(key, v, keep)
 		return err
-	})
+	}))
 	e.release()
 	return found && err == nil, err
-}
-
-// Coding a value of this size takes long enough to hold up other writers.
-const slowToCode = 16 << 10
-
-// codeAhead codes v while no writer can be waiting for this one. Tables are on the Go heap, so
-// they outlast the guard.
-func (ix *Index) codeAhead(e *editor, v leaf.Value) {
-	guard := ix.owner.Readers.Enter()
-	g := ix.open()
-	if g != nil {
-		e.use(g)
-	}
-	if guard.Leave(); g != nil && e.leaves.Solitary(v) {
-		e.leaves.CodeAhead(v)
-	}
 }
 
 // Prefetch brings the leaves of at most Group keys into the cache, for writes that are to follow.
@@ -90,7 +76,8 @@ type Decision func(old leaf.Value, found bool, buf []byte) (leaf.Value, Action)
 func (ix *Index) Update(key []byte, decide Decision) error {
 	e := newEditor()
 	defer e.release()
-	return ix.owner.Write(&e.w, func(*memory.Writer) error {
+	patient := true // only once, as decide may give another value each time
+	change := func(*memory.Writer) error {
 		e.use(ix.current.Load())
 		var old leaf.Value
 		found := false
@@ -107,12 +94,22 @@ func (ix *Index) Update(key []byte, decide Decision) error {
 			if err := CheckEntry(key, v); err != nil {
 				return err
 			}
+			if err := e.prepare(v, patient); err != nil {
+				return err
+			}
 			return e.put(v)
 		case action == Remove && found:
 			return e.delete()
 		}
 		return nil
-	})
+	}
+	err := ix.owner.Write(&e.w, change)
+	if errors.Is(err, errUncoded) {
+		e.leaves.Ahead.Finish()
+		patient = false
+		err = ix.owner.Write(&e.w, change)
+	}
+	return e.ended(err)
 }
 
 // recordBuffers returns room for two records, or nil for any other kind of values.
