@@ -48,7 +48,10 @@ func (w *Writer) Prepare(b *Batch, to int) {
 		b.forget(w.Tables)
 	}
 	if len(b.plainEnds) == 0 {
-		b.plainEnds, b.codedEnds, b.storedEnds = append(b.plainEnds, 0), append(b.codedEnds, 0), append(b.storedEnds, 0)
+		b.plainEnds, b.codedEnds = append(b.plainEnds, 0), append(b.codedEnds, 0)
+	}
+	if len(b.storedEnds) == 0 {
+		b.storedEnds = append(b.storedEnds, 0)
 	}
 	if len(b.codeEnds) == 0 {
 		b.codeEnds = append(b.codeEnds, 0)
@@ -71,7 +74,7 @@ func (w *Writer) Prepare(b *Batch, to int) {
 			}
 			b.codedEnds = append(b.codedEnds, b.codedEnds[i]+phrase.Size(b.codes[b.codeEnds[i]:b.codeEnds[i+1]]))
 		}
-		if w.Kind == Bytes {
+		if w.Kind == Bytes && len(b.storedEnds) == i+1 {
 			var isCoded uint64
 			b.stored, isCoded = appendStored(b.stored, b.Value(i).Bytes, w.Tables.values())
 			b.storedEnds = append(b.storedEnds, uint64(len(b.stored))<<1|isCoded)
@@ -84,10 +87,17 @@ func (w *Writer) Prepare(b *Batch, to int) {
 func (w *Writer) Decode(b *Batch, l *Leaf) {
 	b.Reset(w.Kind)
 	b.AppendLeaf(l, 0, All)
-	if l.form() == coded && l.tables == w.Tables {
+	if l.tables == nil || l.tables != w.Tables {
+		return
+	}
+	if b.tables = w.Tables; l.form() == coded {
 		run := l.run()
-		b.tables = w.Tables
 		b.codes, b.codeEnds = w.editor.Codes(&run, b.codes, append(b.codeEnds, 0))
+	}
+	if w.Kind == Bytes {
+		s := loadStrings(l.bytes[l.valuesAt():])
+		b.storedEnds = s.ends.expand(append(b.storedEnds, 0), 0, All)
+		b.stored = append(b.stored, s.data[:b.storedEnds[len(b.storedEnds)-1]>>1]...)
 	}
 }
 

@@ -47,8 +47,7 @@ func (ix *Index) train(task *memory.Task, g *generation, leafBytes int64) (pair 
 	ix.trainer.count.Add(1)
 	c, tables := g.settings.Codec, g.tables.Load()
 	current := tables.byID[tables.current]
-	usage := ix.owner.Usage()
-	limits := codec.Limits{Bytes: pilot, Runs: runs, Live: true, Symbols: true, Fixed: usage.Overhead - usage.VersionBytes}
+	limits := codec.Limits{Bytes: pilot, Runs: runs, Live: true, Symbols: true, Fixed: ix.owner.Usage().Overhead}
 	if c == codec.Auto && size > pilot {
 		err = g.withSample(task, leafBytes, limits, func(s *codec.Sampler, scale int, tick func()) (err error) {
 			better, err = s.Promising(current, scale, tick)
