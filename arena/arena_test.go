@@ -370,3 +370,39 @@ func TestGatherJoinsTheBlocksOfAllHeaps(t *testing.T) {
 		t.Errorf("larger objects fill only %+v", l.Usage())
 	}
 }
+
+func TestAVeryLargeObjectIsNeverMoved(t *testing.T) {
+	l := newLedger(t, 1)
+	l.Expect(1 << 30)
+	for range 4 {
+		check(t, l.alloc(100, true))
+		check(t, l.alloc(1<<20, true))
+	}
+	l.free(0)
+	l.Condemn(0, 1<<40)
+	for _, o := range l.objects {
+		if moves := l.Condemned(o.p, o.size); moves != (o.size == 100) {
+			t.Errorf("an object of %d bytes has to move: %t", o.size, moves)
+		}
+	}
+	l.drain()
+}
+
+func TestPurgeGivesBackALittleAtATime(t *testing.T) {
+	l := newLedger(t, 1)
+	l.Expect(1 << 30)
+	for range 100 {
+		check(t, l.alloc(200<<10, true))
+	}
+	for len(l.objects) > 0 {
+		l.free(0)
+	}
+	l.Condemn(1, 1<<40)
+	for done := false; !done; {
+		before := l.Size()
+		if done = l.heaps[0].Purge(1000); before-l.Size() > 5<<20 {
+			t.Fatalf("one call gave back %d bytes", before-l.Size())
+		}
+	}
+	l.drain()
+}

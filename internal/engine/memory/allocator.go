@@ -97,8 +97,12 @@ func (w *allocator) admit(growth int64, held int) error {
 	if growth == 0 || !s.accounted() {
 		return nil
 	}
-	if s.occupied.Add(growth); growth > 0 && !w.exempt(held > 0) && s.headroom() < 0 {
+	if s.occupied.Add(growth); growth < 0 || w.exempt(held > 0) {
+		return nil
+	}
+	if left := s.headroom(); left < 0 {
 		s.occupied.Add(-growth)
+		w.headroom = left + growth
 		return errNotAdmitted
 	}
 	return nil

@@ -93,10 +93,10 @@ func outOfRoom(err error) bool {
 	return errors.Is(err, arena.ErrLimit) || errors.Is(err, arena.ErrFull)
 }
 
-// refusal returns the ErrBudget for a write that needs so many more bytes.
-func (s *Space) refusal(need int64) error {
+// refusal returns the ErrBudget for a write that needs so many more bytes, and found so much headroom.
+func (s *Space) refusal(need, headroom int64) error {
 	o := s.owner
-	used := s.outside() + s.overhead.Load() + s.occupied.Load()
+	used := o.liveLimit() - headroom
 	err := fmt.Errorf("%w: the index uses %d of %d bytes, and needs %d more for this write and %d in reserve",
 		errs.ErrBudget, used, o.Limit, need, o.reserve)
 	if count, bytes := o.versions(); count > 0 {
@@ -110,7 +110,7 @@ func (s *Space) refusal(need int64) error {
 func (o *Owner) Grant(task *Task, bytes int64, take func()) error {
 	try := func(s *Space) error {
 		if s.Arena.KeepSpare(0); s.accounted() && (s.headroom() < bytes || s.Arena.Size()+bytes > s.writeLimit()) {
-			return s.refusal(bytes)
+			return s.refusal(bytes, s.headroom())
 		}
 		take()
 		return nil

@@ -7,10 +7,7 @@ import (
 
 // Usage reads its counters one after another, so any may be far ahead of the rest.
 func TestUsageHasNoNegativePartWhenWritersOutrunIt(t *testing.T) {
-	s, leaves, _ := newSpace(t)
-	for i := range 1000 {
-		must(t, s.Write(new(Writer), leaves.set(i, true)))
-	}
+	s, _ := newFilledSpace(t)
 	total := s.owner.Usage().Total()
 	for name, counter := range map[string]*atomic.Int64{
 		"retired nodes": &s.first.retiredBytes[0], "retired leaves": &s.first.retiredBytes[1],

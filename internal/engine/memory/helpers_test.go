@@ -3,9 +3,11 @@ package memory
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"testing"
 
 	"github.com/hotpack-go/hotpack/arena"
+	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
@@ -61,4 +63,39 @@ func newSpace(t *testing.T) (*Space, numberLeaves, *Task) {
 	s := o.NewSpace(trie.Config{Fanout: 8}, a, leaves)
 	o.Start(s)
 	return s, leaves, task
+}
+
+// newFilledSpace returns a space with the numbers below filled.
+func newFilledSpace(t *testing.T) (*Space, numberLeaves) {
+	s, leaves, _ := newSpace(t)
+	for i := range filled {
+		must(t, s.Write(new(Writer), leaves.set(i, true)))
+	}
+	return s, leaves
+}
+
+const filled = 4000
+
+// deleteHalf is a Change for a filled space.
+func (l numberLeaves) deleteHalf(w *Writer) (err error) {
+	for i := 0; i < filled && err == nil; i += 2 {
+		err = l.set(i, false)(w)
+	}
+	return err
+}
+
+// refuse makes a write that never finds room, and returns how often it was tried. Each try
+// first runs the change that during has for its number, if any.
+func refuse(t *testing.T, s *Space, during map[int]Change) (tries int) {
+	err := s.Write(new(Writer), func(w *Writer) error {
+		if tries++; during[tries] != nil {
+			must(t, during[tries](w))
+		}
+		w.wanted = 256
+		return arena.ErrLimit
+	})
+	if !errors.Is(err, errs.ErrBudget) {
+		t.Fatalf("the write gave %v", err)
+	}
+	return tries
 }

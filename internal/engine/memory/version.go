@@ -75,7 +75,7 @@ func (s *Space) Admits(bytes int64) error {
 	if o := s.owner; o.Limit > 0 {
 		most := o.Limit - o.reserve/16 - s.outside() - bytes
 		if s.dropSpare(most); s.Arena.Size() > most {
-			return s.refusal(bytes)
+			return s.refusal(bytes, s.headroom())
 		}
 	}
 	return nil

@@ -25,6 +25,7 @@ type Writer struct {
 	access    access
 	wanted    int64 // bytes that the failed change tried to place
 	growth    int64 // of the live and held bytes, by that change
+	headroom  int64 // that it found; others may have deleted since
 	kept      int64 // bytes that a version would keep of what it replaced
 	exclusive bool  // the space is paused for it
 	crowded   bool  // the space was, at some try of this write
@@ -113,7 +114,7 @@ func (s *Space) write(w *Writer, change Change) error {
 			err = s.makeRoom(w, change)
 		}
 		if errors.Is(err, errNotAdmitted) || errors.Is(err, arena.ErrLimit) {
-			return s.refusal(max(w.growth, w.wanted))
+			return s.refusal(max(w.growth, w.wanted), w.headroom)
 		}
 	}
 	if due {
@@ -125,7 +126,8 @@ func (s *Space) write(w *Writer, change Change) error {
 
 // hopeless reports whether a change that found no room would not be admitted anyway.
 func (w *Writer) hopeless(s *Space) bool {
-	return s.accounted() && !(*allocator)(w).exempt(w.kept > 0) && w.growth > max(s.headroom(), 0)
+	w.headroom = s.headroom()
+	return s.accounted() && !(*allocator)(w).exempt(w.kept > 0) && w.growth > max(w.headroom, 0)
 }
 
 // accounted reports whether changes to s are admitted by their live bytes.
