@@ -23,7 +23,7 @@
 // into a batch, and answer it when it is full, when [Reader.Ready] is false, and
 // at the end.
 //
-// docs/cli.md has the rules: what tells a format, what is guessed, trimmed and dropped,
+// docs/input.md has the rules: what tells a format, what is guessed, trimmed and dropped,
 // and the limits. Each guess that changes what is stored leaves a [Note]. Print the
 // warnings after an error too: they often explain it.
 //
