@@ -33,6 +33,17 @@ type Config struct {
 type View struct {
 	owner   *memory.Owner
 	current atomic.Pointer[generation] // nil once closed
+	readers *epoch.Domain              // of a snapshot alone, which its Close waits for
+}
+
+// guard is a read under way.
+type guard struct{ index, snapshot epoch.Guard }
+
+// Leave ends the read.
+func (g guard) Leave() {
+	if g.index.Leave(); g.snapshot != (epoch.Guard{}) {
+		g.snapshot.Leave()
+	}
 }
 
 // Index is safe for concurrent use.
@@ -122,8 +133,11 @@ func (view *View) open() *generation {
 }
 
 // enter starts a read.
-func (view *View) enter() (*generation, epoch.Guard) {
-	guard := view.owner.Readers.Enter()
+func (view *View) enter() (*generation, guard) {
+	guard := guard{index: view.owner.Readers.Enter()}
+	if view.readers != nil {
+		guard.snapshot = view.readers.Enter()
+	}
 	g := view.open()
 	if g == nil {
 		guard.Leave()

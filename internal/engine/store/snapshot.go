@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/hotpack-go/hotpack/internal/engine/epoch"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
@@ -51,7 +52,7 @@ func (ix *Index) snapshot(first func(*memory.Space) error) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.owner = ix.owner
+	s.owner, s.readers = ix.owner, new(epoch.Domain)
 	s.users.Store(1)
 	s.current.Store(&s.frozen)
 	return s, nil
@@ -80,6 +81,8 @@ func (s *Snapshot) Close() {
 // close is Close for a caller who is in a task.
 func (s *Snapshot) close() {
 	if s.current.Swap(nil) != nil {
+		// Writers change the snapshot's nodes in place once its version is closed.
+		s.readers.Wait()
 		s.release()
 	}
 }

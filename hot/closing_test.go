@@ -1,0 +1,76 @@
+package hot_test
+
+import (
+	"bytes"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/model"
+)
+
+// Coding a long key under HOPE leaves the most time between the start of a read and its descent.
+func TestAReadThatRacesItsSnapshotsCloseSeesNoLaterWrite(t *testing.T) {
+	trustThreads(t)
+	key := bytes.Repeat([]byte("a long key/"), 1400/11)
+	ix := trustBuild(t, append(model.Words(2000, 1), key), func(int) uint64 { return 0 }, hot.WithCodec(hot.HOPE))
+	for round := range uint64(trustScale(1500, 200)) {
+		s := snapshotOf(t, ix)
+		var reading atomic.Bool
+		var reader sync.WaitGroup
+		reader.Go(func() {
+			for trustPanic(func() {
+				if got, _ := s.Get(key); got != round {
+					t.Errorf("the snapshot has %d, and Get gave %d", round, got)
+				}
+			}) == nil {
+				reading.Store(true)
+				runtime.Gosched()
+			}
+		})
+		for !reading.Load() {
+			runtime.Gosched()
+		}
+		trustOK(t, s.Close())
+		succeeds(ix.Put(key, round+1))
+		if reader.Wait(); t.Failed() {
+			return
+		}
+	}
+}
+
+// A search is stopped in the middle of a read, so that it is sure to race the Close.
+func TestASearchUnderWayKeepsToItsClosedSnapshot(t *testing.T) {
+	keys := model.Words(300, 1)
+	ix := trustBuild(t, keys, func(int) uint64 { return 1 }, hot.WithCodec(hot.Plain), hot.WithLeafSize(16))
+	s, automaton := snapshotOf(t, ix), &stall{entered: make(chan struct{}), release: make(chan struct{})}
+	var all sync.WaitGroup
+	all.Go(func() {
+		_ = trustPanic(func() {
+			for key, v := range s.Search(automaton) {
+				if v != 1 {
+					t.Errorf("%q has the later value", key)
+					return
+				}
+			}
+		})
+	})
+	<-automaton.entered
+	written := make(chan struct{})
+	all.Go(func() {
+		defer close(written)
+		closeOrPanic(s)
+		for _, key := range keys {
+			succeeds(ix.Put(key, 2))
+		}
+	})
+	select {
+	case <-written:
+	case <-time.After(50 * time.Millisecond): // Close waits for the read
+	}
+	close(automaton.release)
+	all.Wait()
+}
