@@ -87,7 +87,19 @@ func (w *allocator) Admit(fresh, stale []trie.Block) error {
 		return nil
 	}
 	w.holding = w.sortOut(stale)
-	return w.admit(bytesOf(fresh)-bytesOf(stale[w.holding:]), w.holding)
+	return w.commit(bytesOf(fresh)-bytesOf(stale[w.holding:]), w.holding)
+}
+
+// commit is the last step of every change before it is published.
+func (w *allocator) commit(growth int64, held int) error {
+	err := w.admit(growth, held)
+	if err == nil && w.Log != nil {
+		if err = w.Log.Append(); err != nil && w.space.accounted() {
+			w.space.occupied.Add(-growth)
+		}
+		w.Log = nil
+	}
+	return err
 }
 
 // admit is the rule for a write under a budget: it may not take the live and held bytes past

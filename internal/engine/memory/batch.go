@@ -79,7 +79,7 @@ func (w *allocator) apply(change Change) error {
 		return err
 	}
 	w.wanted, w.growth = b.bytes, b.bytes-bytesOf(b.stale[held:])
-	if err := w.admit(w.growth, held); err != nil {
+	if err := w.commit(w.growth, held); err != nil {
 		return err
 	}
 	s.Tree.SetRoot(w.Tree.Root())

@@ -39,6 +39,15 @@ func (b Budget) loadLimit() int64 { return b.Limit - b.reserve*3/4 }
 // Charge adds to the Go heap that the index holds.
 func (o *Owner) Charge(bytes int64) { o.records.Add(bytes) }
 
+// TryCharge is Charge if the budget has room, and else gives ErrBudget. It waits for nobody.
+func (o *Owner) TryCharge(bytes int64) error {
+	err := o.current.Load().Admits(bytes)
+	if err == nil {
+		o.Charge(bytes)
+	}
+	return err
+}
+
 // ChargeTables is Charge for what the caller reports apart.
 func (o *Owner) ChargeTables(bytes int64) { o.tables.Add(bytes) }
 

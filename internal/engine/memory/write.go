@@ -17,6 +17,8 @@ type Writer struct {
 	Tree *trie.Tree
 	// Shrinking exempts a change from admission. A Change sets it before it deletes.
 	Shrinking bool
+	// Log, if a Change sets it, is told of the next change that is published, and is then cleared.
+	Log Log
 
 	space     *Space
 	shard     *shard
@@ -33,6 +35,13 @@ type Writer struct {
 	holding   int   // how many of the stale objects a version has
 	tracer    tracer
 	batch     batch
+}
+
+// Log puts changes on record in the order in which they take effect.
+type Log interface {
+	// Append is called once a change is admitted, and just before it is published. No change to the
+	// same keys can come between. An error abandons the change. A batch is one change.
+	Append() error
 }
 
 // Change descends in w.Tree, and changes it through w. It is called again if it returns
@@ -232,7 +241,7 @@ func (s *Space) run(w *Writer, sh *shard, a access, change Change) error {
 		guard.Leave()
 		w.Detach()
 		w.tracer.reset()
-		w.Tree, w.space, w.shard = nil, nil, nil
+		w.Tree, w.space, w.shard, w.Log = nil, nil, nil, nil
 	}()
 	s.heapOf(sh).SetLimit(w.limit)
 	for {
