@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/hex"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
@@ -77,7 +76,7 @@ func appendField(dst []byte, class record.Class, b []byte) []byte {
 	}
 }
 
-// AppendText appends the fields of a record, with a separator between them.
+// AppendText is Schema.AppendText for a shape without metadata.
 func AppendText(dst []byte, shape *record.Shape, rec []byte, separator byte) []byte {
 	for f, b := range all(shape, rec) {
 		dst = append(appendField(dst, f.Class, b), separator)
@@ -85,29 +84,10 @@ func AppendText(dst []byte, shape *record.Shape, rec []byte, separator byte) []b
 	return dst[:len(dst)-1]
 }
 
-// JSON returns a function that appends records of a shape as JSON objects, or as plain values
-// if their one field has no name. Arrays of bytes, NaN and the infinities are strings.
+// JSON is Schema.JSON for a shape without metadata.
 func JSON(shape *record.Shape) func(dst, rec []byte) []byte {
-	before, end := make([]string, len(shape.Fields)), ""
-	if !shape.IsScalar() {
-		for i, f := range shape.Fields {
-			name, _ := json.Marshal(f.Name) // any string has an encoding
-			before[i] = "," + string(name) + ":"
-		}
-		before[0], end = "{"+before[0][1:], "}"
-	}
-	return func(dst, rec []byte) []byte {
-		i := 0
-		for f, b := range all(shape, rec) {
-			quote := ""
-			if f.Class == record.Bytes || f.Class == record.Float && !isFinite(floatOf(b)) {
-				quote = `"`
-			}
-			dst = append(append(dst, before[i]...), quote...)
-			dst, i = append(appendField(dst, f.Class, b), quote...), i+1
-		}
-		return append(dst, end...)
-	}
+	s, _ := NewSchema(shape, "") // only metadata can be at fault
+	return s.JSON()
 }
 
 // parseWhole reads an integer by the rules of input.ParseUint, but with a sign. Zero is not negative.

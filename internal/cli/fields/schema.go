@@ -1,0 +1,240 @@
+package fields
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/hotpack-go/hotpack/internal/engine/record"
+)
+
+// MetadataName is where an index keeps what its shape cannot tell of a Schema.
+const MetadataName = "hotpack.record"
+
+// emptySuffix ends the name of the field that tells whether the one before it is empty.
+const emptySuffix = "_empty"
+
+// Column is a field of a record as a table shows it.
+type Column struct {
+	Name string
+	record.Type
+	// Optional says that a cell may be empty. The column's field is then zero, and a bool
+	// field after it is true.
+	Optional bool
+	// Time is nil unless the field is an int64 that counts time from 1970.
+	Time *TimeFormat
+}
+
+// Cell is what a record holds for a Column.
+type Cell struct {
+	Bytes []byte // of the column's field
+	Empty bool
+}
+
+// Schema is the columns of an index of records. It never changes.
+type Schema struct {
+	Shape   *record.Shape
+	Columns []Column
+}
+
+// A savedColumn is a Column in Schema.Spec.
+type savedColumn struct {
+	Name     string `json:"name"`
+	Type     string `json:"type"`
+	Optional bool   `json:"optional,omitempty"`
+	Time     string `json:"time,omitempty"`
+}
+
+// NewSchema returns the schema of an index, given its metadata of MetadataName, if it has that.
+func NewSchema(shape *record.Shape, metadata string) (*Schema, error) {
+	if metadata == "" {
+		s := &Schema{Shape: shape}
+		for _, f := range shape.Fields {
+			s.Columns = append(s.Columns, Column{Name: f.Name, Type: f.Type})
+		}
+		return s, nil
+	}
+	s, err := ParseSpec(metadata)
+	if err == nil && !s.Shape.Matches(shape) {
+		err = fmt.Errorf("it describes %v, but the records are %v", s.Shape, shape)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the metadata %s cannot be read: %w", MetadataName, err)
+	}
+	s.Shape = shape
+	return s, nil
+}
+
+func schemaOf(columns []Column) (*Schema, error) {
+	var fields []record.Field
+	for _, c := range columns {
+		if fields = append(fields, record.Field{Name: c.Name, Type: c.Type}); c.Optional {
+			fields = append(fields, record.Field{Name: c.Name + emptySuffix, Type: boolType})
+		}
+	}
+	shape, err := record.NewShape(fields)
+	if err != nil {
+		return nil, err
+	}
+	return &Schema{shape, columns}, nil
+}
+
+var (
+	uintType  = record.Type{Class: record.Uint, Size: 8}
+	intType   = record.Type{Class: record.Int, Size: 8}
+	floatType = record.Type{Class: record.Float, Size: 8}
+	boolType  = record.Type{Class: record.Bool, Size: 1}
+)
+
+// Spec returns the whole schema as JSON, for ParseSpec.
+func (s *Schema) Spec() string {
+	saved := make([]savedColumn, len(s.Columns))
+	for i, c := range s.Columns {
+		if saved[i] = (savedColumn{Name: c.Name, Type: c.Type.String(), Optional: c.Optional}); c.Time != nil {
+			saved[i].Time = c.Time.String()
+		}
+	}
+	text, _ := json.Marshal(saved) // these types have an encoding
+	return string(text)
+}
+
+// ParseSpec reads what Spec wrote. The text may be anything.
+func ParseSpec(text string) (*Schema, error) {
+	var saved []savedColumn
+	if err := json.Unmarshal([]byte(text), &saved); err != nil {
+		return nil, err
+	}
+	columns := make([]Column, len(saved))
+	for i, c := range saved {
+		t, ok := record.ParseType(c.Type)
+		if !ok {
+			return nil, fmt.Errorf("the type %q is unknown", c.Type)
+		}
+		if columns[i] = (Column{Name: c.Name, Type: t, Optional: c.Optional}); c.Time != "" {
+			if columns[i].Time, ok = parseTimeFormat(c.Time); !ok || t != intType {
+				return nil, errors.New("the format of a time is unknown")
+			}
+		}
+	}
+	return schemaOf(columns)
+}
+
+// Metadata returns what an index must keep under MetadataName, or "" if the shape tells all.
+func (s *Schema) Metadata() string {
+	if !slices.ContainsFunc(s.Columns, func(c Column) bool { return c.Optional || c.Time != nil }) {
+		return ""
+	}
+	return s.Spec()
+}
+
+// Matches reports whether a record of one schema means the same under the other.
+func (s *Schema) Matches(other *Schema) bool {
+	return s.Shape.Matches(other.Shape) && slices.EqualFunc(s.Columns, other.Columns, func(a, b Column) bool {
+		return a.Optional == b.Optional && (a.Time == nil) == (b.Time == nil) && (a.Time == nil || a.Time.Unit() == b.Time.Unit())
+	})
+}
+
+// IsScalar reports whether the schema is one column without a name.
+func (s *Schema) IsScalar() bool { return len(s.Columns) == 1 && s.Columns[0].Name == "" }
+
+// String returns the schema as "{price float64?; sold time(2006-01-02)}", or as "float64" if it is a scalar.
+func (s *Schema) String() string {
+	if s.IsScalar() {
+		return s.Columns[0].TypeName()
+	}
+	columns := make([]string, len(s.Columns))
+	for i, c := range s.Columns {
+		columns[i] = c.Name + " " + c.TypeName()
+	}
+	return "{" + strings.Join(columns, "; ") + "}"
+}
+
+// TypeName returns the column's type for people.
+func (c *Column) TypeName() string {
+	name := c.Type.String()
+	if c.Time != nil {
+		name = "time(" + c.Time.String() + ")"
+	}
+	if c.Optional {
+		name += "?"
+	}
+	return name
+}
+
+// Cells appends a cell for each column of a record. They point into it.
+func (s *Schema) Cells(dst []Cell, rec []byte) []Cell {
+	for i := range s.Columns {
+		var cell Cell
+		cell, rec = s.Columns[i].cut(rec)
+		dst = append(dst, cell)
+	}
+	return dst
+}
+
+// cut returns the column's cell, with which rec starts, and what follows it.
+func (c *Column) cut(rec []byte) (cell Cell, rest []byte) {
+	cell.Bytes, rest = rec[:c.Size], rec[c.Size:]
+	if c.Optional {
+		cell.Empty, rest = rest[0] != 0, rest[1:]
+	}
+	return cell, rest
+}
+
+// TimeOf returns the time in a cell of a column of times. One without a zone is taken as UTC.
+func (c *Column) TimeOf(cell Cell) time.Time { return c.Time.timeOf(intOf(cell.Bytes)) }
+
+// AppendText appends the text of a cell, which is none if it is empty.
+func (c *Column) AppendText(dst []byte, cell Cell) []byte {
+	switch {
+	case cell.Empty:
+		return dst
+	case c.Time != nil:
+		return c.Time.appendText(dst, intOf(cell.Bytes))
+	}
+	return appendField(dst, c.Class, cell.Bytes)
+}
+
+// AppendText appends the cells of a record, with a separator between them.
+func (s *Schema) AppendText(dst, rec []byte, separator byte) []byte {
+	for i := range s.Columns {
+		var cell Cell
+		cell, rec = s.Columns[i].cut(rec)
+		dst = append(s.Columns[i].AppendText(dst, cell), separator)
+	}
+	return dst[:len(dst)-1]
+}
+
+// AppendJSON appends a cell as a JSON value. An empty one is null. Times, arrays of bytes, NaN
+// and the infinities are strings.
+func (c *Column) AppendJSON(dst []byte, cell Cell) []byte {
+	switch {
+	case cell.Empty:
+		return append(dst, "null"...)
+	case c.Time != nil, c.Class == record.Bytes, c.Class == record.Float && !isFinite(floatOf(cell.Bytes)):
+		return append(c.AppendText(append(dst, '"'), cell), '"')
+	}
+	return c.AppendText(dst, cell)
+}
+
+// JSON returns a function that appends records as JSON objects, or as plain values if the schema is a scalar.
+func (s *Schema) JSON() func(dst, rec []byte) []byte {
+	before, end := make([]string, len(s.Columns)), ""
+	if !s.IsScalar() {
+		for i, c := range s.Columns {
+			name, _ := json.Marshal(c.Name) // any string has an encoding
+			before[i] = "," + string(name) + ":"
+		}
+		before[0], end = "{"+before[0][1:], "}"
+	}
+	return func(dst, rec []byte) []byte {
+		for i := range s.Columns {
+			var cell Cell
+			cell, rec = s.Columns[i].cut(rec)
+			dst = s.Columns[i].AppendJSON(append(dst, before[i]...), cell)
+		}
+		return append(dst, end...)
+	}
+}
