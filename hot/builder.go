@@ -7,6 +7,7 @@ import (
 	"runtime"
 
 	"github.com/hotpack-go/hotpack/internal/engine/extsort"
+	"github.com/hotpack-go/hotpack/internal/engine/file"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/pack"
 	"github.com/hotpack-go/hotpack/internal/engine/store"
@@ -20,6 +21,7 @@ type Builder[V any] struct {
 	values    valueCodec[V]
 	sorter    *extsort.Sorter // nil once closed
 	cleanup   runtime.Cleanup
+	metadata  file.Metadata
 	duplicate func(key []byte, earlier, later V) (V, error)
 	progress  func(done, total int64) error
 	stopped   error                          // from progress
@@ -110,6 +112,7 @@ func (b *Builder[V]) input() store.Input {
 		Training: func(done, total int64) { _ = b.report(store.Training, done, total) }, // the next pass returns the error
 		Repeat:   b.pass(nil, store.Repeating),
 		Load:     b.pass(b.duplicate, store.Loading),
+		Metadata: b.metadata,
 	}
 }
 

@@ -108,7 +108,7 @@ func TestOpenSaysWhatIsWrong(t *testing.T) {
 		{changed(8, 1), hot.ErrCorrupt, []string{"header", "checksum"}},
 		{changed(20, 1), hot.ErrCorrupt, []string{"body", "checksum"}},
 		{changed(len(good)-17, 1), hot.ErrCorrupt, []string{"footer", "checksum"}},
-		{trustRepair(changed(8, 5)), hot.ErrVersion, []string{"format 7", "format 2"}},
+		{trustRepair(changed(8, 4)), hot.ErrVersion, []string{"format 7", "format 3"}},
 		{trustFile(t, nil, trustNone), hot.ErrValueKind, []string{"none", "uint"}},
 	} {
 		trustOverwrite(t, path, c.data)

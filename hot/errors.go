@@ -23,6 +23,8 @@ var (
 	ErrKeyTooLong = errKeyTooLong
 	// ErrValueTooLong means that a value is longer than MaxValueLen.
 	ErrValueTooLong = errValueTooLong
+	// ErrMetadataTooLong means that the metadata would be longer than MaxMetadataLen in all.
+	ErrMetadataTooLong = errMetadataTooLong
 	// ErrRowRange means that a row number is above MaxRow.
 	ErrRowRange = errRowRange
 	// ErrBudget means that the index would outgrow what WithBudget allows.
@@ -58,6 +60,8 @@ var (
 	errCorrupt      = errs.ErrCorrupt
 	errVersion      = errs.ErrVersion
 	errValueKind    = errs.ErrValueKind
+
+	errMetadataTooLong = errs.ErrMetadataTooLong
 )
 
 // contextError has an error that is the cause of ctx's end match ctx.Err() too.

@@ -14,6 +14,8 @@ type FileInfo struct {
 	Filter   bool
 	// Fields is the shape of RecordValues, such as "{Block uint32; Offset int64}" or "float64".
 	Fields string
+
+	metadata file.Metadata
 }
 
 // Inspect reads a file's description, but not its keys. Its errors are those of Open.
@@ -38,7 +40,7 @@ func InspectBytes(data []byte) (FileInfo, error) {
 func infoOf(r *file.Reader) FileInfo {
 	info := FileInfo{
 		Version: r.Version, Size: r.Size, Keys: int(r.Keys), Values: ValueKind(r.Kind.Class),
-		Layout: Layout(r.Layout), Codec: Codec(r.Codec), LeafSize: r.Limit, Filter: r.Filter,
+		Layout: Layout(r.Layout), Codec: Codec(r.Codec), LeafSize: r.Limit, Filter: r.Filter, metadata: r.Metadata,
 	}
 	if info.Values == RecordValues {
 		info.Fields = r.Kind.String()

@@ -20,6 +20,8 @@ var (
 	ErrCorrupt      = errors.New("not a whole hotpack index")
 	ErrVersion      = errors.New("unsupported format version")
 	ErrValueKind    = errors.New("wrong kind of values")
+
+	ErrMetadataTooLong = errors.New("metadata is longer than 1 MiB in all")
 )
 
 // Corrupt returns an ErrCorrupt that says what is wrong.

@@ -32,18 +32,26 @@ func sample() *Meta {
 }
 
 func TestFooterRoundTrip(t *testing.T) {
-	footer, err := sample().appendFooter(nil)
+	roundTrip(t, sample())
+	m := sample()
+	m.Version, m.LogPosition = 3, 1<<40
+	m.Metadata, _ = m.Metadata.With("name", "value")
+	roundTrip(t, m)
+}
+
+func roundTrip(t *testing.T, m *Meta) {
+	footer, err := m.appendFooter(nil)
 	must(t, err)
-	got, err := parseFooter(footer, 1)
-	if must(t, err); !reflect.DeepEqual(got, sample()) {
-		t.Errorf("got %+v, want %+v", got, sample())
+	got, err := parseFooter(footer, m.Version)
+	if must(t, err); !reflect.DeepEqual(got, m) {
+		t.Errorf("got %+v, want %+v", got, m)
 	}
 	for n := range footer {
-		if _, err := parseFooter(footer[:n], 1); !errors.Is(err, errs.ErrCorrupt) {
+		if _, err := parseFooter(footer[:n], m.Version); !errors.Is(err, errs.ErrCorrupt) {
 			t.Errorf("%d of %d bytes: got %v", n, len(footer), err)
 		}
 	}
-	if _, err := parseFooter(append(footer, 0), 1); !errors.Is(err, errs.ErrCorrupt) {
+	if _, err := parseFooter(append(footer, 0), m.Version); !errors.Is(err, errs.ErrCorrupt) {
 		t.Errorf("a byte more: got %v", err)
 	}
 }

@@ -11,6 +11,7 @@ package file
 import (
 	"encoding/binary"
 	"hash/crc32"
+	"math"
 	"slices"
 
 	"github.com/hotpack-go/hotpack/hope"
@@ -24,7 +25,7 @@ import (
 )
 
 // Version is the newest format. This package reads every one up to it.
-const Version = 2
+const Version = 3
 
 const (
 	magic       = "hotpack\x00"
@@ -50,6 +51,9 @@ type Meta struct {
 	Tables  [leaf.TableIDs]*leaf.Tables
 	TableID int // of those for new leaves
 	Keys    int64
+
+	Metadata    Metadata
+	LogPosition uint64 // how far a checkpoint has applied its log; 0 in any other file
 
 	// A Writer fills in the rest.
 	Version int
@@ -94,6 +98,9 @@ func (m *Meta) appendFooter(dst []byte) ([]byte, error) {
 	for _, n := range numbers {
 		dst = binary.AppendUvarint(dst, uint64(n))
 	}
+	if m.Version >= 3 {
+		dst = binary.AppendUvarint(dst, m.LogPosition)
+	}
 	blobs := make([][]byte, 1, 2*leaf.TableIDs)
 	if m.Dict != nil {
 		var err error
@@ -113,6 +120,9 @@ func (m *Meta) appendFooter(dst []byte) ([]byte, error) {
 	}
 	if m.Kind.Class == leaf.RecordClass {
 		blobs = append(blobs, m.Kind.Shape.Append(nil))
+	}
+	if m.Version >= 3 {
+		blobs = append(blobs, []byte(m.Metadata))
 	}
 	for _, b := range blobs {
 		dst = append(binary.AppendUvarint(dst, uint64(len(b))), b...)
@@ -170,6 +180,9 @@ func parseFooter(footer []byte, version int) (*Meta, error) {
 	for i := range m.Runs {
 		m.Runs[i] = Run{r.number("run", 1, granules) * relptr.Granule, r.number("run", 0, granules) * relptr.Granule}
 	}
+	if version >= 3 {
+		m.LogPosition = uint64(r.number("log position", 0, math.MaxInt64))
+	}
 	m.Dict = loadBlob(r, "HOPE dictionary", hope.Load)
 	for i := 1; i < leaf.TableIDs; i++ {
 		tables := leaf.Tables{Keys: loadBlob(r, "key table", fsst.Load), Values: loadBlob(r, "value table", fsst.Load)}
@@ -183,6 +196,11 @@ func parseFooter(footer []byte, version int) (*Meta, error) {
 	if m.Kind.Class == leaf.RecordClass {
 		if m.Kind.Shape = loadBlob(r, "list of fields", record.Load); m.Kind.Shape == nil && r.err == nil {
 			r.err = errs.Corrupt("its list of fields is missing")
+		}
+	}
+	if version >= 3 {
+		if metadata := loadBlob(r, "metadata", loadMetadata); metadata != nil {
+			m.Metadata = *metadata
 		}
 	}
 	total := m.Bytes()

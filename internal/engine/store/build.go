@@ -18,6 +18,7 @@ type Input struct {
 	Load   pack.Source
 	// Training, if not nil, is called between Survey and Repeat, with done rising to total.
 	Training func(done, total int64)
+	Metadata file.Metadata
 }
 
 // Training takes about so many times its sample.
@@ -71,7 +72,7 @@ func plan(in Input, s file.Settings, memory int64) (codec.Plan, *file.Meta, erro
 		return pack.AddRarePhrases(in.Repeat, s.Limit, p)
 	})
 	p.Memory = memory
-	meta := &file.Meta{Settings: s, Dict: p.Dict}
+	meta := &file.Meta{Settings: s, Dict: p.Dict, Metadata: in.Metadata}
 	if p.Tables != nil {
 		meta.TableID, meta.Tables[1] = 1, p.Tables.ForReading()
 	}

@@ -97,6 +97,7 @@ func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost, tr
 	err = ix.owner.Replace(next.space, func() error {
 		err := c.apply(&base.frozen, old)
 		if err == nil {
+			next.metadata.Store(old.metadata.Load())
 			ix.current.Store(next)
 		}
 		return err

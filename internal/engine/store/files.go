@@ -106,7 +106,7 @@ func (ix *Index) save(ctx context.Context, path string, write func(io.Writer) er
 
 func (g *generation) writeTo(task *memory.Task, out io.Writer) error {
 	t := g.tables.Load()
-	w, err := file.NewWriter(out, file.Meta{Settings: g.settings, Dict: g.dict, TableID: t.current, Tables: t.byID})
+	w, err := file.NewWriter(out, file.Meta{Settings: g.settings, Dict: g.dict, TableID: t.current, Tables: t.byID, Metadata: g.metadata.Load().get()})
 	if err != nil {
 		return err
 	}

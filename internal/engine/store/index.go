@@ -62,7 +62,8 @@ type generation struct {
 	*trie.Tree
 	settings file.Settings
 	dict     *hope.Dictionary
-	tables   atomic.Pointer[tableSet] // replaced only in a pause
+	tables   atomic.Pointer[tableSet]     // replaced only in a pause
+	metadata atomic.Pointer[heldMetadata] // likewise
 	space    *memory.Space
 	version  *memory.Version // of a frozen copy
 }
@@ -85,6 +86,7 @@ func (ix *Index) newGeneration(a *arena.Arena, meta *file.Meta, size int64) *gen
 	}
 	g := &generation{settings: meta.Settings, dict: meta.Dict}
 	g.tables.Store(ix.tables.add(meta.Dict, meta.Tables, meta.TableID))
+	g.metadata.Store(holdMetadata(ix.owner, meta.Metadata))
 	g.space = ix.owner.NewSpace(trie.Config{Layout: meta.Layout, Fanout: meta.Fanout, RootTable: ix.config.RootTable}, a, g)
 	g.Tree = g.space.Tree
 	return g

@@ -47,6 +47,7 @@ func (ix *Index) snapshot(first func(*memory.Space) error) (*Snapshot, error) {
 		f.version.Charge(int64(unsafe.Sizeof(*s)))
 		f.tables.Store(g.tables.Load())
 		ix.tables.retain(g.tables.Load())
+		f.metadata.Store(g.metadata.Load().retain())
 		return nil
 	})
 	if err != nil {
@@ -94,6 +95,7 @@ func (s *Snapshot) release() {
 		}
 		s.frozen.version.Close()
 		s.index.tables.release(s.frozen.tables.Load())
+		s.frozen.metadata.Load().release(s.owner)
 		s.counts.Store(nil)
 	}
 }
