@@ -58,7 +58,8 @@ and looks them up, scans them and updates them there.
 An INDEX of - is read from standard input, or written to standard output.
 With no FILE or KEY a command reads standard input. Results go to standard
 output; progress, summaries and warnings to standard error. The exit code is 0
-on success, 1 if a key that was asked for is absent, and 2 on any error.`,
+on success, 1 if a key that was asked for is absent or diff finds a difference,
+and 2 on any error.`,
 		Example: `  hotpack build paths.txt -o paths.hot
   hotpack get paths.hot usr/bin/env
   hotpack scan paths.hot --prefix usr/share/ --limit 10
@@ -71,7 +72,7 @@ on success, 1 if a key that was asked for is absent, and 2 on any error.`,
 	root.Flags().Bool("version", false, "print the version")
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(
-		a.buildCommand(), a.getCommand(), a.scanCommand(), a.searchCommand(), a.prefixesCommand(), a.rankCommand(),
+		a.buildCommand(), a.getCommand(), a.scanCommand(), a.searchCommand(), a.prefixesCommand(), a.rankCommand(), a.diffCommand(),
 		a.putCommand(), a.deleteCommand(), a.mergeCommand(), a.surfCommand(), a.statsCommand(), a.verifyCommand(), a.benchCommand(),
 	)
 	for _, cmd := range root.Commands() {

@@ -31,6 +31,7 @@ type Index interface {
 	LongestPrefix(key []byte) (Record, bool)
 	Search(a hot.Automaton) iter.Seq[Record]
 	Cursor() Cursor
+	Diff(newer Index, use func(Change) error) error
 	Put(Record) error
 	PutBatch(records []Record) error
 	Delete(key []byte) (found bool, err error)

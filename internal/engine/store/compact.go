@@ -1,7 +1,6 @@
 package store
 
 import (
-	"bytes"
 	"context"
 	"errors"
 
@@ -11,8 +10,6 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/pack"
-	"github.com/hotpack-go/hotpack/internal/engine/trie"
-	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // Compact rebuilds the index. If the budget has no room for a second copy, or a writer
@@ -134,80 +131,38 @@ type catchUp struct {
 	throttle memory.Throttle
 	leaves   int // that differed the last time
 	keys     int // changed so far
-
-	// For the older and the newer state: the keys of a leaf, and the first that is not dealt with.
-	sides [2]struct {
-		leaf.Batch
-		next int
-	}
-	buf []byte
+	differ   differ
 }
 
 // apply makes the changes that lead from one state of a generation to a later one.
 func (c *catchUp) apply(older, newer *generation) error {
-	states := [2]*generation{older, newer}
+	d := &c.differ
 	c.leaves = 0
-	var l leaf.Leaf
-	err := trie.Diff([2]*trie.Tree{older.Tree, newer.Tree}, func(side int, p relptr.Ptr) error {
+	for d.start(older, newer); d.load(); {
 		// A write changes one key, and a leaf that differs in both states. Each earns a quarter of another.
 		if c.leaves++; c.leaves%8 == 0 {
 			c.throttle.Allow(1)
 		}
-		// All that is left of this side's last leaf lies before any key to come.
-		if err := c.flush(older, side); err != nil {
-			return err
-		}
-		s := &c.sides[side]
-		states[side].load(&l, p)
-		s.Reset(older.settings.Kind)
-		s.AppendLeaf(&l, 0, leaf.All)
-		s.next = 0
-		return c.merge(older)
-	})
-	return errors.Join(err, c.flush(older, 0), c.flush(older, 1))
-}
-
-func (c *catchUp) merge(g *generation) (err error) {
-	was, is := &c.sides[0], &c.sides[1]
-	for was.next < was.Len() && is.next < is.Len() && err == nil {
-		switch order := bytes.Compare(was.Key(was.next), is.Key(is.next)); {
-		case order < 0:
-			err = c.take(g, 0)
-		case order > 0:
-			err = c.take(g, 1)
-		default:
-			a, b := was.Value(was.next), is.Value(is.next)
-			if was.next++; a.Uint == b.Uint && bytes.Equal(a.Bytes, b.Bytes) {
-				is.next++
-			} else {
-				err = c.take(g, 1)
+		for d.next() {
+			if err := c.write(&d.Change); err != nil {
+				return err
 			}
 		}
+		if err := c.task.Interrupted(); err != nil {
+			return err
+		}
 	}
-	if err != nil {
-		return err
-	}
-	return c.task.Interrupted()
+	return nil
 }
 
-func (c *catchUp) flush(g *generation, side int) (err error) {
-	for s := &c.sides[side]; s.next < s.Len() && err == nil; {
-		err = c.take(g, side)
-	}
-	return err
-}
-
-// take deletes the next key of the older state, or puts that of the newer.
-func (c *catchUp) take(g *generation, side int) error {
-	s, e := &c.sides[side], c.editor
-	key, v := g.decode(&c.buf, s.Key(s.next)), s.Value(s.next)
-	s.next++
+func (c *catchUp) write(change *Change) error {
 	if c.keys++; c.keys%4 == 0 {
 		c.throttle.Allow(1)
 	}
+	e := c.editor
 	return c.into.space.Write(&e.w, func(*memory.Writer) error {
 		e.use(c.into)
-		_, err := e.set(key, v, side == 1)
+		_, err := e.set(change.Key, change.New, change.Has)
 		return err
 	})
 }

@@ -1,55 +1,68 @@
 package trie
 
 import (
-	"bytes"
 	"slices"
 
-	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
-// Diff calls visit for each leaf that only one of two trees has, in the order of the leaves'
-// first keys, with the number of that tree. The trees must be forks of one another, and must
-// not change meanwhile. It skips the subtrees that they share.
-func Diff(trees [2]*Tree, visit func(side int, leaf relptr.Ptr) error) error {
-	var rest [2][]relptr.Ptr // what is left of each tree, the last subtree first
-	var first [2]layouts.Key
+// Diff hands out the leaves of two trees, each tree's in order, and leaves out subtrees that
+// both have. The trees must not change meanwhile.
+type Diff struct {
+	trees [2]*Tree
+	rest  [2][]relptr.Ptr // what is left of each tree, the last subtree first
+}
+
+// Start puts d before the first leaves of the trees.
+func (d *Diff) Start(trees [2]*Tree) {
+	d.trees = trees
 	for side, t := range trees {
-		if t.Root() != relptr.Nil {
-			rest[side] = append(rest[side], t.Root())
+		if d.rest[side] = d.rest[side][:0]; t.Root() != relptr.Nil {
+			d.rest[side] = append(d.rest[side], t.Root())
 		}
 	}
-	for len(rest[0])+len(rest[1]) > 0 {
-		var next [2]relptr.Ptr
-		height := [2]int{-1, -1}
-		for side, t := range trees {
-			if n := len(rest[side]); n > 0 {
-				next[side] = rest[side][n-1]
-				height[side] = t.height(next[side])
-			}
+}
+
+// Next returns the next leaf of one tree, or Nil if it has no more. A subtree is left out when it
+// comes next in both trees, so the caller should take their leaves in the order of their keys.
+func (d *Diff) Next(side int) relptr.Ptr {
+	for len(d.rest[side]) > 0 {
+		own, other := d.peek(side), relptr.Nil
+		if d.trees[0].Arena == d.trees[1].Arena { // or equal pointers mean nothing
+			other = d.peek(1 - side)
 		}
-		if next[0] == next[1] {
-			rest[0], rest[1] = rest[0][:len(rest[0])-1], rest[1][:len(rest[1])-1]
-			continue
-		}
-		// Open the higher node, as it may hold the other subtree. Of two leaves the
-		// lesser cannot come in the other tree any more.
-		side := 0
-		if height == [2]int{} {
-			for i, t := range trees {
-				first[i] = t.Leaves.FirstKey(next[i], first[i].Bytes)
-			}
-			side = max(bytes.Compare(first[0].Bytes, first[1].Bytes), 0)
-		} else if height[1] > height[0] {
-			side = 1
-		}
-		n := len(rest[side]) - 1
-		if rest[side] = rest[side][:n]; height[side] > 0 {
-			rest[side] = trees[side].Children(rest[side], next[side])
-			slices.Reverse(rest[side][n:])
-		} else if err := visit(side, next[side]); err != nil {
-			return err
+		switch {
+		case own == other:
+			d.pop(0)
+			d.pop(1)
+		case d.trees[1-side].height(other) > d.trees[side].height(own): // it may hold own
+			d.open(1 - side)
+		case own.IsLeaf():
+			return d.pop(side)
+		default:
+			d.open(side)
 		}
 	}
-	return nil
+	return relptr.Nil
+}
+
+func (d *Diff) peek(side int) relptr.Ptr {
+	if n := len(d.rest[side]); n > 0 {
+		return d.rest[side][n-1]
+	}
+	return relptr.Nil
+}
+
+func (d *Diff) pop(side int) relptr.Ptr {
+	p := d.peek(side)
+	d.rest[side] = d.rest[side][:len(d.rest[side])-1]
+	return p
+}
+
+// open replaces the next subtree of one tree, which is a node, by its children.
+func (d *Diff) open(side int) {
+	node := d.pop(side)
+	n := len(d.rest[side])
+	d.rest[side] = d.trees[side].Children(d.rest[side], node)
+	slices.Reverse(d.rest[side][n:])
 }

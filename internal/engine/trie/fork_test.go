@@ -30,17 +30,35 @@ func (tr rowTree) forked(r *rand.Rand, toggles int) (fork rowTree, before, after
 
 func TestDiffFindsWhatChangedSinceAFork(t *testing.T) {
 	eachTree(t, func(t *testing.T, tr rowTree, r *rand.Rand) {
-		fork, before, after := tr.forked(r, 1+r.IntN(40))
+		toggles := 1 + r.IntN(40)
+		fork, before, after := tr.forked(r, toggles)
 		got := [2][]bool{slices.Clone(before), slices.Clone(after)}
-		tr.must(Diff([2]*Tree{fork.Tree, tr.Tree}, func(side int, p relptr.Ptr) error {
-			if !got[side][p.Row()] {
-				t.Fatalf("tree %d has no row %d", side, p.Row())
+		var d Diff
+		d.Start([2]*Tree{fork.Tree, tr.Tree})
+		// The rows are in the order of their keys. The side that is behind takes the next leaf.
+		last, leaves := [2]int{-1, -1}, 0
+		for min(last[0], last[1]) < len(after) {
+			side := 0
+			if last[1] < last[0] {
+				side = 1
 			}
-			got[side][p.Row()] = false
-			return nil
-		}))
+			p := d.Next(side)
+			if p == relptr.Nil {
+				last[side] = len(after)
+				continue
+			}
+			row := int(p.Row())
+			if !got[side][row] || row <= last[side] {
+				t.Fatalf("tree %d gave row %d after row %d", side, row, last[side])
+			}
+			got[side][row], last[side] = false, row
+			leaves++
+		}
 		if !slices.Equal(got[0], got[1]) {
 			t.Error("the trees still differ without the leaves that Diff gave")
+		}
+		if leaves > 3*toggles {
+			t.Errorf("Diff gave %d leaves for %d changes", leaves, toggles)
 		}
 	})
 }

@@ -1,0 +1,35 @@
+package anyindex
+
+import (
+	"errors"
+
+	"github.com/hotpack-go/hotpack/hot"
+)
+
+// Change is a key that two indexes disagree on. Both of its records have the key.
+type Change = hot.Change[Record]
+
+// Diff passes each change that leads from the index to newer, in the order of the keys, to use,
+// and stops at its first error. The records are valid until use returns.
+func (ix *index[V]) Diff(newer Index, use func(Change) error) error {
+	other, ok := newer.(*index[V])
+	if !ok || !ix.kind.Matches(other.kind) {
+		return errors.New("the indexes have different kinds of values")
+	}
+	was, err := ix.Snapshot()
+	if err != nil {
+		return err
+	}
+	defer was.Close()
+	is, err := other.Snapshot()
+	if err != nil {
+		return err
+	}
+	defer is.Close()
+	for key, c := range hot.Diff(was, is) {
+		if err := use(Change{Old: ix.record(key, c.Old), New: ix.record(key, c.New), Had: c.Had, Has: c.Has}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
