@@ -24,11 +24,11 @@ func (b *Batch[V]) Put(key []byte, v V) {
 		b.values = &values
 	}
 	var buf [64]byte
-	b.core.Add(key, b.values.encode(v, buf[:0]), true)
+	b.core.Add(b.values.kind, key, b.values.encode(v, buf[:0]), true)
 }
 
 // Delete adds the removal of key.
-func (b *Batch[V]) Delete(key []byte) { b.core.Add(key, leaf.Value{}, false) }
+func (b *Batch[V]) Delete(key []byte) { b.core.Add(leaf.Set, key, leaf.Value{}, false) }
 
 // Len returns the number of puts and deletes.
 func (b *Batch[V]) Len() int { return b.core.Len() }

@@ -10,6 +10,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/file"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/pack"
+	"github.com/hotpack-go/hotpack/internal/engine/record"
 	"github.com/hotpack-go/hotpack/internal/engine/store"
 )
 
@@ -24,10 +25,13 @@ type Builder[V any] struct {
 	metadata  file.Metadata
 	duplicate func(key []byte, earlier, later V) (V, error)
 	progress  func(done, total int64) error
-	stopped   error                          // from progress
-	convert   func(dst, added []byte) []byte // see record.SetShape
-	encoded   []byte                         // room for one integer or record
+	stopped   error  // from progress
+	encoded   []byte // room for one integer or record
+	lateShape
 }
+
+// lateShape is embedded under this name, which keeps it out of the API.
+type lateShape = record.Late
 
 // NewBuilder returns an empty builder. End it with Finish, Save or Close.
 func NewBuilder[V any](opts ...Option) (*Builder[V], error) {
@@ -52,7 +56,7 @@ func (b *Builder[V]) Add(key []byte, v V) error {
 		return ErrClosed
 	}
 	value := b.values.encode(v, b.encoded)
-	err := store.CheckEntry(key, value)
+	err := store.CheckEntry(b.kind(), key, value)
 	if err == nil {
 		if b.values.kind == leaf.Uint {
 			value.Bytes = binary.AppendUvarint(b.encoded, value.Uint)
@@ -61,6 +65,13 @@ func (b *Builder[V]) Add(key []byte, v V) error {
 	}
 	runtime.KeepAlive(b)
 	return err
+}
+
+func (b *Builder[V]) kind() leaf.Kind {
+	if shape, _ := record.LateShape(b); shape != nil {
+		return leaf.Records(shape)
+	}
+	return b.values.kind
 }
 
 // OnDuplicate has Finish or Save call resolve each time that a key was added again, in the
@@ -80,6 +91,7 @@ func (b *Builder[V]) Finish() (*Index[V], error) {
 		return nil, ErrClosed
 	}
 	defer b.release()
+	b.config.Kind = b.kind()
 	return b.values.wrap(store.Build(b.config.Config, b.input()))
 }
 
@@ -89,6 +101,7 @@ func (b *Builder[V]) Save(path string) error {
 		return ErrClosed
 	}
 	defer b.release()
+	b.config.Kind = b.kind()
 	return store.BuildFile(path, b.config.Settings, b.input())
 }
 
@@ -139,14 +152,18 @@ func (b *Builder[V]) pass(resolve func([]byte, V, V) (V, error), stage store.Sta
 		var key, storage, converted []byte
 		var value leaf.Value
 		total := b.sorter.Len()
+		_, convert := record.LateShape(b)
 		for n := int64(1); it.Next() && err == nil; n++ {
 			next := leaf.Value{Bytes: it.Value()}
 			if b.values.kind == leaf.Uint {
 				next.Uint, _ = binary.Uvarint(next.Bytes)
 				next.Bytes = nil
-			} else if b.convert != nil {
-				converted = b.convert(converted[:0], next.Bytes)
+			} else if convert != nil {
+				converted = convert(converted[:0], next.Bytes)
 				next.Bytes = converted
+				if err = store.CheckEntry(b.kind(), nil, next); err != nil {
+					break
+				}
 			}
 			if shared := it.Shared(); n == 1 || shared < len(it.Key()) {
 				if n > 1 {
@@ -157,7 +174,7 @@ func (b *Builder[V]) pass(resolve func([]byte, V, V) (V, error), stage store.Sta
 				var v V
 				if v, err = resolve(it.Key(), b.values.decode(value), b.values.decode(next)); err == nil {
 					next = b.values.encode(v, b.encoded)
-					err = store.CheckEntry(key, next)
+					err = store.CheckEntry(b.kind(), key, next)
 				}
 			}
 			storage = append(storage[:0], next.Bytes...)

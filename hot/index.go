@@ -15,7 +15,11 @@ type Index[V any] struct {
 	_      noCopy
 	handle *handle
 	values valueCodec[V]
+	link
 }
+
+// link is embedded under this name, which keeps it out of the API.
+type link = store.Link
 
 // New returns an empty index. It trains its codec by itself as it grows.
 func New[V any](opts ...Option) (*Index[V], error) {
@@ -37,7 +41,7 @@ func (c *valueCodec[V]) wrap(core *store.Index, err error) (*Index[V], error) {
 	}
 	h := &handle{view: &core.View, index: core}
 	runtime.AddCleanup(h, (*store.Index).Close, core)
-	return &Index[V]{handle: h, values: *c}, nil
+	return &Index[V]{handle: h, values: *c, link: core.Link()}, nil
 }
 
 func (ix *Index[V]) core() *store.Index { return ix.handle.made().index }

@@ -13,9 +13,9 @@ import (
 
 // Value is the plainest types of values: nothing, for a set; integers; and bytes. An index
 // is not limited to them. It also holds strings, and records: any number or bool, and arrays
-// and structs of those, of up to 64 KiB. Each field of a record is packed by itself, and
-// comes back bit for bit. A type with a pointer, slice, map or string inside it gives
-// ErrValueKind.
+// and structs of those and of strings and []byte. A record's type may take 64 KiB, and its strings
+// and []byte together MaxValueLen. Each field is packed by itself, and comes back bit for bit; an empty
+// []byte field comes back nil. A type with a pointer, a map or another slice inside it gives ErrValueKind.
 type Value interface{ struct{} | uint64 | []byte }
 
 // ValueKind says how a file stores its values.
@@ -26,7 +26,7 @@ const (
 	NoValues     ValueKind = iota // struct{}
 	UintValues                    // uint64
 	BytesValues                   // []byte or string
-	RecordValues                  // any other type of fixed size
+	RecordValues                  // any other number, a bool, an array or a struct
 )
 
 // String returns "none", "uint", "bytes" or "record".
@@ -41,13 +41,14 @@ const (
 	sliceForm
 	stringForm
 	recordForm
+	textRecordForm // a record with strings or []byte in it
 )
 
 // valueCodec converts between V and the engine's values. It needs unsafe, since reflect
 // cannot set an unexported field, and changes the bits of a signalling NaN.
 type valueCodec[V any] struct {
 	kind   leaf.Kind
-	layout *record.Layout // for recordForm
+	layout *record.Layout // for a record
 	form   valueForm
 }
 
@@ -70,6 +71,8 @@ func newValueCodec[V any]() (valueCodec[V], error) {
 		return valueCodec[V]{}, fmt.Errorf("%w: an index cannot hold a %v: %w", ErrValueKind, t, err)
 	case layout.Shape == nil:
 		return valueCodec[V]{kind: leaf.Set}, nil
+	case layout.Shape.Texts > 0:
+		return valueCodec[V]{leaf.Records(layout.Shape), layout, textRecordForm}, nil
 	}
 	return valueCodec[V]{leaf.Records(layout.Shape), layout, recordForm}, nil
 }
@@ -110,6 +113,8 @@ func (c *valueCodec[V]) encode(v V, buf []byte) leaf.Value {
 		return leaf.Value{Bytes: as[[]byte](v)}
 	case size == stringSize && c.form == stringForm:
 		return leaf.Value{Bytes: bytesOf(as[string](v))}
+	case size >= stringSize && c.form == textRecordForm:
+		return leaf.Value{Bytes: c.layout.Append(buf, unsafe.Pointer(&v))[len(buf):]}
 	}
 	return leaf.Value{Bytes: c.layout.Pack(append(buf, memoryOf(&v)...)[len(buf):])}
 }
@@ -134,6 +139,8 @@ func (c *valueCodec[V]) decodeCopy(b []byte) (v V) {
 	case c.form == recordForm:
 		copy(memoryOf(&v), b)
 		c.layout.Unpack(memoryOf(&v))
+	case unsafe.Sizeof(v) >= stringSize && c.form == textRecordForm && len(b) > 0: // an absent key has no record
+		c.layout.Load(unsafe.Pointer(&v), b)
 	}
 	return v
 }
@@ -157,6 +164,10 @@ func (c *valueCodec[V]) get(from *store.View, key, buf []byte) (v V, found bool)
 	case size == stringSize && c.form == stringForm:
 		lv, found := from.Get(key, nil) // a new copy, which can become the string
 		return as[V](unsafe.String(unsafe.SliceData(lv.Bytes), len(lv.Bytes))), found
+	case size >= stringSize && c.form == textRecordForm:
+		var room [256]byte
+		lv, found := from.Get(key, room[:0])
+		return c.decodeCopy(lv.Bytes), found
 	}
 	lv, found := from.Get(key, buf)
 	return c.decode(lv), found

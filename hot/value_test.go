@@ -135,9 +135,9 @@ func TestTypesWithPointersAreRefused(t *testing.T) {
 		t.Errorf("got %v and %v", err, builderErr)
 	}
 	typeIsRefused[struct{ Next *int }](t, "field Next is a *int")
-	typeIsRefused[struct{ In [2]struct{ Tags []byte } }](t, "field In[0].Tags is a []uint8")
+	typeIsRefused[struct{ In [2]struct{ Tags []int } }](t, "field In[0].Tags is a []int")
 	typeIsRefused[struct{ seen map[int]int }](t, "field seen")
-	typeIsRefused[struct{ Name string }](t, "field Name is a string")
+	typeIsRefused[struct{ _ string }](t, "field _ is blank")
 	typeIsRefused[struct{ When time.Time }](t, "field When.loc")
 	typeIsRefused[struct{ _ *int }](t, "field _")
 	typeIsRefused[any](t, "interface")
@@ -158,7 +158,7 @@ func TestFileRecordsItsFields(t *testing.T) {
 	const fields = "{FirstRow uint32; End uint32}"
 	path := filepath.Join(t.TempDir(), "index")
 	succeeds(0, succeeds(hot.NewBuilder[span]()).Save(path))
-	if info := succeeds(hot.Inspect(path)); info.Version != 2 || info.Values != hot.RecordValues || info.Fields != fields {
+	if info := succeeds(hot.Inspect(path)); info.Version != 3 || info.Values != hot.RecordValues || info.Fields != fields {
 		t.Errorf("got %+v", info)
 	}
 	closeOrPanic(succeeds(hot.Open[struct{ firstRow, end uint32 }](path)))

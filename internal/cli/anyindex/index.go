@@ -9,6 +9,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
+	"github.com/hotpack-go/hotpack/internal/engine/store"
 )
 
 // Record is a key and its value. Fields that the kind of values does not use are zero.
@@ -20,6 +21,7 @@ type Index interface {
 	Values() Kind
 	Len() int
 	Stats() hot.Stats
+	store.Public
 	Has(key []byte) bool
 	// GetBatch sets the value of each record whose key is present, and found for all.
 	GetBatch(records []Record, found []bool)

@@ -6,6 +6,7 @@ import (
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/record"
+	"github.com/hotpack-go/hotpack/internal/engine/store"
 )
 
 // Kind is what an index maps its keys to. Its Shape is nil unless they are record values.
@@ -56,7 +57,7 @@ func (a adapter[V]) wrap(ix *hot.Index[V], err error) (Index, error) {
 		return nil, err
 	}
 	if a.kind == raws.kind {
-		a.kind.Shape = record.ShapeOf(ix)
+		a.kind = store.Of(ix).Kind()
 	}
 	return &index[V]{Index: ix, adapter: a}, nil
 }

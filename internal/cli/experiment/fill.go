@@ -35,7 +35,7 @@ func fill(s *Sample, setting Setting, budget int64, shuffled bool) (footprint, e
 		}
 	}
 	if budget == 0 { // a trial ends with its last Put
-		store.Rest(ix)
+		store.Of(ix).Rest()
 	}
 	stats := ix.Stats()
 	return footprint{growing: stats.NodeBytes + stats.LeafBytes, nodes: stats.NodeBytes, fixed: stats.TableBytes + stats.OtherBytes}, nil

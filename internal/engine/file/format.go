@@ -64,6 +64,9 @@ type Meta struct {
 // oldestVersion returns the oldest format that can hold m.
 func (m *Meta) oldestVersion() int {
 	hasPhrases := func(b *leaf.Tables) bool { return b.Phrases() != nil }
+	if m.Kind.Class == leaf.RecordClass && m.Kind.HasText() {
+		return 3
+	}
 	if m.Kind.Class == leaf.RecordClass || m.Codec == codec.Phrases || slices.ContainsFunc(m.Tables[:], hasPhrases) {
 		return 2
 	}

@@ -26,14 +26,13 @@ type Batch struct {
 	referred   *fsst.Table
 
 	// What a Writer works out once for each entry, with one pair of tables.
-	tables     *Tables
-	shared     []int
-	plainEnds  []int // running size of the plain entries
-	codes      []fsst.Code
-	codeEnds   []int
-	codedEnds  []int // running size of the codes
-	stored     []byte
-	storedEnds []uint64 // end<<1 | coded
+	tables    *Tables
+	shared    []int
+	plainEnds []int // running size of the plain entries
+	codes     []fsst.Code
+	codeEnds  []int
+	codedEnds []int // running size of the codes
+	stored    storedValues
 }
 
 // Reset empties b, and makes it one of the given kind.
@@ -48,14 +47,15 @@ func (b *Batch) Reset(kind Kind) {
 }
 
 func (b *Batch) forget(tables *Tables) {
-	b.tables, b.shared, b.codes, b.stored = tables, b.shared[:0], b.codes[:0], b.stored[:0]
-	b.plainEnds, b.codeEnds, b.codedEnds, b.storedEnds = b.plainEnds[:0], b.codeEnds[:0], b.codedEnds[:0], b.storedEnds[:0]
+	b.tables, b.shared, b.codes = tables, b.shared[:0], b.codes[:0]
+	b.plainEnds, b.codeEnds, b.codedEnds = b.plainEnds[:0], b.codeEnds[:0], b.codedEnds[:0]
+	b.stored.reset()
 }
 
 // Size returns the bytes that b holds on to.
 func (b *Batch) Size() int {
-	return b.expander.Size() + cap(b.references) + cap(b.keys) + cap(b.values) + cap(b.stored) + 2*cap(b.codes) + 8*(cap(b.keyEnds)+cap(b.numbers)+
-		cap(b.valueEnds)+cap(b.shared)+cap(b.plainEnds)+cap(b.codeEnds)+cap(b.codedEnds)+cap(b.storedEnds))
+	return b.expander.Size() + cap(b.references) + cap(b.keys) + cap(b.values) + b.stored.size() + 2*cap(b.codes) + 8*(cap(b.keyEnds)+cap(b.numbers)+
+		cap(b.valueEnds)+cap(b.shared)+cap(b.plainEnds)+cap(b.codeEnds)+cap(b.codedEnds))
 }
 
 // Len returns the number of keys.
@@ -157,28 +157,6 @@ func (b *Batch) AppendKeysFrom(l *Leaf, p *Place, key []byte, from, to int) {
 	}
 	run := l.run()
 	b.keys, b.keyEnds = b.expander.Resume(&run, &p.coded, key, b.keys, b.keyEnds, from, to)
-}
-
-// AppendValues is the part of AppendLeaf that AppendKeys leaves out.
-func (b *Batch) AppendValues(l *Leaf, from, to int) {
-	switch b.kind.Class {
-	case UintClass:
-		c := loadColumn(l.bytes[l.valuesAt():])
-		b.numbers = c.expand(b.numbers, from, to)
-	case BytesClass:
-		s := loadStrings(l.bytes[l.valuesAt():])
-		for i := from; i < min(to, s.ends.count); i++ {
-			b.values = s.appendValue(b.values, i, l.tables)
-			b.valueEnds = append(b.valueEnds, len(b.values))
-		}
-	case RecordClass:
-		var t table
-		t.load(l.bytes[l.valuesAt():])
-		end, size := len(b.values), b.kind.Shape.Size
-		for b.values = t.appendRecords(b.values, b.kind.Shape, from, to); end < len(b.values); end += size {
-			b.valueEnds = append(b.valueEnds, end+size)
-		}
-	}
 }
 
 // AppendKeys is AppendLeaf without the values.

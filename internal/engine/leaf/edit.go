@@ -110,22 +110,3 @@ func (w *Writer) rewrite(l *Leaf, key []byte, e *edit) []byte {
 func (w *Writer) Without(l *Leaf, from, to int) []byte {
 	return w.rewrite(l, nil, &edit{rank: from, removed: to - from})
 }
-
-// One returns the leaf for a single key, in two parts. The second may be v's own bytes, so that a
-// large value is copied only once.
-func (w *Writer) One(key []byte, v Value) (head, tail []byte) {
-	b := &w.old
-	if b.Reset(w.Kind); w.Kind != Bytes {
-		b.Append(key, v)
-		return w.Encode(b, 0, 1), nil
-	}
-	b.Append(key, Value{})
-	var l Leaf
-	l.Load(w.Encode(b, 0, 1), w.Kind, w.Tables)
-	end, tail := uint64(len(v.Bytes))<<1, v.Bytes
-	if code, shorter := w.codeOf(v.Bytes); shorter {
-		end, tail = uint64(len(code))<<1|1, code
-	}
-	w.out = appendColumn(w.out[:l.valuesAt()], []uint64{end})
-	return w.out, tail
-}

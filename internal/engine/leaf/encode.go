@@ -21,19 +21,18 @@ type Writer struct {
 	// Ahead, if set, must stand for the value that One is given. It is used if it has the same table.
 	Ahead *Coding
 
-	out     []byte
-	first   []fsst.Code
-	numbers []uint64
-	frames  []frame
-	stored  []byte
-	editor  fsst.Editor
-	old     Batch
-	tail    tail
+	out    []byte
+	first  []fsst.Code
+	values valueWriter
+	stored []byte
+	editor fsst.Editor
+	old    Batch
+	tail   tail
 }
 
 // Size returns the bytes of working memory that w holds on to.
 func (w *Writer) Size() int {
-	return cap(w.out) + 2*cap(w.first) + 8*cap(w.numbers) + 32*cap(w.frames) + cap(w.stored) + w.editor.Size() + w.old.Size() +
+	return cap(w.out) + 2*cap(w.first) + w.values.size() + cap(w.stored) + w.editor.Size() + w.old.Size() +
 		cap(w.tail.keys) + cap(w.tail.last)
 }
 
@@ -49,9 +48,6 @@ func (w *Writer) Prepare(b *Batch, to int) {
 	}
 	if len(b.plainEnds) == 0 {
 		b.plainEnds, b.codedEnds = append(b.plainEnds, 0), append(b.codedEnds, 0)
-	}
-	if len(b.storedEnds) == 0 {
-		b.storedEnds = append(b.storedEnds, 0)
 	}
 	if len(b.codeEnds) == 0 {
 		b.codeEnds = append(b.codeEnds, 0)
@@ -74,12 +70,8 @@ func (w *Writer) Prepare(b *Batch, to int) {
 			}
 			b.codedEnds = append(b.codedEnds, b.codedEnds[i]+phrase.Size(b.codes[b.codeEnds[i]:b.codeEnds[i+1]]))
 		}
-		if w.Kind == Bytes && len(b.storedEnds) == i+1 {
-			var isCoded uint64
-			b.stored, isCoded = appendStored(b.stored, b.Value(i).Bytes, w.Tables.values())
-			b.storedEnds = append(b.storedEnds, uint64(len(b.stored))<<1|isCoded)
-		}
 	}
+	w.prepareValues(b, to)
 }
 
 // Decode makes b the keys and values of l. If l is coded with w's tables, b keeps
@@ -94,11 +86,7 @@ func (w *Writer) Decode(b *Batch, l *Leaf) {
 		run := l.run()
 		b.codes, b.codeEnds = w.editor.Codes(&run, b.codes, append(b.codeEnds, 0))
 	}
-	if w.Kind == Bytes {
-		s := loadStrings(l.bytes[l.valuesAt():])
-		b.storedEnds = s.ends.expand(append(b.storedEnds, 0), 0, All)
-		b.stored = append(b.stored, s.data[:b.storedEnds[len(b.storedEnds)-1]>>1]...)
-	}
+	w.keepValues(b, l)
 }
 
 // maxCoded is the most bytes of symbols in a leaf. It leaves room for what phrases add.
@@ -123,13 +111,7 @@ func (w *Writer) codeFirst(b *Batch, i int) {
 // choose picks the smallest form for a range of b, after codeFirst for its start.
 func (w *Writer) choose(c *choice, b *Batch, from, to int) {
 	w.Prepare(b, to)
-	n, values := to-from, 0
-	switch w.Kind.Class {
-	case BytesClass:
-		values = int(b.storedEnds[to]>>1 - b.storedEnds[from]>>1)
-	case RecordClass:
-		values = w.Kind.recordLoad(n)
-	}
+	n, values := to-from, w.valueLoadOf(b, from, to)
 	rest := b.plainEnds[to] - b.plainEnds[from+1]
 	c.form, c.size, c.fill = plain, frontcoding.EntrySize(0, len(b.Key(from)))+rest, w.fill(n, rest, values)
 	if w.Tables.keys() != nil {
@@ -186,7 +168,7 @@ func (w *Writer) Encode(b *Batch, from, to int) []byte {
 	default:
 		dst = appendBitmap(dst, b, from, to)
 	}
-	if c.form == coded || w.Tables.values() != nil {
+	if c.form == coded || w.Tables.codesValues() {
 		flags |= byte(w.TableID) << tableShift
 	}
 	if w.Filter {
@@ -216,23 +198,6 @@ func (w *Writer) usePadding() {
 	if len(w.stored) <= size {
 		w.out, w.stored = w.stored, w.out
 	}
-}
-
-func (w *Writer) appendValues(dst []byte, b *Batch, from, to int) []byte {
-	switch w.Kind.Class {
-	case UintClass:
-		return appendColumn(dst, b.numbers[from:to])
-	case BytesClass:
-		start := b.storedEnds[from] &^ 1
-		w.numbers = w.numbers[:0]
-		for _, end := range b.storedEnds[from+1 : to+1] {
-			w.numbers = append(w.numbers, end-start)
-		}
-		return append(appendColumn(dst, w.numbers), b.stored[start>>1:b.storedEnds[to]>>1]...)
-	case RecordClass:
-		return w.appendTable(dst, b.values[b.valueEnds[from]:b.valueEnds[to]])
-	}
-	return dst
 }
 
 // Bit returns the discriminating bit between keys i-1 and i.

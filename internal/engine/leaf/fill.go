@@ -56,19 +56,3 @@ func (f *Format) Overfull(l *Leaf) bool {
 func (f *Format) Sparse(l *Leaf) bool {
 	return (l.form() != coded || max(4*l.length, l.tables.load(l.count)) < f.Limit) && f.Fill(l) < Full/2
 }
-
-// TooLargeToShare reports whether a new value and the one key of l should have a leaf
-// each, so that no write copies a large value that it does not change.
-func (f *Format) TooLargeToShare(l *Leaf, v Value) bool {
-	load := len(v.Bytes)
-	if f.Kind.Class == RecordClass {
-		load = f.Kind.recordLoad(1)
-	}
-	return f.Kind.hasBytes() && l.Single() && (f.Fill(l) > Full || f.fill(0, 0, load) > Full)
-}
-
-// maxShared returns the most bytes of values that several keys of a leaf can have, before compression.
-func (f *Format) maxShared() int { return 32 * f.Limit }
-
-// Solitary reports whether v is so large that its key must have a leaf to itself at once.
-func (f *Format) Solitary(v Value) bool { return f.Kind == Bytes && len(v.Bytes) > f.maxShared() }

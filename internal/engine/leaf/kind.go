@@ -42,6 +42,27 @@ func (k Kind) String() string {
 	return [...]string{"none", "uint", "bytes", "record"}[k.Class]
 }
 
+// HasText reports whether the values are bytes, or records with text fields.
+func (k Kind) HasText() bool { return k.Class == BytesClass || k.Shape != nil && k.Shape.Texts > 0 }
+
+func (k Kind) storage() Class {
+	if k.HasText() {
+		return BytesClass
+	}
+	return k.Class
+}
+
+// MaxRecord is the length of the longest Value.Bytes of any kind.
+const MaxRecord = MaxValue + record.MaxSize
+
+// MaxBytes returns the length of the longest Value.Bytes. The texts of a record may together be as long as a value.
+func (k Kind) MaxBytes() int {
+	if k.Shape != nil {
+		return MaxValue + k.Shape.Size
+	}
+	return MaxValue
+}
+
 // hasBytes reports whether the values travel in Value.Bytes, and count towards a leaf's fill.
 func (k Kind) hasBytes() bool { return k.Class >= BytesClass }
 

@@ -77,28 +77,6 @@ func (w *Writer) splitPlain(l *Leaf, half func(leaf []byte)) (bit uint32, ok boo
 // finishHalf completes a leaf that has been written up to the end of its keys, which are a range of l's.
 func (w *Writer) finishHalf(dst []byte, l *Leaf, symbols, from, to int) []byte {
 	dst = append(sealKeys(dst, l.flags, to-from, symbols), l.filter()...)
-	switch values := l.bytes[l.valuesAt():]; w.Kind.Class {
-	case UintClass:
-		c := loadColumn(values)
-		w.numbers = c.expand(w.numbers[:0], from, to)
-		dst = appendColumn(dst, w.numbers)
-	case BytesClass:
-		s := loadStrings(values)
-		var start uint64
-		if from > 0 {
-			start = s.ends.at(from-1) &^ 1
-		}
-		w.numbers = s.ends.expand(w.numbers[:0], from, to)
-		for i := range w.numbers {
-			w.numbers[i] -= start
-		}
-		dst = append(appendColumn(dst, w.numbers), s.data[start>>1:s.ends.at(to-1)>>1]...)
-	case RecordClass:
-		var t table
-		t.load(values)
-		w.stored = t.appendRecords(w.stored[:0], w.Kind.Shape, from, to)
-		dst = w.appendTable(dst, w.stored)
-	}
-	w.out = dst
-	return dst
+	w.out = w.appendValueRange(dst, l, from, to)
+	return w.out
 }

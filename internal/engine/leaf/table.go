@@ -167,23 +167,23 @@ func appendTableHeader(dst []byte, count, rowBits, frames int) []byte {
 func (w *Writer) appendTable(dst, records []byte) []byte {
 	shape := w.Kind.Shape
 	count, rowBits, frameBytes := len(records)/shape.Size, 0, 0
-	w.numbers, w.frames = w.numbers[:0], w.frames[:0]
+	w.values.numbers, w.values.frames = w.values.numbers[:0], w.values.frames[:0]
 	for _, c := range shape.Columns {
 		for at := 0; at < len(records); at += shape.Size {
-			w.numbers = append(w.numbers, c.Get(records[at:]))
+			w.values.numbers = append(w.values.numbers, c.Get(records[at:]))
 		}
-		f := frameFor(w.numbers[len(w.numbers)-count:])
-		w.frames, rowBits, frameBytes = append(w.frames, f), rowBits+f.width, frameBytes+f.size()
+		f := frameFor(w.values.numbers[len(w.values.numbers)-count:])
+		w.values.frames, rowBits, frameBytes = append(w.values.frames, f), rowBits+f.width, frameBytes+f.size()
 	}
 	dst = appendTableHeader(dst, count, rowBits, frameBytes)
-	for j := range w.frames {
-		dst = w.frames[j].append(dst)
+	for j := range w.values.frames {
+		dst = w.values.frames[j].append(dst)
 	}
 	out := bitWriter{dst: dst}
 	for i := range count {
-		for j := range w.frames {
-			f := &w.frames[j]
-			out.write(f.residue(i, w.numbers[j*count+i]), f.width)
+		for j := range w.values.frames {
+			f := &w.values.frames[j]
+			out.write(f.residue(i, w.values.numbers[j*count+i]), f.width)
 		}
 	}
 	return out.finish()

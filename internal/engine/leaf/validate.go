@@ -114,39 +114,3 @@ func (l *Leaf) validateFilter(keys *Batch) error {
 	}
 	return nil
 }
-
-func (l *Leaf) validateValues(n, limit int) error {
-	if l.kind == Set {
-		return nil
-	}
-	rest := l.bytes[l.valuesAt():]
-	if l.kind.Class == RecordClass {
-		// The bound on the fill bounds what a forged table of constants can expand to.
-		if !validTable(rest, l.kind.Shape, n) || l.kind.recordLoad(n-2) > 4*limit {
-			return errValues
-		}
-		return nil
-	}
-	c := loadColumn(rest)
-	if c.size == 0 || c.count != n {
-		return errValues
-	}
-	if l.kind == Uint {
-		return nil
-	}
-	rest = rest[c.size:]
-	var start uint64
-	for i := range n {
-		end := c.at(i) >> 1
-		if end < start || end > uint64(len(rest)) || end-start > MaxValue {
-			return errValues
-		}
-		if c.at(i)&1 != 0 {
-			if l.tables.values() == nil || uint(l.tables.Values.ValueLen(rest[start:end])) > MaxValue {
-				return errValues
-			}
-		}
-		start = end
-	}
-	return nil
-}

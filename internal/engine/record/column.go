@@ -7,7 +7,8 @@ import (
 
 // Column is a part of a record that a leaf packs as one number: a field, or up to 8 bytes
 // of an array of bytes. Those are read big-endian, so that addresses and IDs which share
-// their first bytes are close numbers. A signed field is extended by its sign.
+// their first bytes are close numbers. A signed field is extended by its sign. The number of a
+// text field is its length.
 type Column struct {
 	offset int32
 	form   form
@@ -30,9 +31,13 @@ const (
 	bytes4
 	bytes8
 	bools
+	texts
 )
 
 func appendColumns(dst []Column, offset int, t Type) []Column {
+	if t == Text {
+		return append(dst, Column{int32(offset), texts})
+	}
 	first := [...]form{Uint: uint8s, Int: int8s, Float: uint8s, Bool: bools, Bytes: bytes1}[t.Class]
 	for end := offset + t.Size; offset < end; {
 		log := min(bits.Len(uint(end-offset))-1, 3)
@@ -42,13 +47,16 @@ func appendColumns(dst []Column, offset int, t Type) []Column {
 	return dst
 }
 
+// IsText reports whether c is a text field.
+func (c Column) IsText() bool { return c.form == texts }
+
 // Get returns the column's number in a record.
 func (c Column) Get(record []byte) uint64 {
 	b := record[c.offset:]
 	switch c.form {
 	case uint16s:
 		return uint64(binary.LittleEndian.Uint16(b))
-	case uint32s:
+	case uint32s, texts:
 		return uint64(binary.LittleEndian.Uint32(b))
 	case uint64s, int64s:
 		return binary.LittleEndian.Uint64(b)
@@ -75,7 +83,7 @@ func (c Column) Set(record []byte, v uint64) {
 	switch c.form {
 	case uint16s, int16s:
 		binary.LittleEndian.PutUint16(b, uint16(v))
-	case uint32s, int32s:
+	case uint32s, int32s, texts:
 		binary.LittleEndian.PutUint32(b, uint32(v))
 	case uint64s, int64s:
 		binary.LittleEndian.PutUint64(b, v)

@@ -58,9 +58,38 @@ func TestShapesReadBack(t *testing.T) {
 			t.Errorf("%v parses as %v, %t", f.Type, got, ok)
 		}
 	}
-	for _, text := range []string{"", "float16", "int24", "[0]byte", "[+3]byte", "3", "[65537]byte", "string"} {
+	for _, text := range []string{"", "float16", "int24", "[0]byte", "[+3]byte", "3", "[65537]byte", "string32"} {
 		if got, ok := ParseType(text); ok {
 			t.Errorf("%q parses as %v", text, got)
 		}
+	}
+}
+
+func TestTextsFollowTheFields(t *testing.T) {
+	type withTexts struct {
+		A    uint8
+		Name string
+		B    int16
+		Data []byte
+	}
+	l, err := LayoutOf(reflect.TypeFor[withTexts]())
+	if err != nil || l.Shape.String() != "{A uint8; Name string; B int16; Data string}" {
+		t.Fatalf("got %v, %v", l.Shape, err)
+	}
+	want := withTexts{1, "ab", -2, []byte("c")}
+	record := l.Append(nil, unsafe.Pointer(&want))
+	if string(record) != "\x01\x02\x00\x00\x00\xfe\xff\x01\x00\x00\x00abc" {
+		t.Errorf("the record is %x", record)
+	}
+	var got withTexts
+	if l.Load(unsafe.Pointer(&got), record); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+	var fields [][]byte
+	for _, b := range l.Shape.All(record) {
+		fields = append(fields, b)
+	}
+	if joined := l.Shape.Join([]byte("before"), func(i int) []byte { return fields[i] }); string(fields[1]) != "ab" || string(joined) != "before"+string(record) {
+		t.Errorf("the fields %q join to %q", fields, joined)
 	}
 }

@@ -1,8 +1,11 @@
-// Package record describes values of a fixed size: which fields they have, and how they
+// Package record describes values that have fields: which fields they have, and how they
 // are laid out between a Go type, a leaf and text.
 //
 // A record travels as its fields in order, without padding. Numbers are little-endian,
-// floats are their IEEE 754 bits, and a bool is 0 or 1.
+// floats are their IEEE 754 bits, and a bool is 0 or 1. A text field has only its length there, in
+// 4 bytes, and the texts follow the last field:
+//
+//	| fields, Shape.Size bytes in all | the text of each text field |
 package record
 
 import (
@@ -15,7 +18,7 @@ import (
 	"unicode"
 )
 
-// MaxSize is the length of the longest record.
+// MaxSize is the length of the longest record, without its texts.
 const MaxSize = 64 << 10
 
 // Class is what the bytes of a field mean.
@@ -27,8 +30,12 @@ const (
 	Int
 	Float
 	Bool
-	Bytes // an array of bytes
+	Bytes  // an array of bytes
+	String // a string or a []byte
 )
+
+// Text is the type of a string or []byte field.
+var Text = Type{String, 4}
 
 // Type is the type of a field.
 type Type struct {
@@ -44,6 +51,8 @@ func (t Type) valid() bool {
 		return t.Size == 4 || t.Size == 8
 	case Bool:
 		return t.Size == 1
+	case String:
+		return t == Text
 	}
 	return t.Class == Bytes && t.Size > 0 && t.Size <= MaxSize
 }
@@ -53,6 +62,8 @@ func (t Type) String() string {
 	switch t.Class {
 	case Bool:
 		return "bool"
+	case String:
+		return "string"
 	case Bytes:
 		return "[" + strconv.Itoa(t.Size) + "]byte"
 	}
@@ -61,6 +72,9 @@ func (t Type) String() string {
 
 // ParseType reads what String writes. It also takes "int", "uint" and "float", for 64 bits.
 func ParseType(text string) (Type, bool) {
+	if text == Text.String() {
+		return Text, true
+	}
 	for class := Uint; class <= Bool; class++ {
 		for size := 1; size <= 8; size *= 2 {
 			if t := (Type{class, size}); t.valid() && (t.String() == text || t.String() == text+"64") {
@@ -73,7 +87,7 @@ func ParseType(text string) (Type, bool) {
 	return t, t.valid() && t.String() == text
 }
 
-// Field is a number, a bool or an array of bytes. Nested structs and other arrays are
+// Field is a number, a bool, a text or an array of bytes. Nested structs and other arrays are
 // flattened, with names such as "Box.Corner[1]". A value that is one number has no name.
 type Field struct {
 	Name string
@@ -84,7 +98,8 @@ type Field struct {
 type Shape struct {
 	Fields  []Field
 	Columns []Column
-	Size    int
+	Size    int // of a record without its texts
+	Texts   int // how many fields are texts
 }
 
 // NewShape returns the shape with the given fields.
@@ -98,6 +113,9 @@ func NewShape(fields []Field) (*Shape, error) {
 			return nil, fmt.Errorf("field %q has no valid type", f.Name)
 		}
 		s.Columns = appendColumns(s.Columns, s.Size, f.Type)
+		if f.Type == Text {
+			s.Texts++
+		}
 		if s.Size += f.Size; s.Size > MaxSize {
 			return nil, errTooLarge
 		}

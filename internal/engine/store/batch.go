@@ -19,8 +19,8 @@ type batchEntry struct {
 }
 
 // Add appends a put or, without keep, a delete. A put that is too long fails the whole batch.
-func (b *Batch) Add(key []byte, v leaf.Value, keep bool) {
-	if err := CheckEntry(key, v); err != nil {
+func (b *Batch) Add(kind leaf.Kind, key []byte, v leaf.Value, keep bool) {
+	if err := CheckEntry(kind, key, v); err != nil {
 		if keep && b.err == nil {
 			b.err = err
 		}

@@ -33,7 +33,7 @@ func samplerLimits(s file.Settings, memory int64) codec.Limits {
 	case codec.HOPE:
 		limits.WholeKeys = 8 << 20
 	}
-	if s.Codec == codec.Plain || s.Codec == codec.HOPE && s.Kind != leaf.Bytes {
+	if s.Codec == codec.Plain || s.Codec == codec.HOPE && !s.Kind.HasText() {
 		limits.Bytes = 0
 	}
 	if memory > 0 {

@@ -95,7 +95,7 @@ func (g *generation) getGroup(keys [][]byte, values *[Group]leaf.Value, found []
 		return
 	}
 	var records []byte // one allocation for them all
-	if shape := g.settings.Kind.Shape; shape != nil {
+	if shape := g.settings.Kind.Shape; shape != nil && shape.Texts == 0 {
 		records = make([]byte, 0, len(keys)*shape.Size)
 	}
 	for i := range keys {

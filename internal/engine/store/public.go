@@ -1,7 +1,21 @@
 package store
 
-// Public is a *hot.Index of any values, or a type that embeds one.
-type Public interface{ Len() int }
+import "github.com/hotpack-go/hotpack/internal/engine/leaf"
 
-// Rest is Index.Rest for the command line, which measures filled indexes. Package hot sets it.
-var Rest func(Public)
+// Link leads from a hot.Index, which embeds it, to the Index under it. Nothing of it is exported, so the
+// command line can reach the engine, and users of package hot see no more.
+type Link struct{ index *Index }
+
+// Link returns the link to ix.
+func (ix *Index) Link() Link { return Link{ix} }
+
+func (l *Link) linked() *Index { return l.index }
+
+// Public is a *hot.Index of any values, or a type that embeds one.
+type Public interface{ linked() *Index }
+
+// Of returns the Index under p. That is closed if p becomes unreachable.
+func Of(p Public) *Index { return p.linked() }
+
+// Kind returns the kind of the values.
+func (ix *Index) Kind() leaf.Kind { return ix.config.Kind }

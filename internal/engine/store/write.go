@@ -8,12 +8,12 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 )
 
-// CheckEntry returns an error if a key or its value is too long.
-func CheckEntry(key []byte, v leaf.Value) error {
+// CheckEntry returns an error if a key or its value, which is of the given kind, is too long.
+func CheckEntry(kind leaf.Kind, key []byte, v leaf.Value) error {
 	switch {
 	case len(key) > MaxKey:
 		return errs.ErrKeyTooLong
-	case len(v.Bytes) > leaf.MaxValue:
+	case len(v.Bytes) > kind.MaxBytes():
 		return errs.ErrValueTooLong
 	}
 	return nil
@@ -21,7 +21,7 @@ func CheckEntry(key []byte, v leaf.Value) error {
 
 // Put sets the value of a key, and reports whether it had one.
 func (ix *Index) Put(key []byte, v leaf.Value) (replaced bool, err error) {
-	if err := CheckEntry(key, v); err != nil && !ix.owner.Closed() {
+	if err := CheckEntry(ix.Kind(), key, v); err != nil && !ix.owner.Closed() {
 		return false, err
 	}
 	return ix.set(key, v, true)
@@ -91,7 +91,7 @@ func (ix *Index) Update(key []byte, decide Decision) error {
 		}
 		switch v, action := decide(old, found, newRecord); {
 		case action == Store:
-			if err := CheckEntry(key, v); err != nil {
+			if err := CheckEntry(ix.Kind(), key, v); err != nil {
 				return err
 			}
 			if err := e.prepare(v, patient); err != nil {
