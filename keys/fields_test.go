@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"net/netip"
 	"slices"
 	"testing"
 	"time"
@@ -107,6 +108,7 @@ func allKinds() []kind {
 		newKind("int64", rapid.Int64(), cmp.Compare, keys.AppendInt64, (*keys.Decoder).Int64),
 		newKind("float32", float32s, cmp.Compare, keys.AppendFloat32, (*keys.Decoder).Float32),
 		newKind("float64", float64s, cmp.Compare, keys.AppendFloat64, (*keys.Decoder).Float64),
+		newKind("addr", genAddr, netip.Addr.Compare, keys.AppendAddr, (*keys.Decoder).Addr),
 		newKind("natural", genNatural, compareNatural, keys.AppendNatural, (*keys.Decoder).Natural),
 		newKind("bool", rapid.Bool(), func(a, b bool) int { return bit[a] - bit[b] }, keys.AppendBool, (*keys.Decoder).Bool),
 		newKind("time", times, time.Time.Compare, keys.AppendTime, (*keys.Decoder).Time),

@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"math"
+	"net/netip"
 	"slices"
 	"strings"
 	"testing"
@@ -84,6 +85,21 @@ func TestGolden(t *testing.T) {
 		}
 	}
 
+	pin(t, keys.AppendAddr, netip.Addr{}, "00")
+	pin(t, keys.AppendAddr, netip.MustParseAddr("192.0.2.1"), "04 c0000201")
+	pin(t, keys.AppendAddr, netip.MustParseAddr("::ffff:192.0.2.1"), "06 00000000 00000000 0000ffff c0000201")
+	pin(t, keys.AppendAddr, netip.MustParseAddr("fe80::1%eth0"), "06 fe800000 00000000 00000000 00000001")
+
+	for p, want := range map[netip.Prefix]string{
+		{}:                                     "00",
+		netip.MustParsePrefix("10.1.2.3/15"):   "04 0a000000 0f",
+		netip.MustParsePrefix("2001:db8::/32"): "06 20010db8 00000000 00000000 00000000 20",
+	} {
+		if got := keys.AppendNetwork([]byte{0xaa}, p); !slices.Equal(got, unhex(t, "aa"+want)) {
+			t.Errorf("network %v: %x, want %s", p, got, want)
+		}
+	}
+
 	markers := keys.AppendNull(keys.AppendNotNull(keys.AppendNull(nil, keys.NullsFirst)), keys.NullsLast)
 	if !slices.Equal(markers, []byte{0, 1, 2}) {
 		t.Errorf("NULL markers %x", markers)
@@ -99,6 +115,7 @@ func TestMalformed(t *testing.T) {
 		{"float64", "7fffffffffffffff", "zero or NaN"},
 		{"float64", "0000000000000001", "zero or NaN"},
 		{"time", "8000000000000000 3b9aca00", "byte 8: nanoseconds"},
+		{"addr", "05 00000000", "byte 0: not a family"},
 		{"string", "61 0103 00", "byte 1: a bad escape"},
 		{"bytes", "61 01 00", "byte 1: a bad escape"},
 		{"natural", "61 0103 00", "byte 1: a bad escape"},
