@@ -12,6 +12,7 @@ type Builder interface {
 	OnProgress(report func(done, total int64) error)
 	// SetShape is for a builder of record values that was made without one. See record.SetShape.
 	SetShape(shape *record.Shape, convert func(dst, added []byte) []byte)
+	SetMetadata(name, value string) error
 	Finish() (Index, error)
 	Save(path string) error
 	Close()

@@ -19,6 +19,9 @@ type Record = input.Record
 // it yields are valid until the next step.
 type Index interface {
 	Values() Kind
+	Schema() Schema
+	Metadata(name string) (string, bool)
+	SetMetadata(name, value string) error
 	Len() int
 	Stats() hot.Stats
 	store.Public
@@ -29,6 +32,8 @@ type Index interface {
 	// Count scans a range, and returns its number of keys.
 	Count(from, to []byte) int
 	Ranks() (Ranks, error)
+	// Floor returns the record of the greatest key that is not above key.
+	Floor(key []byte) (Record, bool)
 	PrefixesOf(key []byte) iter.Seq[Record]
 	LongestPrefix(key []byte) (Record, bool)
 	Search(a hot.Automaton) iter.Seq[Record]
@@ -56,11 +61,14 @@ type Cursor interface {
 type index[V any] struct {
 	*hot.Index[V]
 	adapter[V]
+	schema Schema
 	keys   [][]byte // for GetBatch and PutBatch
 	values []V
 }
 
 func (ix *index[V]) Values() Kind { return ix.kind }
+
+func (ix *index[V]) Schema() Schema { return ix.schema }
 
 // Close drops the error, since giving memory back can lose no data.
 func (ix *index[V]) Close() { _ = ix.Index.Close() }
@@ -89,6 +97,11 @@ func (ix *index[V]) Count(from, to []byte) (n int) {
 		n++
 	}
 	return n
+}
+
+func (ix *index[V]) Floor(key []byte) (Record, bool) {
+	floor, v, ok := ix.Index.Floor(key)
+	return ix.record(floor, v), ok
 }
 
 func (ix *index[V]) PrefixesOf(key []byte) iter.Seq[Record] {

@@ -1,6 +1,7 @@
 package anyindex
 
 import (
+	"errors"
 	"iter"
 
 	"github.com/hotpack-go/hotpack/hot"
@@ -59,7 +60,11 @@ func (a adapter[V]) wrap(ix *hot.Index[V], err error) (Index, error) {
 	if a.kind == raws.kind {
 		a.kind = store.Of(ix).Kind()
 	}
-	return &index[V]{Index: ix, adapter: a}, nil
+	schema, err := readSchema(a.kind, ix.Metadata)
+	if err != nil {
+		return nil, errors.Join(err, ix.Close())
+	}
+	return &index[V]{Index: ix, adapter: a, schema: schema}, nil
 }
 
 func (a adapter[V]) records(seq iter.Seq2[[]byte, V]) iter.Seq[Record] {
