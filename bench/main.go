@@ -33,6 +33,7 @@ var commands = []command{
 	{"options", "what the root table, the filter and the leaf size cost and gain", "paths", optionsCommand},
 	{"records", "a record as the value, beside a set and the peers", "paths", recordsCommand},
 	{"search", "fuzzy search and regular expressions beside vellum", "words,polish,paths", searchCommand},
+	{"wordlists", "a search for any of 100 words, and for any of 1,000", "words,polish,paths", wordlistsCommand},
 	{"threads", "two goroutines against one", "paths", threadsCommand},
 	{"churn", "resident memory after replacing and deleting keys", "paths", churnCommand},
 	{"soak", "random server workloads, checked against a model and the guarantees", "", soakCommand},

@@ -22,7 +22,8 @@ import (
 //	**       at the end: anything
 //
 // Two stars have that meaning only as a whole element of the path; elsewhere they are one.
-// An error is a [*SyntaxError].
+// An error is a [*SyntaxError]. As in path.Match, the ! of [!a], the name in [[:digit:]] and the
+// braces of {a,b} are plain characters: for those, use [Shell].
 func Glob(pattern string) (*Pattern, error) {
 	p := globParser{pattern: pattern}
 	re, err := p.parse()
@@ -41,6 +42,8 @@ func (globFault) Unwrap() error   { return path.ErrBadPattern }
 type globParser struct {
 	pattern string
 	at      int
+	// shellClasses is nil unless classes are read as a shell does. It has those read so far, by their text.
+	shellClasses map[string]*syntax.Regexp
 }
 
 func (p *globParser) fault(offset int, what globFault) error {
@@ -64,8 +67,10 @@ func node(op syntax.Op, sub ...*syntax.Regexp) *syntax.Regexp {
 
 func literal(r rune) *syntax.Regexp { return &syntax.Regexp{Op: syntax.OpLiteral, Rune: []rune{r}} }
 
+var slash = dfa.Range{Lo: '/', Hi: '/'}
+
 func (p *globParser) parse() (*syntax.Regexp, error) {
-	notSlash := classOf([]dfa.Range{{Lo: '/', Hi: '/'}}, true)
+	notSlash := classOf([]dfa.Range{slash}, true)
 	anything := node(syntax.OpStar, node(syntax.OpAnyChar))
 	whole := node(syntax.OpConcat)
 	for !p.done() {
@@ -80,6 +85,8 @@ func (p *globParser) parse() (*syntax.Regexp, error) {
 			term = node(syntax.OpStar, notSlash)
 		case p.take("?"):
 			term = notSlash
+		case p.shellClasses != nil && p.take("["):
+			term, err = p.shellClass()
 		case p.take("["):
 			term, err = p.class()
 		default:

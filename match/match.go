@@ -1,5 +1,5 @@
 // Package match makes automata for the Search method of package hot: [Fuzzy] for keys near
-// a word, [Regexp] and [Glob].
+// a word, [Regexp], [Glob] and [Shell].
 //
 // A pattern matches whole keys, and counts in characters. Keys are read as UTF-8, and as in
 // package regexp each byte that is not part of it is one character, U+FFFD.
@@ -14,10 +14,11 @@ import (
 )
 
 // Pattern is a set of keys. It is safe for concurrent use: any number of goroutines and
-// searches may share one. Only Fuzzy, Regexp and Glob make a usable Pattern.
+// searches may share one. Only Fuzzy, Regexp, Glob and Shell make a usable Pattern.
 //
 // Each search, and each call of Match or Distance, borrows a cache of states from the
-// pattern, and empties it when it passes 2 MiB.
+// pattern, and empties it when it passes 2 MiB. A pattern of thousands of characters, such
+// as a list of words, gets more: about 2 KiB for each, up to 64 MiB.
 //
 // Start, Accept, IsMatch and CanMatch are for automata that build on a Pattern. Their
 // states stay valid for ever, so they keep each one that is too large to be its own
@@ -48,11 +49,11 @@ func (p *Pattern) IsMatch(state int) bool { return p.dfa().Numbering().IsMatch(s
 // CanMatch is false only if no key that reaches state matches, however it goes on.
 func (p *Pattern) CanMatch(state int) bool { return p.dfa().Numbering().CanMatch(state) }
 
-// SyntaxError is the error for a bad regular expression or glob.
+// SyntaxError is the error for a bad regular expression, glob or shell pattern.
 type SyntaxError struct {
-	Pattern string
-	Offset  int   // of the fault in Pattern, in bytes from 0
-	Err     error // a *syntax.Error from Regexp; from Glob, one that is path.ErrBadPattern
+	Pattern string // from Shell, it may be one of those that the braces expand to
+	Offset  int    // of the fault in Pattern, in bytes from 0
+	Err     error  // a *syntax.Error from Regexp; from Glob and Shell, one that is path.ErrBadPattern
 }
 
 // Error gives the pattern, the offset and the fault.

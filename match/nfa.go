@@ -15,7 +15,11 @@ import (
 // characters each thread stands at a position: the program's start, or an instruction
 // that follows one which reads. A state is
 //
-//	| skipped<<2 | context: uvarint | a bitmap of the positions, less skipped bytes of zeros |
+//	| skipped<<3 | context: uvarint | a bitmap of the positions, less skipped bytes of zeros |
+//
+// or, if that is shorter, as it is for a few threads in a long program,
+//
+//	| listed | context: 1 | how far each position lies past the one before: uvarint |
 //
 // Assertions such as \b depend on the next character, so threads pass them when it comes.
 type nfa struct {
@@ -43,6 +47,7 @@ const (
 var examples = [...]rune{afterOther: ' ', afterWord: 'a', afterNewline: '\n', atStart: endOfText}
 
 const (
+	listed         = 4
 	endOfText      = -1
 	wordAssertions = syntax.EmptyWordBoundary | syntax.EmptyNoWordBoundary
 )
@@ -78,11 +83,15 @@ func compile(re *syntax.Regexp) (*Pattern, error) {
 	if m.assertions&wordAssertions != 0 {
 		ranges = append(ranges, []dfa.Range{{Lo: '0', Hi: '9'}, {Lo: 'A', Hi: 'Z'}, {Lo: '_', Hi: '_'}, {Lo: 'a', Hi: 'z'}}...)
 	}
-	return (*Pattern)(dfa.New(ranges, func() dfa.Machine {
+	d := dfa.New(ranges, func() dfa.Machine {
 		own := m
 		own.seen = make([]bool, len(prog.Inst))
 		return &own
-	})), nil
+	})
+	// A search for a list of words has a state for each position, before a match and after one, and
+	// more of them within characters of several bytes.
+	d.ExpectStates(4 * len(m.pcs))
+	return (*Pattern)(d), nil
 }
 
 func appendLiteral(ranges []dfa.Range, inst *syntax.Inst) []dfa.Range {
@@ -105,8 +114,18 @@ func (m *nfa) Step(dst, state []byte, r rune) []byte {
 	if len(m.next) == 0 {
 		return dst
 	}
-	skipped, last := int(slices.Min(m.next)/8), int(slices.Max(m.next)/8)
-	dst = binary.AppendUvarint(dst, uint64(skipped)<<2|uint64(m.contextAfter(r)))
+	slices.Sort(m.next)
+	m.next = slices.Compact(m.next)
+	skipped, last := int(m.next[0]/8), int(m.next[len(m.next)-1]/8)
+	if 2*len(m.next) < last-skipped {
+		dst = append(dst, listed|byte(m.contextAfter(r)))
+		before := uint32(0)
+		for _, p := range m.next {
+			dst, before = binary.AppendUvarint(dst, uint64(p-before)), p
+		}
+		return dst
+	}
+	dst = binary.AppendUvarint(dst, uint64(skipped)<<3|uint64(m.contextAfter(r)))
 	origin := len(dst) - skipped
 	dst = append(dst, make([]byte, last+1-skipped)...)
 	for _, p := range m.next {
@@ -143,12 +162,18 @@ func (m *nfa) Match(state []byte) (distance int, ok bool) {
 // closure returns the instructions that the threads reach without reading, if next comes
 // next. They are valid until the next call.
 func (m *nfa) closure(state []byte, next rune) []uint32 {
-	header, bitmap := cutUvarint(state)
+	header, positions := cutUvarint(state)
 	holds := syntax.EmptyOpContext(examples[header&3], next)
 	m.reached = m.reached[:0]
-	for i, set := range bitmap {
+	for p := 0; header&listed != 0 && len(positions) > 0; {
+		var gap int
+		gap, positions = cutUvarint(positions)
+		p += gap
+		m.reach(m.pcs[p])
+	}
+	for i, set := range positions {
 		for ; set != 0; set &= set - 1 {
-			m.reach(m.pcs[8*(header>>2+i)+bits.TrailingZeros8(set)])
+			m.reach(m.pcs[8*(header>>3+i)+bits.TrailingZeros8(set)])
 		}
 	}
 	for i := 0; i < len(m.reached); i++ {

@@ -16,7 +16,7 @@ func Regexp(expr string) (*Pattern, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return compile(re.Simplify())
+	return compile(factor(re).Simplify())
 }
 
 // offsetOf finds a fault in expr. The parser only quotes it, and the same text may also stand

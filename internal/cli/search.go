@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -18,7 +19,7 @@ import (
 )
 
 type searchFlags struct {
-	fuzzy, regexp, glob                      string
+	fuzzy, regexp, glob, shell               string
 	distance                                 int
 	transpositions, autocomplete, ignoreCase bool
 	nearest, reverse, count                  bool
@@ -31,17 +32,19 @@ func (a *app) searchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "search INDEX",
 		Short: "Print the keys near a word, or that match a regular expression or a glob",
-		Long: `Print the keys that match one of --fuzzy, --regexp and --glob, as scan prints them.
-A pattern must match the whole key, and counts in characters.
+		Long: `Print the keys that match one of --fuzzy, --regexp, --glob and --shell, as scan
+prints them. A pattern must match the whole key, and counts in characters.
 
 --fuzzy takes the keys that a few edits make of the text; an edit inserts, deletes
 or replaces a character. --regexp has Go's syntax. In a --glob, ? is a character
 and * any number of them, but never a slash; [a-z] and [^a-z] are classes; **/ is
-any number of folders, and a last ** is all that follows. Quote the pattern, or
-the shell will expand it.`,
+any number of folders, and a last ** is all that follows. --shell is --glob with
+a shell's [!a-z], [[:digit:]] and {a,b}. Quote the pattern, or the shell will
+expand it.`,
 		Example: `  hotpack search words.hot --fuzzy recieve --distance 2 --nearest --limit 5
   hotpack search cities.hot --fuzzy amstr --autocomplete --ignore-case
   hotpack search paths.hot --glob 'usr/lib/**/*.so.?'
+  hotpack search paths.hot --shell 'usr/src/**/[!.]*.{c,h}'
   hotpack search paths.hot --regexp '.*\.(jpe?g|png)' --count`,
 		Args:              indexOnly,
 		ValidArgsFunction: completeIndex,
@@ -57,13 +60,17 @@ the shell will expand it.`,
 			if err != nil {
 				return err
 			}
+			if term := shellTerm(f.glob); term != "" {
+				a.warn(fmt.Sprintf("--glob does not read %s as a shell does; for that, use --shell", quote([]byte(term))))
+			}
 			return a.search(args[0], pattern, f)
 		},
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.fuzzy, "fuzzy", "", "keys within --distance edits of `TEXT`")
 	flags.StringVar(&f.regexp, "regexp", "", "keys that the regular expression `EXPR` matches")
-	flags.StringVar(&f.glob, "glob", "", "keys that the shell pattern `PATTERN` matches")
+	flags.StringVar(&f.glob, "glob", "", "keys that the glob `PATTERN` matches")
+	flags.StringVar(&f.shell, "shell", "", "keys that the shell pattern `PATTERN` matches")
 	flags.IntVar(&f.distance, "distance", 1, "with --fuzzy: allow `N` edits")
 	flags.BoolVar(&f.transpositions, "transpositions", false, "with --fuzzy: a swap of two neighbours is one edit")
 	flags.BoolVar(&f.autocomplete, "autocomplete", false, "with --fuzzy: only a key's start need be near")
@@ -79,8 +86,8 @@ the shell will expand it.`,
 }
 
 func (f *searchFlags) check(given func(flag string) bool) error {
-	if kinds := slices.DeleteFunc([]string{"fuzzy", "regexp", "glob"}, func(kind string) bool { return !given(kind) }); len(kinds) != 1 {
-		return errors.New("give exactly one of --fuzzy, --regexp and --glob")
+	if kinds := slices.DeleteFunc([]string{"fuzzy", "regexp", "glob", "shell"}, func(kind string) bool { return !given(kind) }); len(kinds) != 1 {
+		return errors.New("give exactly one of --fuzzy, --regexp, --glob and --shell")
 	}
 	for _, flag := range []string{"distance", "transpositions", "autocomplete", "nearest"} {
 		if given(flag) && !given("fuzzy") {
@@ -88,7 +95,7 @@ func (f *searchFlags) check(given func(flag string) bool) error {
 		}
 	}
 	switch {
-	case f.ignoreCase && given("glob"):
+	case f.ignoreCase && (given("glob") || given("shell")):
 		return errors.New("--ignore-case needs --fuzzy or --regexp")
 	case f.distance < 0:
 		return fmt.Errorf("--distance %d is negative", f.distance)
@@ -108,6 +115,9 @@ func (f *searchFlags) pattern(given func(flag string) bool) (p *match.Pattern, e
 			match.WithTranspositions(f.transpositions), match.WithPrefix(f.autocomplete), match.WithIgnoreCase(f.ignoreCase))
 	case given("glob"):
 		p, err = match.Glob(f.glob)
+	case given("shell"):
+		flag = "--shell"
+		p, err = match.Shell(f.shell)
 	default:
 		// The expression is tried as it was typed, so that an error's offset is right.
 		flag = "--regexp"
@@ -119,6 +129,16 @@ func (f *searchFlags) pattern(given func(flag string) bool) (p *match.Pattern, e
 		return nil, errors.New(flag + strings.TrimPrefix(err.Error(), "match:"))
 	}
 	return p, nil
+}
+
+// shellTerm returns the first part of a glob that means something else to a shell, or "".
+func shellTerm(glob string) string {
+	for _, term := range regexp.MustCompile(`(?s)\\.|\[![^]]*\]?|\[:[a-z]+:\]|\{[^}]*(,|\.\.)[^}]*\}`).FindAllString(glob, -1) {
+		if term[0] != '\\' {
+			return term
+		}
+	}
+	return ""
 }
 
 func (a *app) search(path string, pattern *match.Pattern, f searchFlags) error {

@@ -2,8 +2,8 @@ package dfa
 
 import "slices"
 
-// cacheLimit is the size at which a cache is emptied.
-const cacheLimit = 2 << 20
+// cacheLimit is the size at which a cache is emptied. That of a large automaton is up to maxCacheLimit.
+const cacheLimit, maxCacheLimit = 2 << 20, 64 << 20
 
 // A state of a cache is the offset in its table of the state's first transition.
 // Two values are not offsets.

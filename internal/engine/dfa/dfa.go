@@ -58,6 +58,13 @@ func New(ranges []Range, newMachine func() Machine) *DFA {
 	return d
 }
 
+// ExpectStates lets the caches hold about so many states, if that is more than they would. It must
+// come before any use of d.
+func (d *DFA) ExpectStates(n int) {
+	state := 4*(rowHeader+d.alphabet.classes) + stateOverhead
+	d.cacheLimit = max(d.cacheLimit, min(n, maxCacheLimit/state)*state)
+}
+
 // SetCacheLimit lets tests make caches overflow. It must come before any use of d.
 func (d *DFA) SetCacheLimit(bytes int) { d.cacheLimit = bytes }
 
@@ -77,7 +84,7 @@ func (d *DFA) giveBack(c *cache) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	// A very long key may have stretched the cache. Two stay, for a Match inside a search.
-	if c.held() <= 4*cacheLimit && (len(d.idle) < 2 || len(d.idle) < runtime.GOMAXPROCS(0)) {
+	if c.held() <= 4*max(d.cacheLimit, cacheLimit) && (len(d.idle) < 2 || len(d.idle) < runtime.GOMAXPROCS(0)) {
 		d.idle = append(d.idle, c)
 	}
 }
