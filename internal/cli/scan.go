@@ -20,6 +20,7 @@ type scanFlags struct {
 	reverse, count   bool
 	offset, limit    int
 	format, output   input.Format
+	weights          weightFlags
 }
 
 func (a *app) scanCommand() *cobra.Command {
@@ -37,12 +38,20 @@ build reads back: hex, nul or jsonl.`,
   hotpack scan words.hot --from apple --to banana --count
   hotpack scan events.hot --reverse --limit 10
   hotpack scan words.hot --offset 1000 --limit 50
+  hotpack scan sizes.hot --prefix usr/share/ --sum
+  hotpack scan cities.hot --prefix San --top 10 --by population
   hotpack scan files.hot --format nul | xargs -0 ls -ld`,
 		Args:              indexOnly,
 		ValidArgsFunction: completeIndex,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if f.hasTo = cmd.Flags().Changed("to"); !cmd.Flags().Changed("limit") {
 				f.limit = math.MaxInt
+			}
+			if err := f.weights.check(cmd); err != nil {
+				return usageError(cmd, err)
+			}
+			if f.weights.hasTop {
+				f.limit = min(f.limit, f.weights.top)
 			}
 			return a.scan(args[0], f)
 		},
@@ -54,6 +63,7 @@ build reads back: hex, nul or jsonl.`,
 	cmd.Flags().IntVar(&f.offset, "offset", 0, "leave out the first `N` keys")
 	cmd.Flags().IntVar(&f.limit, "limit", 0, "stop after `N` keys")
 	cmd.Flags().BoolVar(&f.count, "count", false, "print only the number of keys")
+	f.weights.addFlags(cmd)
 	choiceFlag(cmd, &f.format, "format", "format: %s; with hex, the bounds are in hex too", outputFormats...)
 	outputFormatFlag(cmd, &f.output)
 	return cmd
@@ -82,8 +92,20 @@ func (a *app) scan(path string, f scanFlags) error {
 		}
 		return err
 	}
-	records, err := rangeFrom(ix, from, to, f.reverse, f.offset)
-	if err != nil {
+	var w *weights
+	if f.weights.sum || f.weights.hasTop {
+		if w, err = f.weights.weightsOf(path, ix.Schema()); err != nil {
+			return err
+		}
+	}
+	var records iter.Seq[anyindex.Record]
+	if f.weights.hasTop {
+		records = w.heaviest(ix.Range(from, to, false), f.reverse, f.offset, f.limit)
+	} else if records, err = rangeFrom(ix, from, to, f.reverse, f.offset); err != nil {
+		return err
+	}
+	if f.weights.sum {
+		_, err := a.stdout.Write(w.appendSums(nil, records, f.limit))
 		return err
 	}
 	p := a.newPrinter(f.output, f.format, ix.Values())

@@ -150,6 +150,7 @@ func (a *app) search(path string, pattern *match.Pattern, f searchFlags) error {
 	records := ix.Search(pattern)
 	if !f.count && (f.nearest || f.reverse) {
 		records = f.reorder(records, pattern)
+		f.offset = 0
 	}
 	p := a.newPrinter(f.output, f.format, ix.Values())
 	skipped, n := 0, 0
@@ -174,36 +175,18 @@ func (a *app) search(path string, pattern *match.Pattern, f searchFlags) error {
 	return p.flush()
 }
 
-// reorder applies --nearest and --reverse. With --limit, it holds only about twice as many
-// records as can be printed.
+// reorder applies --nearest and --reverse, and also --offset and --limit.
 func (f *searchFlags) reorder(records iter.Seq[anyindex.Record], pattern *match.Pattern) iter.Seq[anyindex.Record] {
-	type ranked struct {
-		anyindex.Record
-		distance int
+	distance := func(rec anyindex.Record) (edits int) {
+		if f.nearest {
+			edits, _ = pattern.Distance(rec.Key)
+		}
+		return edits
 	}
-	order := func(a, b ranked) int {
+	return ranking(records, distance, func(a, b scored[int]) int {
 		if f.reverse {
 			a, b = b, a
 		}
-		return cmp.Or(cmp.Compare(a.distance, b.distance), bytes.Compare(a.Key, b.Key))
-	}
-	return func(yield func(anyindex.Record) bool) {
-		var kept []ranked
-		for rec := range records {
-			r := ranked{Record: anyindex.Record{Key: bytes.Clone(rec.Key), Uint: rec.Uint, Bytes: bytes.Clone(rec.Bytes)}}
-			if f.nearest {
-				r.distance, _ = pattern.Distance(rec.Key)
-			}
-			if kept = append(kept, r); len(kept)/2-f.offset > f.limit {
-				slices.SortFunc(kept, order)
-				kept = kept[:f.offset+f.limit]
-			}
-		}
-		slices.SortFunc(kept, order)
-		for _, r := range kept {
-			if !yield(r.Record) {
-				return
-			}
-		}
-	}
+		return cmp.Or(cmp.Compare(a.score, b.score), bytes.Compare(a.Key, b.Key))
+	}, f.offset, f.limit)
 }
