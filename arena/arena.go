@@ -6,8 +6,8 @@
 // are mapped as they are needed and grow with the arena, from 1 KiB to 2 MiB.
 // Those of less than four pages are Go memory, so the page size matters little.
 //
-// Objects are allocated and freed through a [Heap], one for each writer, so that
-// writers share nothing but the mapping of segments. To give memory back, the
+// Objects are allocated and freed through a [Heap], one for each writer. The heaps share the
+// arena's free lists, on which neighbouring blocks are joined. To give memory back, the
 // owner has the arena [Arena.Condemn] its sparsest segments and moves their
 // objects. A condemned segment is unmapped when its last object is freed.
 //
@@ -56,15 +56,17 @@ type Arena struct {
 
 	size        atomic.Int64 // of the segments and spares
 	spare, keep atomic.Int64
-	mapped      [2]atomic.Int64 // of the segments, by kind
-	draining    atomic.Int64    // of that, in segments that wait for their objects to move
-	overhead    atomic.Int64    // segment records and the touched part of the table
+	draining    atomic.Int64 // of the condemned segments
+	overhead    atomic.Int64 // the records of heaps and segments, and the touched part of the table
 
-	mu       sync.Mutex // guards the rest, and writes to windows and owners
+	_        [64]byte   // readers use the fields above, so those below stay off their cache line
+	mu       sync.Mutex // guards the rest, the segments' free space, and writes to windows and owners
+	pools    [2]pool
 	heaps    []*Heap
-	spares   []spare // oldest first
-	lowest   int     // no window below is vacant
-	highest  int     // no window from here on was ever used
+	emptied  []*segment // that had no object when they were condemned
+	spares   []spare    // oldest first
+	lowest   int        // no window below is vacant
+	highest  int        // no window from here on was ever used
 	expected int64
 	made     int64 // segments so far
 }
@@ -139,9 +141,14 @@ func (a *Arena) Expect(size int64) {
 // Close unmaps everything. No other call may run during or after it, except Close.
 func (a *Arena) Close() {
 	a.KeepSpare(0)
-	for _, s := range a.segments() {
-		a.release(s)
+	for s := range a.segments {
+		if s.mapping.segments--; s.mapping.segments == 0 {
+			s.mapping.Free()
+		}
 	}
+	a.owners.Store(new([]*segment))
+	a.size.Store(0)
+	a.pools, a.emptied = [2]pool{}, nil
 	a.windows = nil
 	a.table.Free()
 }

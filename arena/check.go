@@ -26,39 +26,72 @@ func (a *Arena) Check() error {
 // CheckTotals verifies that each byte of each segment is accounted for once. It reads no
 // free list. No heap may be in use during the call.
 func (a *Arena) CheckTotals() error {
-	u := a.Usage()
-	unused, known := -u.Nodes-u.Leaves, int64(0)
-	for _, s := range a.segments() {
-		unused += int64(s.size)
-		known += s.dead.Load() + a.listedIn(s) + a.unusedIn(s)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	var taken, known int64
+	for s := range a.segments {
+		taken += s.live()
 	}
-	if unused != known {
-		return fmt.Errorf("arena: %d bytes are in no object, but %d are known to be free", unused, known)
+	for _, h := range a.heaps {
+		known += h.live[nodes].Load() + h.live[leaves].Load() + h.cached
+	}
+	if taken != known {
+		return fmt.Errorf("arena: %d bytes of the segments are taken, but the heaps know of %d", taken, known)
 	}
 	return nil
 }
 
-// Check walks h's free lists, and verifies that they hold what h has counted. Other
-// heaps may be in use.
+// Check verifies h's free lists, those that it shares included. Other heaps may be in use, and
+// wait for one segment at a time.
 func (h *Heap) Check() error {
-	var found int64
-	walk := func(p relptr.Ptr, class int) error {
-		for ; p != relptr.Nil && found <= h.listedBytes; p = h.nextBlock(p) {
-			if !h.arena.Holds(p, relptr.Granule) || h.blockSize(p) == 0 || classOf(h.blockSize(p)) != class {
-				return fmt.Errorf("arena: the free block at %d is damaged", p.Offset())
+	a, cached := h.arena, int64(0)
+	for i := range 2 * exactClasses {
+		for p := h.cache[i%2][i/2]; p != relptr.Nil && cached <= h.cached; p = a.block(p).next {
+			if !a.Holds(p, relptr.Granule) || int(a.block(p).granules) != i/2 {
+				return damaged(p.Offset())
 			}
-			found += int64(h.blockSize(p))
+			cached += a.block(p).size()
 		}
+	}
+	if cached != h.cached {
+		return fmt.Errorf("arena: a heap's cache holds %d bytes, and should hold %d", cached, h.cached)
+	}
+	for w := range *a.owners.Load() {
+		if err := a.checkSegment(w); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func damaged(offset int64) error { return fmt.Errorf("arena: the free block at %d is damaged", offset) }
+
+// checkSegment verifies the listed blocks of the segment that starts at a window, if one does.
+func (a *Arena) checkSegment(w int) error {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	s := (*a.owners.Load())[w]
+	if s == nil || s.window() != w || !s.reusable() {
 		return nil
 	}
-	err := walk(h.purging, (h.purged+classes-1)%classes)
-	for i := 0; i < 2*classes && err == nil; i++ {
-		err = walk(h.pools[i/classes].lists[i%classes], i%classes)
+	var listed int64
+	for from := s.nextEdge(s.first); from < s.end; {
+		p := relptr.Node(from)
+		b := a.block(p)
+		to := from + b.size()
+		linked := a.pools[s.kind].lists[classOf(b.granules)] == p
+		if b.previous != relptr.Nil {
+			linked = a.Holds(b.previous, relptr.Granule) && a.block(b.previous).next == p
+		}
+		if !linked || to == from || to > s.end || a.freeBefore(s, to) != from || s.edge(to) {
+			return damaged(from)
+		}
+		listed, from = listed+b.size(), s.nextEdge(to)
 	}
-	if err == nil && found != h.listedBytes {
-		err = fmt.Errorf("arena: the free lists hold %d bytes, and should hold %d", found, h.listedBytes)
+	if listed != s.free {
+		return fmt.Errorf("arena: the segment at %d lists %d bytes, and should list %d", s.start, listed, s.free)
 	}
-	return err
+	return nil
 }
 
 // Extent returns an offset above every object, a multiple of 256 KiB.

@@ -1,45 +1,54 @@
 package arena
 
 import (
-	"encoding/binary"
 	"math/bits"
-	"slices"
+	"unsafe"
 
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
-// Free blocks up to maxExact bytes have a list for each size; larger ones have four
-// lists for each power of two. A free block starts with its link and its size:
+// The free lists are a two-level segregated fit (TLSF: Masmano et al., ECRTS 2004). Blocks of up
+// to exactClasses granules have a list for each size, and larger ones eight for each power of two.
 //
-//	| next block: relptr.Ptr | size: uint32 | unused … |
-const (
-	maxExact     = 2048
-	exactClasses = maxExact / relptr.Granule
-	classes      = exactClasses + 1 + 4*10
-)
-
-func classOf(size int) int {
-	if size <= maxExact {
-		return size / relptr.Granule
-	}
-	octave := bits.Len(uint(size)/maxExact) - 1
-	return min(exactClasses+1+4*octave+size>>octave/(maxExact/4)%4, classes-1)
+//	| next: Ptr | previous: Ptr | granules: uint32 | unused … | granules: uint32 |
+//
+// Objects have no headers. So a segment has a bitmap of edges, in which the first and last granule
+// of each listed block are set, and a block that is freed finds its free neighbours there.
+type block struct {
+	next, previous relptr.Ptr
+	granules       uint32
 }
 
-// pool is the free space for one kind of object.
+const (
+	exactClasses = 64
+	classes      = exactClasses + 8*11 + 1 // up to maxSegment
+)
+
+func classOf(granules uint32) int {
+	if granules < exactClasses {
+		return int(granules)
+	}
+	octave := bits.Len32(granules/exactClasses) - 1
+	return min(exactClasses+8*octave+int(granules>>octave/(exactClasses/8)%8), classes-1)
+}
+
+func (b *block) size() int64 { return int64(b.granules) * relptr.Granule }
+
+func (a *Arena) block(p relptr.Ptr) *block { return (*block)(unsafe.Pointer(&a.Bytes(p)[0])) }
+
+// footer returns the last word of the block that ends at an offset.
+func (a *Arena) footer(end int64) *uint32 {
+	return (*uint32)(unsafe.Pointer(&a.Bytes(relptr.Node(end - relptr.Granule))[relptr.Granule-4]))
+}
+
+// pool is the free space in the segments of one kind.
 type pool struct {
 	lists    [classes]relptr.Ptr
 	nonEmpty [(classes + 63) / 64]uint64
-	blocks   int // on the lists
-	freed    int // objects, since the blocks were last coalesced
-
-	// The newest segment was never used from next on. Its pages are counted up to end.
-	open      *segment
-	next, end int64
+	listed   int64    // bytes
+	mapped   int64    // bytes of the segments
+	newest   *segment // the one that may grow, or nil
 }
-
-// unused returns the bytes of the open segment that the pool has yet to hand out.
-func (p *pool) unused() int64 { return p.open.end() - Slack - p.next }
 
 // firstFrom returns the lowest class from c on that has a block, or 0.
 func (p *pool) firstFrom(c int) int {
@@ -51,113 +60,104 @@ func (p *pool) firstFrom(c int) int {
 	return 0
 }
 
-func (h *Heap) push(pl *pool, p relptr.Ptr, size int) {
-	c := classOf(size)
-	block := h.arena.Bytes(p)
-	binary.LittleEndian.PutUint32(block, uint32(pl.lists[c]))
-	binary.LittleEndian.PutUint32(block[4:], uint32(size))
-	pl.lists[c] = p
-	pl.nonEmpty[c/64] |= 1 << (c % 64)
-	w := int(p.Offset() >> windowShift)
-	if w >= len(h.listed) {
-		before := cap(h.listed)
-		h.listed = append(h.listed, make([]int32, w+1-len(h.listed))...)
-		h.arena.overhead.Add(int64(cap(h.listed)-before) * 4)
-	}
-	h.listed[w] += int32(size)
-	h.listedBytes += int64(size)
-	pl.blocks++
+// edge reports whether a listed block starts or ends with the granule at an offset.
+func (s *segment) edge(offset int64) bool {
+	g := uint64(offset-s.start) / relptr.Granule
+	return offset >= s.first && offset < s.end && s.edges[g/64]>>(g%64)&1 != 0
 }
 
-func (h *Heap) pop(pl *pool, c int) (p relptr.Ptr, size int) {
-	p, size = h.unlink(pl, &pl.lists[c])
-	if pl.lists[c] == relptr.Nil {
-		pl.nonEmpty[c/64] &^= 1 << (c % 64)
-	}
-	return p, size
-}
-
-// unlink takes the first block off a list of pl.
-func (h *Heap) unlink(pl *pool, list *relptr.Ptr) (p relptr.Ptr, size int) {
-	p = *list
-	size, *list = h.blockSize(p), h.nextBlock(p)
-	h.listed[p.Offset()>>windowShift] -= int32(size)
-	h.listedBytes -= int64(size)
-	pl.blocks--
-	return p, size
-}
-
-func (h *Heap) nextBlock(p relptr.Ptr) relptr.Ptr {
-	return relptr.Ptr(binary.LittleEndian.Uint32(h.arena.Bytes(p)))
-}
-
-func (h *Heap) blockSize(p relptr.Ptr) int {
-	return int(binary.LittleEndian.Uint32(h.arena.Bytes(p)[4:]))
-}
-
-// cut takes size bytes from a free block that has at least spare bytes more.
-func (h *Heap) cut(pl *pool, size, spare int) relptr.Ptr {
-	for c := pl.firstFrom(classOf(size + spare)); c != 0; c = pl.firstFrom(c) {
-		if h.blockSize(pl.lists[c]) < size {
-			c++
-			continue
+// nextEdge returns the first edge from an offset on, or the segment's end.
+func (s *segment) nextEdge(offset int64) int64 {
+	for g := (offset - s.start) / relptr.Granule; g/64 < int64(len(s.edges)); g = (g/64 + 1) * 64 {
+		if rest := s.edges[g/64] >> (g % 64); rest != 0 {
+			return s.start + (g+int64(bits.TrailingZeros64(rest)))*relptr.Granule
 		}
-		p, n := h.pop(pl, c)
-		if h.discarded(p, n) {
-			continue
-		}
-		if n > size {
-			h.push(pl, relptr.Node(p.Offset()+int64(size)), n-size)
-		}
-		return p
 	}
-	return relptr.Nil
+	return s.end
 }
 
-// maxCoalesced bounds the time of coalesce. Longer lists have a block for nearly any need.
-const maxCoalesced = 2048
+func (s *segment) flipEdges(from, to int64) {
+	first, last := uint64(from-s.start)/relptr.Granule, uint64(to-s.start)/relptr.Granule-1
+	if s.edges[first/64] ^= 1 << (first % 64); last != first {
+		s.edges[last/64] ^= 1 << (last % 64)
+	}
+}
 
-// coalesce joins the free blocks that lie side by side. So that frees pay for the work,
-// it waits until there were as many as half of the blocks.
-func (h *Heap) coalesce(pl *pool) {
-	if pl.blocks > maxCoalesced || 2*pl.freed < pl.blocks {
+// list makes the bytes between two offsets of s, if there are any, a listed block.
+func (a *Arena) list(s *segment, from, to int64) {
+	if from == to {
 		return
 	}
-	var few [64]uint64
-	h.relist(h.unlist(few[:0], pl))
-	pl.freed = 0
+	pl, p, granules := &a.pools[s.kind], relptr.Node(from), uint32((to-from)/relptr.Granule)
+	c := classOf(granules)
+	*a.block(p), *a.footer(to) = block{next: pl.lists[c], granules: granules}, granules
+	if next := pl.lists[c]; next != relptr.Nil {
+		a.block(next).previous = p
+	}
+	pl.lists[c] = p
+	pl.nonEmpty[c/64] |= 1 << (c % 64)
+	pl.listed += to - from
+	s.flipEdges(from, to)
 }
 
-// Gather moves the free blocks of all heaps to h, and joins those that lie side by side. It takes
-// time in proportion to their number. No heap of the arena may be in use during the call.
-func (h *Heap) Gather() {
-	var blocks []uint64
-	for _, other := range h.arena.heaps {
-		for other.purging != relptr.Nil {
-			other.purgeOne()
+// unlist takes the block at an offset of s off its list, and returns its end.
+func (a *Arena) unlist(s *segment, from int64) (to int64) {
+	pl, b := &a.pools[s.kind], a.block(relptr.Node(from))
+	if b.next != relptr.Nil {
+		a.block(b.next).previous = b.previous
+	}
+	if c := classOf(b.granules); b.previous != relptr.Nil {
+		a.block(b.previous).next = b.next
+	} else if pl.lists[c] = b.next; b.next == relptr.Nil {
+		pl.nonEmpty[c/64] &^= 1 << (c % 64)
+	}
+	pl.listed -= b.size()
+	s.flipEdges(from, from+b.size())
+	return from + b.size()
+}
+
+// freeBefore returns the start of the listed block that ends at an offset of s, or else that offset.
+func (a *Arena) freeBefore(s *segment, offset int64) int64 {
+	if !s.edge(offset - relptr.Granule) {
+		return offset
+	}
+	return offset - int64(*a.footer(offset))*relptr.Granule
+}
+
+// join lists the bytes between two offsets of s, as one block with their free neighbours.
+func (a *Arena) join(s *segment, from, to int64) {
+	s.free += to - from
+	if before := a.freeBefore(s, from); before < from {
+		a.unlist(s, before)
+		from = before
+	}
+	if s.edge(to) {
+		to = a.unlist(s, to)
+	}
+	a.list(s, from, to)
+}
+
+// fit takes size bytes from about the least block of a pool that has them, or returns Nil.
+func (a *Arena) fit(pl *pool, size int64) relptr.Ptr {
+	// Only the list of size's own class can have blocks that are too small.
+	const patience = 8
+	misses := 0
+	for c := pl.firstFrom(classOf(uint32(size / relptr.Granule))); c != 0; c = pl.firstFrom(c + 1) {
+		for p, next := pl.lists[c], relptr.Nil; p != relptr.Nil && misses < patience; p = next {
+			b, from := a.block(p), p.Offset()
+			next = b.next
+			switch s := a.segmentAt(from); {
+			case s.condemned.Load():
+				a.unlist(s, from)
+			case b.size() < size:
+				misses++
+			default:
+				a.list(s, from+size, a.unlist(s, from))
+				s.free -= size
+				return p
+			}
 		}
-		blocks = other.unlist(other.unlist(blocks, &other.pools[nodes]), &other.pools[leaves])
+		misses = 0
 	}
-	h.relist(blocks)
-}
-
-// unlist empties a pool's lists, and appends each block as pointer<<32 | size.
-func (h *Heap) unlist(blocks []uint64, pl *pool) []uint64 {
-	for c := pl.firstFrom(0); c != 0; c = pl.firstFrom(c) {
-		p, size := h.pop(pl, c)
-		blocks = append(blocks, uint64(p)<<32|uint64(size))
-	}
-	return blocks
-}
-
-func (h *Heap) relist(blocks []uint64) {
-	slices.Sort(blocks)
-	for i := 0; i < len(blocks); {
-		from := relptr.Ptr(blocks[i] >> 32).Offset()
-		to, s := from, h.arena.segmentAt(from)
-		for ; i < len(blocks) && relptr.Ptr(blocks[i]>>32).Offset() == to && to < s.end(); i++ {
-			to += int64(uint32(blocks[i]))
-		}
-		h.recycle(&h.pools[s.kind], from, int(to-from))
-	}
+	return relptr.Nil
 }

@@ -23,12 +23,12 @@ type Image struct {
 func (img Image) end() int64 { return img.Start + img.Nodes + img.Leaves }
 
 // Open returns an arena that holds the objects of a file. They can be changed and
-// freed like any others, but the space of a mapped one comes back only with its segment.
-// The file never changes, and may be closed.
+// freed like any others. The file never changes, and may be closed.
 func Open(f *os.File, img Image) (*Arena, error) { return openFile(f, img, false) }
 
 // OpenReadOnly is Open for an owner who writes no object unless it is Writable. Its mapping
-// does not count against the system's limits on writable memory.
+// does not count against the system's limits on writable memory, but the space of its objects comes
+// back only with their segment.
 func OpenReadOnly(f *os.File, img Image) (*Arena, error) { return openFile(f, img, !img.Copy) }
 
 func openFile(f *os.File, img Image, readOnly bool) (*Arena, error) {
@@ -40,7 +40,7 @@ func openFile(f *os.File, img Image, readOnly bool) (*Arena, error) {
 	}
 	return open(img, func(size int) (*mapping, error) {
 		region, err := load(f, size)
-		return &mapping{Region: region, file: !img.Copy, readOnly: readOnly}, err
+		return &mapping{Region: region, readOnly: readOnly}, err
 	})
 }
 
@@ -52,7 +52,7 @@ func OpenBytes(data []byte, img Image) (*Arena, error) {
 			return nil, io.ErrUnexpectedEOF
 		}
 		if !img.Copy && uintptr(unsafe.Pointer(&data[0]))%4 == 0 {
-			return &mapping{Region: osmem.Region{Bytes: data[:size]}, file: true, readOnly: true}, nil
+			return &mapping{Region: osmem.Region{Bytes: data[:size]}, readOnly: true}, nil
 		}
 		region, err := osmem.Map(size, size >= osmem.HugePage)
 		copy(region.Bytes, data)
@@ -83,10 +83,10 @@ func open(img Image, load func(size int) (*mapping, error)) (*Arena, error) {
 	// Cut the mapping into segments, so that it can be given back in parts.
 	step := min(max(int(end/128)&^(windowSize-1), windowSize), maxSegment)
 	for at := 0; at < int(end); at += step {
-		s := a.install(m, at, min(step, int(end)-at), at>>windowShift, leaves)
-		a.setPresent(s, s.size)
+		s := a.install(m, at, min(step, int(end)-at), at>>windowShift, leaves, !m.readOnly)
+		a.setPresent(s, s.capacity)
+		s.first, s.end = max(s.start, img.Start), s.start+int64(s.capacity)
 	}
-	a.segmentAt(0).dead.Store(img.Start)
 	h := a.NewHeap()
 	h.live[nodes].Store(img.Nodes)
 	h.live[leaves].Store(img.Leaves)

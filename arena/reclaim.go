@@ -16,12 +16,14 @@ import (
 //
 // No heap may be in use during the call.
 func (a *Arena) Condemn(sparse float64, maxLive int64) bool {
-	for _, s := range a.segments() {
-		if s.condemned.Load() && !s.single {
-			maxLive -= a.liveIn(s)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	for s := range a.segments {
+		if s.condemned.Load() {
+			maxLive -= s.live()
 		}
 	}
-	return a.condemn(0, sparse, maxLive, math.MaxInt64) || a.Draining() > 0
+	return a.condemn(0, sparse, maxLive, (*segment).live) || a.Draining() > 0
 }
 
 // Mark returns a number for CondemnSince that stands for the segments made so far.
@@ -35,93 +37,67 @@ func (a *Arena) Mark() int64 {
 // segments, and others that were made after a Mark, up to maxSize bytes of those. It reports
 // whether it took any.
 func (a *Arena) CondemnSince(mark int64, sparse float64, maxSize int64) bool {
-	return a.condemn(mark, sparse, maxSize, maxSize)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.condemn(mark, sparse, maxSize, func(s *segment) int64 { return int64(s.present) })
 }
 
-func (a *Arena) condemn(mark int64, sparse float64, maxLive, maxSize int64) (found bool) {
-	type candidate struct {
-		*segment
-		live, free int64
-	}
-	var candidates []candidate
-	all := a.segments()
-	for _, s := range all {
-		c := candidate{s, a.liveIn(s), max(a.listedIn(s)-s.tail, 0)}
-		if s.mapping.file {
-			c.free = s.dead.Load()
-		}
-		if !s.condemned.Load() && (c.live == 0 || s.serial > mark && float64(c.free) >= sparse*float64(s.present())) {
-			candidates = append(candidates, c)
-		}
-	}
-	slices.SortStableFunc(candidates, func(x, y candidate) int { return cmp.Compare(x.live*y.free, y.live*x.free) })
-	for _, c := range candidates {
-		if c.live == 0 || c.live <= maxLive && int64(c.present()) <= maxSize {
-			if c.live > 0 {
-				maxSize -= int64(c.present())
-			}
-			c.condemned.Store(true)
-			a.draining.Add(int64(c.present()))
-			found, maxLive = true, maxLive-c.live
-		}
-	}
-	if !found {
-		return false
-	}
-	for i := len(all) - 1; i > 0; i-- {
-		if before := all[i-1]; before.mapping == all[i].mapping {
-			before.spills.Store(all[i].condemned.Load() || all[i].spills.Load())
-		}
-	}
+// condemn takes empty segments, and sparse ones whose costs add up to at most the given one.
+func (a *Arena) condemn(mark int64, sparse float64, most int64, cost func(*segment) int64) (found bool) {
 	for _, h := range a.heaps {
-		for h.purging != relptr.Nil {
-			h.purgeOne()
+		h.flush()
+	}
+	a.measureTail(a.pools[nodes].newest)
+	a.measureTail(a.pools[leaves].newest)
+	sparsity := func(s *segment) float64 {
+		if s.live() == 0 {
+			return math.Inf(1)
 		}
-		h.purged = 0
-		for i := range h.pools {
-			if pl := &h.pools[i]; pl.open != nil && pl.open.condemned.Load() {
-				h.closeSegment(pl)
-			}
+		return float64(max(s.free-s.tail, 0)) / float64(s.present)
+	}
+	var candidates []*segment
+	for s := range a.segments {
+		if !s.condemned.Load() && !s.single && (s.live() == 0 || s.serial > mark && sparsity(s) >= sparse) {
+			candidates = append(candidates, s)
 		}
 	}
-	return true
+	slices.SortStableFunc(candidates, func(x, y *segment) int { return cmp.Compare(sparsity(y), sparsity(x)) })
+	for _, s := range candidates {
+		switch {
+		case s.live() == 0:
+			a.emptied = append(a.emptied, s)
+		case cost(s) > most:
+			continue
+		default:
+			most -= cost(s)
+		}
+		s.condemned.Store(true)
+		a.draining.Add(int64(s.present))
+		if found = true; a.pools[s.kind].newest == s {
+			a.pools[s.kind].newest = nil
+		}
+	}
+	var after *segment
+	for _, s := range slices.Backward(*a.owners.Load()) {
+		if s != nil && s != after {
+			s.spills.Store(after != nil && after.mapping == s.mapping && (after.condemned.Load() || after.spills.Load()))
+			after = s
+		}
+	}
+	return found
 }
 
-// Draining returns the size of the condemned segments that still hold objects or listed blocks.
+// Draining returns the size of the condemned segments that are still mapped.
 func (a *Arena) Draining() int64 { return a.draining.Load() }
-
-func (a *Arena) liveIn(s *segment) int64 {
-	return int64(s.size) - s.dead.Load() - a.listedIn(s) - a.unusedIn(s)
-}
-
-// listedIn returns how many bytes of s are on free lists.
-func (a *Arena) listedIn(s *segment) (n int64) {
-	for _, h := range a.heaps {
-		for w := s.window(); w < min(s.window()+windowsFor(s.size), len(h.listed)); w++ {
-			n += int64(h.listed[w])
-		}
-	}
-	return n
-}
-
-// unusedIn returns how many bytes of s a heap has yet to hand out for the first time.
-func (a *Arena) unusedIn(s *segment) (n int64) {
-	for _, h := range a.heaps {
-		if pl := &h.pools[s.kind]; pl.open == s {
-			n += pl.unused()
-		}
-	}
-	return n
-}
 
 // Condemned reports whether the live object of size bytes at p has to move.
 func (a *Arena) Condemned(p relptr.Ptr, size int) bool {
 	for at, end := p.Offset(), p.Offset()+int64(size); at < end; {
 		s := a.segmentAt(at)
-		if s.condemned.Load() && !s.single {
+		if s.condemned.Load() {
 			return true
 		}
-		at = s.end()
+		at = s.start + int64(s.capacity)
 	}
 	return false
 }
@@ -130,29 +106,23 @@ func (a *Arena) Condemned(p relptr.Ptr, size int) bool {
 // In an image an object can run on into a condemned segment.
 func (a *Arena) AtRisk(p relptr.Ptr) bool {
 	s := a.segmentAt(p.Offset())
-	return s.condemned.Load() && !s.single || s.spills.Load()
+	return s.condemned.Load() || s.spills.Load()
 }
 
-// Purge takes the blocks of condemned segments off h's free lists. It stops once
-// it has looked at about effort blocks or given back about 2 MiB, and reports whether it is done.
+// Purge gives back the segments that were empty when they were condemned. It stops after
+// effort of them or about 2 MiB, and reports whether it is done.
 func (h *Heap) Purge(effort int) bool {
-	for least := h.arena.Size() - maxSegment; effort > 0 && h.arena.Size() > least && (h.purging != relptr.Nil || h.purged < 2*classes); {
-		if h.purging != relptr.Nil {
-			h.purgeOne()
-			effort--
-			continue
+	a := h.arena
+	for given := 0; ; effort-- {
+		a.mu.Lock()
+		n := len(a.emptied)
+		if n == 0 || effort <= 0 || given >= maxSegment {
+			a.mu.Unlock()
+			return n == 0
 		}
-		pl, c := &h.pools[h.purged/classes], h.purged%classes
-		h.purging, pl.lists[c] = pl.lists[c], relptr.Nil
-		pl.nonEmpty[c/64] &^= 1 << (c % 64)
-		h.purged++
-	}
-	return h.purging == relptr.Nil && h.purged == 2*classes
-}
-
-func (h *Heap) purgeOne() {
-	pl := &h.pools[(h.purged-1)/classes]
-	if p, size := h.unlink(pl, &h.purging); !h.discarded(p, size) {
-		h.push(pl, p, size)
+		s := a.emptied[n-1]
+		a.emptied, given = slices.Delete(a.emptied, n-1, n), given+s.present
+		a.mu.Unlock()
+		a.release(s)
 	}
 }
