@@ -41,8 +41,7 @@ func (a *Arena) CheckTotals() error {
 	return nil
 }
 
-// Check verifies h's free lists, those that it shares included. Other heaps may be in use, and
-// wait for one segment at a time.
+// Check verifies h's free lists, those that it shares included. Other heaps may be in use.
 func (h *Heap) Check() error {
 	a, cached := h.arena, int64(0)
 	for i := range 2 * exactClasses {
@@ -56,6 +55,11 @@ func (h *Heap) Check() error {
 	if cached != h.cached {
 		return fmt.Errorf("arena: a heap's cache holds %d bytes, and should hold %d", cached, h.cached)
 	}
+	return a.CheckFreeLists()
+}
+
+// CheckFreeLists verifies the lists that the heaps share. They may be in use, and wait for one segment at a time.
+func (a *Arena) CheckFreeLists() error {
 	for w := range *a.owners.Load() {
 		if err := a.checkSegment(w); err != nil {
 			return err

@@ -1,6 +1,7 @@
 package arena
 
 import (
+	"errors"
 	"sync/atomic"
 	"unsafe"
 
@@ -78,13 +79,12 @@ func (h *Heap) find(kind, size int) (p relptr.Ptr, err error) {
 	if p == relptr.Nil {
 		p, err = a.grow(kind, size, h.limit)
 	}
-	for i := 0; i < 2 && p == relptr.Nil; i++ {
-		p = a.fit(&a.pools[kind^i], int64(size))
+	for i := 0; i < 2 && (errors.Is(err, ErrLimit) || errors.Is(err, ErrFull)); i++ {
+		if p = a.fit(&a.pools[kind^i], int64(size)); p != relptr.Nil {
+			return p, nil
+		}
 	}
-	if p == relptr.Nil {
-		return p, err
-	}
-	return p, nil
+	return p, err
 }
 
 // Free takes back an object, given the size that it was allocated with.

@@ -2,6 +2,8 @@ package hot_test
 
 import (
 	"bytes"
+	"errors"
+	"io"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -73,4 +75,36 @@ func TestASearchUnderWayKeepsToItsClosedSnapshot(t *testing.T) {
 	}
 	close(automaton.release)
 	all.Wait()
+}
+
+// returns reports whether f does. The patience is for a busy machine.
+func returns(f func()) bool {
+	var done atomic.Bool
+	go func() { defer done.Store(true); f() }()
+	return eventually(done.Load)
+}
+
+func TestCloseDoesNotWaitForTheWriterOfAWriteTo(t *testing.T) {
+	for _, ofSnapshot := range []bool{false, true} {
+		ix := succeeds(hot.New[[]byte](hot.WithCodec(hot.Plain)))
+		overwrite(t, ix, 1, 3, 1<<20, 1)
+		var source io.WriterTo = ix
+		if ofSnapshot {
+			source = snapshotOf(t, ix)
+		}
+		r, w := io.Pipe()
+		var writing sync.WaitGroup
+		writing.Go(func() {
+			if _, err := source.WriteTo(w); !errors.Is(err, hot.ErrClosed) {
+				t.Errorf("WriteTo gave %v", err)
+			}
+			closeOrPanic(w)
+		})
+		succeeds(io.CopyN(io.Discard, r, 500_000)) // so that it stalls in the middle of a value
+		if !returns(func() { closeOrPanic(ix) }) {
+			t.Error("Close waits for the pipe")
+		}
+		succeeds(io.Copy(io.Discard, r))
+		writing.Wait()
+	}
 }

@@ -105,7 +105,9 @@ func TestDeletingNineTenthsLeavesAThird(t *testing.T) {
 	trustBuiltAndOpened(t, keys, value, func(t *testing.T, ix *hot.Index[uint64]) {
 		before := ix.Stats()
 		trustDeleteAll(t, ix, keys[len(keys)/10:])
-		ix.Rest()
+		if ix.Rest(); ix.Stats().MovedBytes == 0 {
+			t.Error("nothing was reclaimed")
+		}
 		trustAtMost(t, ix.Stats(), 1.0/3, before)
 		trustOK(t, ix.Check())
 	})
@@ -170,7 +172,7 @@ func TestDriftingKeysRetrain(t *testing.T) {
 	}
 	ix.Rest()
 	got, fresh := ix.Stats(), trustBuild(t, drifted, trustNone, opts...).Stats()
-	if got.LeafBytes > fresh.LeafBytes*3/2 {
+	if got.Trainings == 0 || got.LeafBytes > fresh.LeafBytes*3/2 {
 		t.Errorf("the leaves take %d bytes, and those of a fresh build %d", got.LeafBytes, fresh.LeafBytes)
 	}
 	trustOK(t, ix.Check())
@@ -181,8 +183,16 @@ func TestDriftingKeysRetrain(t *testing.T) {
 func TestRetrainingLeavesNoLeafBehind(t *testing.T) {
 	ix := trustNew[[]byte](t, hot.WithCodec(hot.FSST), hot.WithLeafSize(16), hot.WithFanout(4))
 	var m model.Map[[]byte]
+	var resting sync.WaitGroup
+	tables := map[int64]bool{}
 	r, words := trustRand(10), model.Words(600, 10)
 	for i := range trustScale(20_000, 5_000) {
+		if i%1000 == 500 {
+			resting.Wait()
+			tables[ix.Stats().TableBytes] = true
+			resting.Go(ix.Rest)
+		}
+		runtime.Gosched()
 		shift := rune(i / 2500 * 32)
 		k := bytes.Map(func(c rune) rune { return c + shift }, words[r.IntN(len(words))])
 		if m.Len() > 400 {
@@ -194,6 +204,9 @@ func TestRetrainingLeavesNoLeafBehind(t *testing.T) {
 		v := bytes.Repeat(k, r.IntN(2)*r.IntN(40))
 		trustPutAll(t, ix, [][]byte{k}, func(int) []byte { return v })
 		m.Put(k, v)
+	}
+	if resting.Wait(); len(tables) < 3 {
+		t.Errorf("the tables took %v bytes: want several retrainings", tables)
 	}
 	trustOK(t, ix.Check())
 	trustOK(t, model.Diff(ix.All(), m.All()))

@@ -100,3 +100,31 @@ func TestReadingNeedsNoWritableMapping(t *testing.T) {
 		}
 	}
 }
+
+func TestCloseReturnsAfterAFaultInARead(t *testing.T) {
+	if !osmem.Mapped {
+		t.Skip("files are copied here")
+	}
+	keys, path := model.Words(3000, 1), tempIndexPath(t)
+	trustOK(t, trustBuilder(t, keys, trustRank, hot.WithCodec(hot.Plain)).Save(path))
+	ix := succeeds(hot.Open[uint64](path))
+	s := snapshotOf(t, ix)
+	trustOK(t, os.Truncate(path, 0))
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	for name, call := range map[string]func(){
+		"Get": func() { ix.Get(keys[0]) }, "Has": func() { s.Has(keys[0]) }, "Floor": func() { ix.Floor(keys[0]) },
+		"All": func() { trustDrain(s.All()) }, "Put": func() { _, _ = ix.Put(keys[0], 1) },
+	} {
+		func() {
+			defer func() {
+				if recover() == nil {
+					t.Errorf("%s did not fault", name)
+				}
+			}()
+			call()
+		}()
+	}
+	if !returns(func() { closeOrPanic(s); closeOrPanic(ix) }) {
+		t.Error("Close hangs")
+	}
+}

@@ -237,6 +237,9 @@ func TestTrainingThatGainsNothingBacksOff(t *testing.T) {
 	for _, c := range []struct{ keys, size int }{{2000, 1 << 10}, {200, 16 << 10}} {
 		ix := trustNew[[]byte](t)
 		overwrite(t, ix, 1, c.keys, c.size, trustScale(40, 8))
+		if eventually(func() bool { return ix.Stats().Trainings > 0 }); ix.Stats().Trainings == 0 {
+			t.Error("it never trained")
+		}
 		if s := ix.Stats(); s.Trainings > 5 || s.TableBytes > 0 {
 			t.Errorf("overwriting values of %d bytes: %+v", c.size, s)
 		}
@@ -255,7 +258,7 @@ func TestAHOPEIndexFollowsItsKeys(t *testing.T) {
 		trustPutAll(t, ix, drifted[i:i+1], trustNone)
 	}
 	fresh := trustBuild(t, drifted, trustNone, codec).Stats()
-	if !eventually(func() bool { return ix.Stats().LeafBytes < fresh.LeafBytes*13/10 }) {
+	if !eventually(func() bool { return ix.Stats().LeafBytes < fresh.LeafBytes*13/10 }) || ix.Stats().Trainings == 0 {
 		t.Errorf("it has %+v, and a fresh build %+v", ix.Stats(), fresh)
 	}
 	trustOK(t, model.Diff(ix.All(), trustModel(drifted, trustNone).All()))
@@ -323,33 +326,8 @@ func TestRowIndexCallsKeyOfOnlyWithinCalls(t *testing.T) {
 	trustOK(t, ix.Check())
 }
 
-func TestReclaimingMovesWhatSnapshotsHave(t *testing.T) {
-	p := newPair[[]byte](t, setup{codec: hot.Plain})
-	defer p.close()
-	n := scaled(24_000)
-	for i := range n {
-		p.put(hashKey(i), uint64(i))
-	}
-	// The first snapshot has a tenth of the leaves, spread over all segments. Later ones have less of those.
-	for _, left := range []int{10, 20, 40} {
-		for b := range 256 {
-			if b%left != 0 {
-				p.deleteRange([]byte{byte(b)}, []byte{byte(b), 0xff, 0xff})
-			}
-		}
-		p.snapshot()
-		p.put(hashKey(left), 0)
-	}
-	p.ix.Rest()
-	if s := p.ix.Stats(); s.MovedBytes < s.SnapshotBytes/2 || s.FreeBytes > inUse(s)/2+16<<10 {
-		t.Errorf("beside three snapshots it has %+v", s)
-	}
-	p.verify()
-	p.closeSnapshots()
-}
-
-// An old snapshot inherits the objects of newer ones as those close, while reclaiming moves them.
-func TestSnapshotsCloseWhileTheirObjectsMove(t *testing.T) {
+// An old snapshot shares objects with newer ones that close, while reclaiming goes on around them.
+func TestSnapshotsCloseDuringReclaiming(t *testing.T) {
 	trustThreads(t)
 	const keys, writers = 6000, 4
 	value := func(n int) []byte { return noiseBytes()[n:][:200+n%300] }
@@ -378,6 +356,10 @@ func TestSnapshotsCloseWhileTheirObjectsMove(t *testing.T) {
 				t.Fatalf("the old snapshot has lost the value of key %d", n)
 			}
 		}
-		trustOK(t, errors.Join(old.Close(), ix.Check(), ix.Close()))
+		trustOK(t, old.Close())
+		if ix.Rest(); ix.Stats().MovedBytes == 0 {
+			t.Error("nothing was reclaimed")
+		}
+		trustOK(t, errors.Join(ix.Check(), ix.Close()))
 	}
 }

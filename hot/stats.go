@@ -31,6 +31,10 @@ type Stats struct {
 	Trainings     int64 // of tables or a dictionary, whether or not the result was kept
 	MovedBytes    int64 // copied, to give sparse memory back to the system
 	RefusedWrites int64 // that got ErrBudget
+	// Failures counts what went wrong with no caller to tell: training or reclaiming in the background,
+	// and a Compact that had no room to rebuild. No key is lost by them. LastFailure says what the last was.
+	Failures    int64
+	LastFailure string
 
 	Layout Layout
 	Codec  Codec // for Auto, the one that it chose
@@ -44,6 +48,7 @@ func newStats(keys, height int, layout trie.Layout, u memory.Usage) Stats {
 		Keys: keys, Height: height, Bytes: u.Total(), NodeBytes: u.Nodes, LeafBytes: u.Leaves,
 		RootTableBytes: u.RootTable, FreeBytes: u.Free, OtherBytes: u.Overhead,
 		Snapshots: u.Versions, SnapshotBytes: u.VersionBytes, MovedBytes: u.Moved, RefusedWrites: u.Refused,
+		Failures: u.Failures, LastFailure: u.LastFailure,
 		Layout: Layout(layout), Codec: Plain, Kernel: cpu.Kernel(), LeafKernel: cpu.LeafKernel(),
 	}
 }

@@ -30,10 +30,11 @@ type Domain struct {
 	stripes atomic.Pointer[[]stripe]
 	deals   atomic.Uint64
 	epoch   atomic.Uint64
-}
+	asked   atomic.Bool
 
-// Size returns the bytes that d holds beside itself.
-func (d *Domain) Size() int64 { return int64(len(d.others())) * int64(unsafe.Sizeof(stripe{})) }
+	// MayGrow, if set before the first use, is asked once whether the other stripes may take so many bytes.
+	MayGrow func(bytes int64) bool
+}
 
 func (d *Domain) others() []stripe {
 	if stripes := d.stripes.Load(); stripes != nil {
@@ -55,8 +56,11 @@ func (d *Domain) stripe(n int) int {
 // are dealt new stripes.
 func (d *Domain) collided(s *stripe) {
 	if d.stripes.Load() == nil {
-		stripes := make([]stripe, 4*runtime.GOMAXPROCS(0))
-		d.stripes.CompareAndSwap(nil, &stripes)
+		n := 4 * runtime.GOMAXPROCS(0)
+		if !d.asked.Swap(true) && (d.MayGrow == nil || d.MayGrow(int64(n)*int64(unsafe.Sizeof(stripe{})))) {
+			stripes := make([]stripe, n)
+			d.stripes.Store(&stripes)
+		}
 	} else if s.collisions.Add(1)%1024 == 0 {
 		d.deals.Add(1)
 	}

@@ -41,8 +41,8 @@ func TestOverlappingReadersDoNotHoldTheEpochBack(t *testing.T) {
 func TestCollisionsDealNewStripes(t *testing.T) {
 	d, seen := new(Domain), map[int]bool{}
 	defer d.Enter().Leave()
-	if d.Size() != 0 {
-		t.Errorf("one reader made %d bytes of stripes", d.Size())
+	if len(d.others()) != 0 {
+		t.Errorf("one reader made %d stripes", len(d.others()))
 	}
 	for range 64 << 10 {
 		first, second := d.Enter(), d.Enter()

@@ -135,13 +135,13 @@ func TestWrittenLeavesLoad(t *testing.T) {
 		if must(t, err); r.Settings != sample().Settings || r.Keys != 2 || r.Root != relptr.Node(headerSize+32) {
 			t.Errorf("got %+v", r.Meta)
 		}
-		for _, inMemory := range []bool{false, true} {
-			if a, err := r.Load(inMemory, true); errors.Is(err, errs.ErrCorrupt) != damaged {
+		for _, access := range []Access{ReadOnly, Private, Copy} {
+			if a, err := r.Load(access, true); errors.Is(err, errs.ErrCorrupt) != damaged {
 				t.Errorf("damaged: %v, and Load gives %v", damaged, err)
 			} else if err == nil {
 				a.Close()
 			}
-			a, err := r.Load(inMemory, false)
+			a, err := r.Load(access, false)
 			must(t, err)
 			for i, l := range leaves {
 				if got := a.Bytes(relptr.Leaf(int64(headerSize + 16*i)))[:len(l)]; string(got) != l {

@@ -130,17 +130,29 @@ func compare(part string, got, want uint32) error {
 	return nil
 }
 
-// Load returns the file's leaves and nodes as an arena: read-only and in place, or with
-// inMemory a copy. With verify it checks the body's checksum.
-func (r *Reader) Load(inMemory, verify bool) (*arena.Arena, error) {
-	total := r.Bytes()
+// Access is how an arena holds a file.
+type Access uint8
+
+// The kinds of access.
+const (
+	ReadOnly Access = iota // in place
+	Private                // in place until a page is written; data is copied at once
+	Copy
+)
+
+// Load returns the file's leaves and nodes as an arena. With verify it checks the body's checksum.
+func (r *Reader) Load(access Access, verify bool) (*arena.Arena, error) {
+	total, inMemory := r.Bytes(), access == Copy || access == Private && r.file == nil
 	image := arena.Image{Start: headerSize, Nodes: total.Nodes, Leaves: total.Leaves, Copy: inMemory}
 	var a *arena.Arena
 	var err error
-	if r.file != nil {
-		a, err = arena.OpenReadOnly(r.file, image)
-	} else {
+	switch {
+	case r.file == nil:
 		a, err = arena.OpenBytes(r.data, image)
+	case access == Private:
+		a, err = arena.Open(r.file, image)
+	default:
+		a, err = arena.OpenReadOnly(r.file, image)
 	}
 	if err != nil || !verify {
 		return a, err

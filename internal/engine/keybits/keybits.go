@@ -74,3 +74,10 @@ type Probe struct {
 	Head [HeadSize]byte
 	Key
 }
+
+// NewProbe returns the probe for k.
+func NewProbe(k Key) (q Probe) {
+	q.Key = k
+	copy(q.Head[:], k.Bytes)
+	return q
+}

@@ -10,31 +10,20 @@ import (
 
 // Budget divides the most that an index may hold. A tenth of it is the reserve:
 //
-//	|<--------------- live, held and Go heap --------------->|<-------- reserve -------->|
-//	|                                                        | free, retired | moves | m |
+//	|<--------------- live, held and Go heap --------------->|<--------- reserve --------->|
+//	|                                                        | free, retired | spare | m   |
 //
-// Reclaiming alone maps the part for moves, so it can always copy objects before it frees
-// their segments. The margin m is for Go heap that grows during a write, and for a delete
-// that has no other way.
+// Writers never map the spare, a 64th, so that reclaiming can always copy objects before it frees
+// their segments. The margin m, another 64th, is for Go heap that grows during a write.
 type Budget struct {
-	Limit   int64 // 0 for none
-	reserve int64
+	Limit int64 // 0 for none
 }
-
-// A small index has small segments, whose ends waste more. So its reserve is an eighth, up to this.
-const smallReserve = 128 << 10
 
 // From strictBudget on, the reserve bears what the segments waste at their ends, and a delete too.
 const strictBudget = 4 << 20
 
-func newBudget(limit int64) Budget { return Budget{limit, max(limit/10, min(limit/8, smallReserve))} }
-
-func (b Budget) liveLimit() int64 { return b.Limit - b.reserve }
-func (b Budget) moves() int64     { return b.reserve / 4 }
-func (b Budget) top() int64       { return b.Limit - b.reserve/8 }
-
-// loadLimit bounds a bulk load, which leaves no free space behind.
-func (b Budget) loadLimit() int64 { return b.Limit - b.reserve*3/4 }
+func (b Budget) reserve() int64 { return b.Limit / 10 }
+func (b Budget) spare() int64   { return b.Limit / 64 }
 
 // Charge adds to the Go heap that the index holds.
 func (o *Owner) Charge(bytes int64) { o.records.Add(bytes) }
@@ -51,13 +40,16 @@ func (o *Owner) TryCharge(bytes int64) error {
 // ChargeTables is Charge for what the caller reports apart.
 func (o *Owner) ChargeTables(bytes int64) { o.tables.Add(bytes) }
 
-// outside returns what the index holds, or has set aside, beside the arena of s.
-func (s *Space) outside() int64 {
+// accounted reports whether changes to s are admitted by their live bytes.
+func (s *Space) accounted() bool { return s.owner.Limit > 0 && s.allowance.Load() == 0 }
+
+// share returns what the arena of s could take if it had all that the rest of the index leaves of the budget.
+func (s *Space) share() int64 {
 	o := s.owner
-	n := o.records.Load() + o.tables.Load() + o.Readers.Size()
+	n := o.Limit - o.records.Load() - o.tables.Load()
 	for _, other := range *o.spaces.Load() {
 		if other != s {
-			n += max(other.Arena.Size(), other.allowance.Load())
+			n -= max(other.Arena.Size(), other.allowance.Load())
 		}
 	}
 	return n
@@ -65,7 +57,7 @@ func (s *Space) outside() int64 {
 
 // headroom returns by how much the live and held objects of s may grow.
 func (s *Space) headroom() int64 {
-	return s.owner.liveLimit() - s.outside() - s.overhead.Load() - s.occupied.Load()
+	return s.share() - s.owner.reserve() - s.overhead.Load() - s.occupied.Load()
 }
 
 // Room returns how many more bytes writes may add, if there is a budget.
@@ -76,38 +68,71 @@ func (o *Owner) Room() (bytes int64, bounded bool) {
 	return max(o.current.Load().headroom(), 0), true
 }
 
-// topLimit returns the size to which reclaiming may grow the arena.
-func (s *Space) topLimit() int64 {
-	if allowance := s.allowance.Load(); allowance > 0 {
-		return allowance
+// limitLeaving returns the size of the arena that leaves so many bytes of the budget, or 0 if there is none.
+func (s *Space) limitLeaving(bytes int64) int64 {
+	if !s.accounted() {
+		return s.allowance.Load()
 	}
-	return max(s.owner.top()-s.outside(), 1)
+	return max(s.share()-bytes, 1)
 }
 
-// writeLimit returns the size to which writers may grow the arena. The copies that
-// reclaiming has made so far are in it, and do not count against them.
-func (s *Space) writeLimit() int64 {
-	if allowance := s.allowance.Load(); allowance > 0 {
-		return allowance
-	}
-	moves := s.owner.moves()
-	return max(s.topLimit()-moves+min(moves, s.copied.Load(), s.Arena.Draining()), 1)
-}
+// writeLimit returns the size to which writers may grow the arena, and topLimit that for reclaiming.
+func (s *Space) writeLimit() int64 { return s.limitLeaving(2 * s.owner.spare()) }
+func (s *Space) topLimit() int64   { return s.limitLeaving(s.owner.spare() / 2) }
+
+// loadLimit bounds a bulk load, which leaves no free space behind.
+func (s *Space) loadLimit() int64 { return s.limitLeaving(s.owner.reserve() * 3 / 4) }
 
 // errNotAdmitted means that a change would take the live bytes past their limit.
 var errNotAdmitted = errors.New("not admitted")
 
-// outOfRoom reports whether err could be mended by reclaiming.
-func outOfRoom(err error) bool {
-	return errors.Is(err, arena.ErrLimit) || errors.Is(err, arena.ErrFull)
+// admissible is the rule for a change under a budget: it may not take the live and held bytes past
+// nine tenths. A move needs no admission, nor a delete unless a version keeps what it replaces.
+func (w *Writer) admissible(headroom int64) bool {
+	return w.growth() <= max(headroom, 0) || w.moving || w.Shrinking && w.kept == 0
+}
+
+// admit enters a change in the account, if it is admissible.
+func (s *Space) admit(w *Writer) error {
+	// The Go heap may have grown into the arena's room. Then even free blocks must wait.
+	if !w.moving && !w.overdraft && !s.shrinksTo(s.topLimit()) {
+		return arena.ErrLimit
+	}
+	growth := w.growth()
+	if growth == 0 {
+		return nil
+	}
+	if s.occupied.Add(growth); growth > 0 {
+		if w.headroom = s.headroom() + growth; !w.admissible(w.headroom) {
+			s.occupied.Add(-growth)
+			return errNotAdmitted
+		}
+	}
+	return nil
+}
+
+// shrinksTo reports whether the arena is within a size, and gives back emptied segments to that end.
+func (s *Space) shrinksTo(size int64) bool {
+	if over := s.Arena.Size() - size; over > 0 {
+		s.Arena.KeepSpare(max(s.Arena.Spare()-over, 0))
+	}
+	return s.Arena.Size() <= size
+}
+
+// Admits returns ErrBudget unless the Go heap of the index may grow by so many bytes. That
+// may use the reserve, so that a full index still has snapshots.
+func (s *Space) Admits(bytes int64) error {
+	if s.accounted() && !s.shrinksTo(s.limitLeaving(s.owner.spare()+bytes)) {
+		return s.refusal(bytes, s.headroom())
+	}
+	return nil
 }
 
 // refusal returns the ErrBudget for a write that needs so many more bytes, and found so much headroom.
 func (s *Space) refusal(need, headroom int64) error {
 	o := s.owner
-	used := o.liveLimit() - headroom
 	err := fmt.Errorf("%w: the index uses %d of %d bytes, and needs %d more for this write and %d in reserve",
-		errs.ErrBudget, used, o.Limit, need, o.reserve)
+		errs.ErrBudget, o.Limit-o.reserve()-headroom, o.Limit, need, o.reserve())
 	if count, bytes := o.versions(); count > 0 {
 		return fmt.Errorf("%w; snapshots hold %d bytes until they are closed (%d open)", err, bytes, count)
 	}
@@ -117,71 +142,17 @@ func (s *Space) refusal(need, headroom int64) error {
 // Grant runs take, which charges so much more Go heap, while the writers are paused. It first
 // reclaims, if the arena has the room that take needs. The caller must be in the task.
 func (o *Owner) Grant(task *Task, bytes int64, take func()) error {
-	try := func(s *Space) error {
-		if s.Arena.KeepSpare(0); s.accounted() && (s.headroom() < bytes || s.Arena.Size()+bytes > s.writeLimit()) {
+	fits := func(s *Space) bool { return !s.accounted() || s.shrinksTo(s.writeLimit()-bytes) }
+	if room, _ := o.Room(); room >= bytes && !fits(o.Current()) {
+		if err := o.Reclaim(task); err != nil {
+			return err
+		}
+	}
+	return o.Exclusive(func(s *Space) error {
+		if s.accounted() && (s.headroom() < bytes || !fits(s)) {
 			return s.refusal(bytes, s.headroom())
 		}
 		take()
 		return nil
-	}
-	err := o.Exclusive(try)
-	if room, _ := o.Room(); errors.Is(err, errs.ErrBudget) && room >= bytes && o.Reclaim(task) == nil {
-		err = o.Exclusive(try)
-	}
-	return err
-}
-
-// Usage divides up all that an index holds, but for what was given to ChargeTables.
-type Usage struct {
-	arena.Usage       // retired objects count as free, and Overhead has all the rest
-	RootTable   int64 // of the current tree
-	Versions    int   // open
-	// VersionBytes is what would go if they were closed. It is part of Overhead.
-	VersionBytes int64
-
-	Moved, Refused int64 // bytes that reclaiming has moved, and writes that got ErrBudget
-}
-
-// Total returns the sum of the parts.
-func (u Usage) Total() int64 { return u.Nodes + u.Leaves + u.Free + u.Overhead + u.RootTable }
-
-// Usage never waits for writers. The caller must be in Readers, or in a task.
-func (o *Owner) Usage() Usage {
-	s := o.current.Load()
-	u := Usage{Moved: o.moved.Load(), Refused: o.refused.Load()}
-	u.Versions, u.VersionBytes = o.versions()
-	_, u.RootTable = s.Tree.Size()
-	contents := s.contents()
-	// Writers may be at work between the readings, so any part can come out too large, or below
-	// zero. The size is the one to trust: each part gets what is left of it, at most.
-	u.Free = s.Arena.Size()
-	take := func(bytes int64) int64 {
-		bytes = min(max(bytes, 0), u.Free)
-		u.Free -= bytes
-		return bytes
-	}
-	u.Overhead = take(s.overhead.Load() + s.held[0].Load() + s.held[1].Load())
-	u.Nodes = take(contents.Nodes)
-	u.Leaves = take(contents.Leaves)
-	u.Overhead += o.records.Load() + o.Readers.Size() - u.RootTable
-	for _, other := range *o.spaces.Load() {
-		if other != s {
-			u.Overhead += other.Arena.Size()
-		}
-	}
-	return u
-}
-
-// versions returns how many versions are open, and what only they keep.
-func (o *Owner) versions() (count int, bytes int64) {
-	current := o.current.Load()
-	for _, s := range *o.spaces.Load() {
-		n := int(s.versionCount.Load())
-		if count, bytes = count+n, bytes+s.versionRecords.Load(); s == current {
-			bytes += s.held[0].Load() + s.held[1].Load()
-		} else if n > 0 {
-			bytes += s.Arena.Size()
-		}
-	}
-	return count, bytes
+	})
 }

@@ -3,22 +3,25 @@ package memory
 import (
 	"context"
 	"encoding/binary"
-	"errors"
 	"testing"
 
 	"github.com/hotpack-go/hotpack/arena"
-	"github.com/hotpack-go/hotpack/internal/engine/errs"
+	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // numberLeaves are leaves of one key of two bytes, and padding.
-type numberLeaves struct{ *arena.Arena }
+type numberLeaves struct {
+	*arena.Arena
+	keysRead *int
+}
 
 func (numberLeaves) LeafSize(relptr.Ptr) int { return 256 }
 
 func (l numberLeaves) FirstKey(p relptr.Ptr, buf []byte) layouts.Key {
+	*l.keysRead++
 	return layouts.NewKey(append(buf[:0], l.Bytes(p)[:2]...), 0)
 }
 
@@ -26,8 +29,7 @@ func (l numberLeaves) FirstKey(p relptr.Ptr, buf []byte) layouts.Key {
 func (l numberLeaves) set(n int, keep bool) Change {
 	return func(w *Writer) error {
 		leaf := binary.BigEndian.AppendUint16(make([]byte, 0, 256), uint16(n))
-		q := layouts.Probe{Key: layouts.NewKey(leaf, 0)}
-		copy(q.Head[:], leaf)
+		q := keybits.NewProbe(layouts.NewKey(leaf, 0))
 		if w.Descend(w.Tree, &q); w.Leaf == relptr.Nil {
 			return w.Replace(w.NewLeaf(leaf[:256], nil))
 		}
@@ -59,7 +61,7 @@ func newSpace(t *testing.T) (*Space, numberLeaves, *Task) {
 	must(t, err)
 	t.Cleanup(task.End)
 	o.idling.Lock()
-	leaves := numberLeaves{a}
+	leaves := numberLeaves{a, new(int)}
 	s := o.NewSpace(trie.Config{Fanout: 8}, a, leaves)
 	o.Start(s)
 	return s, leaves, task
@@ -76,26 +78,13 @@ func newFilledSpace(t *testing.T) (*Space, numberLeaves) {
 
 const filled = 4000
 
-// deleteHalf is a Change for a filled space.
-func (l numberLeaves) deleteHalf(w *Writer) (err error) {
-	for i := 0; i < filled && err == nil; i += 2 {
-		err = l.set(i, false)(w)
-	}
-	return err
+func freeze(s *Space, leaves numberLeaves) *Version {
+	s.pause()
+	defer s.resume()
+	return s.Freeze(leaves)
 }
 
-// refuse makes a write that never finds room, and returns how often it was tried. Each try
-// first runs the change that during has for its number, if any.
-func refuse(t *testing.T, s *Space, during map[int]Change) (tries int) {
-	err := s.Write(new(Writer), func(w *Writer) error {
-		if tries++; during[tries] != nil {
-			must(t, during[tries](w))
-		}
-		w.wanted = 256
-		return arena.ErrLimit
-	})
-	if !errors.Is(err, errs.ErrBudget) {
-		t.Fatalf("the write gave %v", err)
-	}
-	return tries
+func leavesOf(t *testing.T, tree *trie.Tree) (all []relptr.Ptr) {
+	must(t, tree.Each(func(p relptr.Ptr, _ uint32) error { all = append(all, p); return nil }))
+	return all
 }

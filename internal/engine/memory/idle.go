@@ -75,9 +75,9 @@ func (o *Owner) reclaim(task *Task, g goal, untilWritten bool) {
 	}
 	s.drain()
 	// Among writers the free space may never fall, so a round that gained nothing is the last.
-	for least := s.lows(); (s.reclaimer.active() || s.excess(g) > 0 || s.Arena.Draining() > 0) && s.round(g, &least, yield); {
+	for least := s.lows(); (s.reclaimer.active || s.free() >= s.tolerated(g) || s.Arena.Draining() > 0) && s.round(g, &least, yield); {
 	}
-	if g != whileWriting && !s.sealed && s.excess(g) > 0 {
+	if g != whileWriting && !s.sealed && s.free() >= s.tolerated(g) {
 		s.trim()
 	}
 }

@@ -12,9 +12,7 @@ import (
 
 // Adopt makes the objects of an image, with so many keys, the content of a new space.
 func (s *Space) Adopt(root relptr.Ptr, keys int64) {
-	if root != relptr.Nil && s.Arena.Holds(root, relptr.Granule) && !s.Arena.Writable(root) {
-		s.imageMark = s.Arena.Mark()
-	}
+	s.readOnly = root != relptr.Nil && s.Arena.Holds(root, relptr.Granule) && !s.Arena.Writable(root)
 	s.first.keys.Add(keys)
 	s.Tree.SetRoot(root)
 }
@@ -24,7 +22,7 @@ func (s *Space) Adopt(root relptr.Ptr, keys int64) {
 func (o *Owner) Reserve(size, goHeap int64, create func() *Space) error {
 	return o.Exclusive(func(current *Space) error {
 		current.Arena.KeepSpare(0)
-		spare := o.loadLimit() - current.outside() - current.Arena.Size() - size - goHeap
+		spare := current.loadLimit() - current.Arena.Size() - size - goHeap
 		if o.Limit > 0 && spare < 0 {
 			return fmt.Errorf("%w: a second copy needs %d bytes more", errs.ErrBudget, -spare)
 		}
@@ -46,11 +44,7 @@ type Loader struct {
 // Load starts to fill the empty tree of s.
 func (s *Space) Load() *Loader {
 	l := &Loader{space: s, heap: s.heapOf(&s.first)}
-	limit := s.allowance.Load()
-	if s.accounted() {
-		limit = max(s.owner.loadLimit()-s.outside(), 1)
-	}
-	l.heap.SetLimit(limit)
+	l.heap.SetLimit(s.loadLimit())
 	l.bulk = trie.NewBulk(s.Tree.Config, func(node []byte) (relptr.Ptr, error) { return l.place(node, false) })
 	return l
 }

@@ -1,7 +1,6 @@
 package memory
 
 import (
-	"context"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -27,18 +26,23 @@ type Owner struct {
 
 	records, tables    atomic.Int64 // Go heap, as given to Charge and ChargeTables
 	moved, refused     atomic.Int64
+	failures           atomic.Int64
+	lastFailure        atomic.Pointer[string]
 	writeTime, changes atomic.Int64
 
-	mu      sync.Mutex
-	tasks   []*Task
-	closing bool
-	once    sync.Once
-	idling  sync.Mutex
+	mu        sync.Mutex
+	tasks     []*Task
+	closing   bool
+	recalling int          // writers that wait for loans
+	loans     sync.RWMutex // read-locked by each task that has one
+	once      sync.Once
+	idling    sync.Mutex
 }
 
 // Init sets the budget, or none for 0. The owner needs a space to Start before any other use.
 func (o *Owner) Init(budget int64) {
-	o.Budget = newBudget(budget)
+	o.Limit = budget
+	o.Readers.MayGrow = func(bytes int64) bool { return o.TryCharge(bytes) == nil }
 	o.spaces.Store(new([]*Space))
 }
 
@@ -64,95 +68,21 @@ func (o *Owner) Enter() epoch.Guard {
 	return guard
 }
 
-// Role is how a task relates to writers and to Close.
-type Role uint8
-
-const (
-	// Call is a caller's own work. Close waits for it.
-	Call Role = iota
-	// Borrowing is a Call that holds memory for a time. A writer that needs it waits.
-	Borrowing
-	// Background work is cancelled by Close.
-	Background
-	// Yielding is Background work that is also cancelled by a writer that needs its memory.
-	Yielding
-)
-
-// Task is long work on an index, during which it stays open.
-type Task struct {
-	context.Context
-	owner  *Owner
-	role   Role
-	cancel context.CancelCauseFunc
-	ended  chan struct{}
-}
-
-// Begin starts a task that must be ended, unless the index is being closed.
-func (o *Owner) Begin(ctx context.Context, role Role) (*Task, error) {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	if o.closing {
-		return nil, errs.ErrClosed
-	}
-	t := &Task{owner: o, role: role, ended: make(chan struct{})}
-	t.Context, t.cancel = context.WithCancelCause(ctx)
-	o.tasks = append(o.tasks, t)
-	return t, nil
-}
-
-// End ends the task.
-func (t *Task) End() {
-	o := t.owner
-	o.mu.Lock()
-	o.tasks = slices.DeleteFunc(o.tasks, func(other *Task) bool { return other == t })
-	o.mu.Unlock()
-	t.cancel(nil)
-	close(t.ended)
-}
-
-// Cancel asks the task to stop.
-func (t *Task) Cancel() { t.cancel(nil) }
-
-// Interrupted returns why the task should stop, or nil.
-func (t *Task) Interrupted() error {
-	select {
-	case <-t.Done():
-		return context.Cause(t)
-	default:
-		return nil
-	}
-}
-
-// await waits for the tasks of two roles, after it has cancelled those of the second. It
-// reports whether there were any.
-func (o *Owner) await(waited, cancelled Role, cause error) bool {
-	o.mu.Lock()
-	tasks := slices.DeleteFunc(slices.Clone(o.tasks), func(t *Task) bool { return t.role != waited && t.role != cancelled })
-	o.mu.Unlock()
-	for _, t := range tasks {
-		if t.role == cancelled {
-			t.cancel(cause)
-		}
-	}
-	for _, t := range tasks {
-		<-t.ended
-	}
-	return len(tasks) > 0
-}
-
 // Close ends the tasks, waits for the writers and readers at work, and frees every space.
 func (o *Owner) Close() {
 	o.once.Do(func() {
-		o.mu.Lock()
-		o.closing = true
-		o.mu.Unlock()
-		o.await(Borrowing, Yielding, errs.ErrClosed)
-		o.await(Call, Background, errs.ErrClosed)
+		o.endTasks()
 		if s := o.current.Load(); s != nil {
 			_ = s.seal(func() error { o.closed.Store(true); return nil })
 		}
 		o.Readers.Wait()
 		for _, s := range *o.spaces.Load() {
+			s.pause()
+			versions := slices.Clone(s.versions)
+			s.resume()
+			for _, v := range versions {
+				v.Readers.Wait()
+			}
 			s.Close()
 		}
 	})
@@ -169,7 +99,7 @@ func (o *Owner) Replace(next *Space, last func() error) error {
 		if err := last(); err != nil {
 			return err
 		}
-		unused = old.newest == nil
+		unused = len(old.versions) == 0
 		o.Start(next)
 		return nil
 	})
@@ -181,14 +111,15 @@ func (o *Owner) Replace(next *Space, last func() error) error {
 	return err
 }
 
-// pauseCurrent pauses the current space, and returns it.
-func (o *Owner) pauseCurrent() (*Space, error) {
+// Exclusive runs f while nobody writes to the current space.
+func (o *Owner) Exclusive(f func(*Space) error) error {
 	for !o.closed.Load() {
 		s := o.current.Load()
 		if s.pause(); !s.sealed {
-			return s, nil
+			defer s.resume()
+			return f(s)
 		}
 		s.resume()
 	}
-	return nil, errs.ErrClosed
+	return errs.ErrClosed
 }

@@ -1,11 +1,12 @@
 package memory
 
 import (
+	"errors"
+	"fmt"
 	"sync"
 
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
 	"github.com/hotpack-go/hotpack/internal/sys/osmem"
-	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // StepEffort is the share of a sweep that is done at a time: some tens of µs.
@@ -14,40 +15,25 @@ const StepEffort = 4096
 // stepBytes is about the most that is given back to the system at a time, which takes some 300 µs.
 const stepBytes = 2 << 20
 
-// goal is how much free space reclaiming leaves: one part in divisor of the arena, or floor
-// bytes. It empties only segments that are as sparse as that.
+// goal is how much free space reclaiming leaves: one part in divisor of the arena, or floor bytes.
 type goal struct{ divisor, floor int64 }
 
 var (
 	// Writers soon use free space again, and a small index would only map and unmap it.
 	whileWriting = goal{8, 2 << 20}
-	whenPressed  = goal{32, 4 << 10}
 	whenIdle     = goal{64, 4 << 10}
 	// For a write that has no other way, and for Compact.
-	atAnyCost = goal{128, 0}
+	atAnyCost = goal{128, 1}
 )
 
-// reclaimer empties sparse segments in rounds. A round condemns some, moves their objects, and
-// takes their blocks off the free lists. An object has no pointer to its parent, so a sweep of
-// the tree finds them, which costs little for those that stay. The space's maintenance lock guards it.
+// reclaimer empties sparse segments in rounds. A round condemns some, and moves their objects. An
+// object has no pointer to its parent, so a sweep of the tree finds them, which costs little for
+// those that stay. The space's maintenance lock guards it.
 type reclaimer struct {
-	sweep trie.Sweep
-	held  heldSweep
-	stage stage
-	rest  int // times for writers to skip, after a round that found nothing or failed
+	active bool
+	sweep  trie.Sweep
+	rest   int // times for writers to skip, after a round that found nothing or a step that failed
 }
-
-// stage is how far a round is.
-type stage uint8
-
-const (
-	noRound stage = iota
-	movingLive
-	movingHeld
-	purging
-)
-
-func (r *reclaimer) active() bool { return r.stage != noRound }
 
 // free returns the bytes of segments that are neither live nor held.
 func (s *Space) free() int64 {
@@ -55,62 +41,39 @@ func (s *Space) free() int64 {
 	return s.used() - s.overhead.Load() - c.Nodes - c.Leaves - s.held[0].Load() - s.held[1].Load()
 }
 
-// used returns the arena's size without its spare segments.
+// used returns the arena's size without the emptied segments that it keeps.
 func (s *Space) used() int64 { return s.Arena.Size() - s.Arena.Spare() }
 
-// keepSpare has the arena keep emptied segments while there are writes: enough for a few large
-// values, or for a round under a budget.
-func (s *Space) keepSpare() {
-	switch {
-	case s.sealed:
-	case s.owner.Limit > 0:
-		s.Arena.KeepSpare(s.owner.moves() * 2)
-	default:
-		s.Arena.KeepSpare(4 << 20)
+// tolerated returns the free bytes that a goal leaves. Under a budget, reclaiming starts a 64th
+// before the writers' limit, so that they seldom have to wait for a whole round.
+func (s *Space) tolerated(g goal) int64 {
+	bytes := max(s.used()/g.divisor, g.floor)
+	if s.accounted() {
+		o := s.owner
+		bytes = min(bytes, o.reserve(), max(s.headroom(), -o.spare())+o.reserve()-3*o.spare()+1)
 	}
+	return bytes
 }
-
-// dropSpare gives spare segments back, until the arena is within a size or has none.
-func (s *Space) dropSpare(size int64) {
-	if over := s.Arena.Size() - size; over > 0 {
-		s.Arena.KeepSpare(max(s.Arena.Spare()-over, 0))
-	}
-}
-
-// trim gives back the unused pages of the open segments.
-func (s *Space) trim() { s.eachHeap(func(sh *shard) { sh.heap.Trim() }) }
-
-// excess returns how many times the goal's free space there is.
-func (s *Space) excess(g goal) int64 { return s.free() / max(s.Arena.Size()/g.divisor, g.floor, 1) }
-
-// pressed reports whether writers are down to the last of their room under a budget.
-func (s *Space) pressed() bool { return s.accounted() && s.writeLimit()-s.used() < s.owner.reserve/8 }
 
 // maintain is a writer's share of the maintenance. The more is free, the more steps it takes. If
 // much is, it waits its turn at them, so that no number of writers outruns the one who is at it.
 func (s *Space) maintain() {
 	const maxSteps, muchFree = 8, 3
-	g, steps := whileWriting, s.excess(whileWriting)
+	steps := s.free() / s.tolerated(whileWriting)
 	if steps >= muchFree {
 		s.maintenance.Lock()
 	}
 	if steps >= muchFree || s.maintenance.TryLock() {
-		s.keepSpare()
-		if s.pressed() {
-			g, steps = whenPressed, max(steps, 1)
-		} else if s.accounted() && s.free() > s.owner.reserve*5/8 {
-			// A Save would pin these holes, and the reserve must be able to bear that.
-			g.divisor, steps = 16, max(steps, 1)
+		if !s.sealed {
+			s.Arena.KeepSpare(4 << 20) // a new page costs far more than its copying
 		}
-		if r := &s.reclaimer; r.rest > 0 && !r.active() {
+		if r := &s.reclaimer; r.rest > 0 {
 			r.rest--
-		} else if r.active() || steps > 0 && s.startRound(g) {
+		} else if r.active || steps > 0 && s.startRound(whileWriting) {
 			least := s.used() - stepBytes
-			for n := min(max(steps, 1), maxSteps); n > 0 && r.active() && s.used() > least; n-- {
-				s.step()
+			for n := min(max(steps, 1), maxSteps); n > 0 && r.active && s.used() > least && s.step(); n-- {
 			}
 		}
-		s.urgent.Store(s.reclaimer.active() && s.pressed())
 		s.maintenance.Unlock()
 	}
 	if o := s.owner; o.Maintain != nil && s == o.Current() {
@@ -119,7 +82,7 @@ func (s *Space) maintain() {
 }
 
 // startRound condemns segments, and reports whether there is work.
-func (s *Space) startRound(g goal) bool {
+func (s *Space) startRound(g goal) (found bool) {
 	s.pause()
 	defer s.resume()
 	if s.sealed {
@@ -128,109 +91,76 @@ func (s *Space) startRound(g goal) bool {
 	for sh := range s.shards {
 		s.collect(sh)
 	}
-	// The objects are there twice until the round ends.
-	a, sparse := s.Arena, 1/float64(g.divisor)
-	room := max(a.Size()/8, osmem.HugePage)
+	a := s.Arena
+	sparse := min(1/float64(g.divisor), float64(s.tolerated(g))/float64(s.used()))
+	room := max(a.Size()/8, osmem.HugePage) // for the copies: the objects are there twice until the round ends
 	if s.owner.Limit > 0 {
-		room = min(s.owner.moves(), s.topLimit()-s.used()+s.free()/4) * 3 / 4 // some fit in free blocks
+		room = min(s.owner.spare(), s.topLimit()-s.used()+s.free()/4) // some fit in free blocks
 	}
-	s.copied.Store(min(s.copied.Load(), a.Draining()))
-	// The free space of a condemned segment is of no use until the round ends. So under a budget,
-	// room bounds the whole segments and not just their objects.
-	var found bool
-	switch stuck := a.Draining(); {
-	case s.pinMark > 0 || s.imageMark > 0 && s.newest != nil: // some objects cannot move
-		found = a.CondemnSince(max(s.pinMark, s.imageMark), sparse, min(room, 2*room-stuck))
-	case s.owner.Limit > 0:
-		found = a.CondemnSince(0, sparse, room-stuck) || stuck > 0 || a.Condemn(sparse, room) // if none is that small
-	default:
+	if n := len(s.versions); n == 0 {
 		found = a.Condemn(sparse, room)
+	} else if found = a.CondemnSince(s.versions[n-1].mark, sparse, room); !found && g == whileWriting {
+		// A segment that a version has objects in goes only once that is closed, and its objects are
+		// there twice until then. That pays beside versions that come and go, so a few such segments are
+		// allowed, and as many again that the oldest version cannot keep.
+		stuck := a.Draining()
+		found = a.CondemnSince(0, sparse, room-stuck) || a.CondemnSince(s.versions[0].mark, sparse, 2*room-stuck)
 	}
-	if s.reclaimer = (reclaimer{stage: movingLive}); !found {
-		s.reclaimer = reclaimer{rest: 16}
+	if s.reclaimer = (reclaimer{active: found}); !found {
+		s.reclaimer.rest = 16
 	}
 	return found
 }
 
-var movers = sync.Pool{New: func() any { return new(Writer) }}
+var movers = sync.Pool{New: func() any { return &Writer{moving: true} }}
 
-// step does a bounded part of the round.
-func (s *Space) step() {
-	r := &s.reclaimer
-	if r.stage != purging {
-		size, moved := s.used(), s.owner.moved.Load()
-		err := s.move()
-		s.copied.Add(max(min(s.used()-size, s.owner.moved.Load()-moved), 0))
-		if err != nil {
-			r.stage, r.rest = purging, 64
-		}
-		return
-	}
-	// The retired objects and free lists of idle shards can be all that keeps a segment.
-	r.stage = noRound
-	s.eachHeap(func(sh *shard) {
-		if !s.sealed {
-			if s.collect(sh); !sh.heap.Purge(StepEffort / 8) {
-				r.stage = purging
-			}
-		}
-	})
-}
-
-// move is a step that moves objects.
-func (s *Space) move() error {
+// step does a bounded part of the round, and reports whether it could.
+func (s *Space) step() bool {
 	r := &s.reclaimer
 	w := movers.Get().(*Writer)
 	defer movers.Put(w)
-	w.last, w.exclusive = s.richest(), s.versionCount.Load() > 0
-	_, err := s.try(w, moving, func(w *Writer) (err error) {
-		done := true
-		if a := (*allocator)(w); r.stage == movingLive {
-			done, err = r.sweep.Continue(&w.Writer, w.Tree, StepEffort, a.evacuate)
-		} else if w.exclusive {
-			done, err = r.held.evacuate(a, StepEffort)
+	done := false
+	_, err := s.try(w, func(w *Writer) (err error) {
+		if !w.shard.heap.Purge(StepEffort / 32) {
+			return nil
 		}
-		if done {
-			r.stage++
+		if done = s.Arena.Draining() == 0; !done {
+			done, err = r.sweep.Continue(&w.Writer, w.Tree, StepEffort, s.evacuate)
 		}
 		return err
 	})
-	return err
-}
-
-// moved counts an object that was moved, and returns the effort that it took.
-func (s *Space) moved(size int) (effort int) {
-	s.owner.moved.Add(int64(size))
-	s.freed.Add(-int64(relptr.Round(size)))
-	return 32 + size/32
+	if done { // the retired objects of idle shards can be all that keeps a segment
+		r.active = false
+		s.eachHeap(s.collect)
+	}
+	if err != nil && !errors.Is(err, errSealed) {
+		r.rest = 64
+		s.owner.Report(fmt.Errorf("reclaiming free space: %w", err))
+	}
+	return err == nil
 }
 
 // evacuate moves the leaf, and the nodes just entered, out of condemned segments.
-func (w *allocator) evacuate(*trie.Writer) (effort int, err error) {
-	s := w.space
+func (s *Space) evacuate(w *trie.Writer) (effort int, err error) {
 	t, a := s.Tree, s.Arena
-	move := func(p relptr.Ptr, size int, alone func() error) (err error) {
-		if w.shared(p) {
-			p, err = w.relocate(trie.Block{Ptr: p, Size: int32(size)}, s.newest, true)
-		} else {
-			err = alone()
-		}
-		if effort += 8; p != relptr.Nil && err == nil {
-			effort += s.moved(size)
+	moved := func(size int, err error) error {
+		if err == nil {
+			s.owner.moved.Add(int64(size))
+			effort += 40 + size/32
 		}
 		return err
 	}
 	for depth := w.Entered(); depth < len(w.Path()) && err == nil; depth++ {
 		node := w.Path()[depth].Node
 		if effort += 2; a.AtRisk(node) && a.Condemned(node, t.NodeSize(node)) {
-			err = move(node, t.NodeSize(node), func() error { return w.MoveNode(depth) })
+			err = moved(t.NodeSize(node), w.MoveNode(depth))
 		}
 	}
 	if effort++; t.Rows {
 		w.SkipRows()
 	} else if err == nil && a.AtRisk(w.Leaf) {
 		if size := t.Leaves.LeafSize(w.Leaf); a.Condemned(w.Leaf, size) {
-			err = move(w.Leaf, size, func() error { return w.Rewrite(size, a.Bytes(w.Leaf)[:size]) })
+			err = moved(size, w.Rewrite(size, a.Bytes(w.Leaf)[:size]))
 		}
 	}
 	return effort, err
@@ -247,19 +177,22 @@ func (s *Space) lows() lows { return lows{s.free(), s.used()} }
 // the maintenance lock.
 func (s *Space) round(g goal, least *lows, proceed func() bool) bool {
 	r := &s.reclaimer
-	resumed := r.active()
+	resumed := r.active
 	if !resumed && !s.startRound(g) {
 		return false
 	}
-	for r.active() {
-		if s.step(); !proceed() {
+	for r.active {
+		if !s.step() || !proceed() {
 			return false
 		}
 	}
 	if s.drain(); g == atAnyCost {
-		s.trim() // the copies may have opened a spare segment, whose unused end would hide the gain
+		s.trim() // the copies may have opened a segment, whose unused end would hide the gain
 	}
 	before := *least
 	*least = lows{min(before.free, s.free()), min(before.used, s.used())}
 	return resumed || *least != before
 }
+
+// trim empties the heaps' caches, and gives back the unused pages of the newest segments.
+func (s *Space) trim() { s.eachHeap(func(sh *shard) { sh.heap.Trim() }) }

@@ -64,8 +64,6 @@ func (s *Space) collect(sh *shard) {
 	if sh.recent = 0; n == 0 {
 		return
 	}
-	s.freed.Add(freed[0] + freed[1])
-	sh.listed.Store(heap.Listed())
 	sh.retiredBytes[0].Add(-freed[0])
 	sh.retiredBytes[1].Add(-freed[1])
 	sh.retired = sh.retired[:copy(sh.retired, sh.retired[n:])]
@@ -80,7 +78,7 @@ func (s *Space) collect(sh *shard) {
 func (s *Space) backlogged(sh *shard) bool {
 	most := int64(256 << 10)
 	if s.owner.Limit > 0 {
-		most = min(most, s.owner.reserve/8)
+		most = min(most, s.owner.spare()/2)
 	}
 	if sh.backlog() > most {
 		s.collect(sh)

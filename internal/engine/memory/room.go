@@ -1,64 +1,116 @@
 package memory
 
-import "github.com/hotpack-go/hotpack/internal/sys/osmem"
+import (
+	"errors"
+	"fmt"
 
-// makeRoom reclaims for a change that found no room, and tries it again. The writer claims
-// the room that it needs, so that others cannot take it first: they wait in line here.
-func (s *Space) makeRoom(w *Writer, change Change) error {
-	s.maintenance.Lock()
-	defer s.maintenance.Unlock()
-	defer s.claimed.Store(0)
-	if s.sealed {
-		return errSealed
+	"github.com/hotpack-go/hotpack/arena"
+)
+
+// LacksRoom reports whether a step of a Change failed for want of memory.
+func LacksRoom(err error) bool {
+	return errors.Is(err, errNotAdmitted) || errors.Is(err, arena.ErrLimit) || errors.Is(err, arena.ErrFull)
+}
+
+// limitFor returns the size to which a try may grow the arena.
+func (s *Space) limitFor(w *Writer) int64 {
+	switch claimant := s.claimant.Load(); {
+	case w.overdraft && !w.exclusive && (w.fresh > s.owner.reserve()/2 || s.owner.Limit < strictBudget):
+		return 0 // no put goes in until the arena is within the budget again
+	case w.overdraft || w.moving:
+		return s.topLimit()
+	case claimant != nil && claimant != w:
+		return 1 // the room that is being made is not for others
 	}
-	_, err := s.try(w, claimant, change)
-	if outOfRoom(err) && !w.hopeless(s) {
-		err = s.reclaimFor(w, change)
-	}
-	// A delete must work in a full index. If the reserve is too small for it, it passes the
-	// budget, and then no put goes in until the arena is within it again.
-	if outOfRoom(err) && w.Shrinking && s.accounted() && s.versionCount.Load() == 0 {
-		last := lastResort
-		if w.wanted > s.owner.reserve || s.owner.Limit < strictBudget {
-			last = unlimited
+	return s.writeLimit()
+}
+
+// retry is the one place that tries a change again that failed for want of memory.
+func (s *Space) retry(w *Writer, change Change, err error) error {
+	o, c := s.owner, claim{space: s}
+	recalled := false
+	defer func() {
+		if c.end(); recalled {
+			o.loans.Unlock()
 		}
-		_, err = s.try(w, last, change)
+		w.overdraft = false
+	}()
+	for ; LacksRoom(err); _, err = s.try(w, change) {
+		if !errors.Is(err, errNotAdmitted) {
+			w.headroom = s.headroom()
+		}
+		switch {
+		case (!s.accounted() || w.admissible(w.headroom)) && c.makeRoom(w):
+		case !recalled && w.weight > 0 && s.accounted() && s.fitsWithoutLoans(w):
+			c.end()
+			o.recallLoans()
+			recalled = true
+		case !w.overdraft && w.Shrinking && s.accounted() && w.kept == 0:
+			w.overdraft = true
+		default:
+			return s.refuse(w, err)
+		}
+	}
+	if w.overdraft {
 		s.drain()
 	}
 	return err
 }
 
-// reclaimFor tries a change after each of three ever dearer steps: freeing what is retired, rounds
-// for as long as they gain, and gathering the free blocks, which helps if the segments are pinned.
-func (s *Space) reclaimFor(w *Writer, change Change) (err error) {
-	done := func() bool {
-		_, err = s.try(w, claimant, change)
-		s.claimed.Store(w.wanted + int64(osmem.PageSize))
-		return !outOfRoom(err) || w.hopeless(s)
-	}
-	s.claimed.Store(w.wanted + int64(osmem.PageSize))
-	s.drain()
-	s.trim()
-	if done() {
+// fitsWithoutLoans reports whether the failed change could go in, were it not for versions and other spaces.
+func (s *Space) fitsWithoutLoans(w *Writer) bool {
+	_, held := s.owner.versions()
+	return w.Shrinking || len(*s.owner.spaces.Load()) > 1 || w.fresh-w.stale <= max(s.headroom()+held, 0)
+}
+
+func (s *Space) refuse(w *Writer, err error) error {
+	if errors.Is(err, arena.ErrFull) {
 		return err
 	}
-	// After rounds that were not enough, more are futile until what is lacking has been freed.
-	if lacking := min(w.wanted, s.used()+w.wanted-s.writeLimit()); s.futileAt > 0 && s.freed.Load()-s.futileAt < lacking {
-		return err
+	if w.weight > 0 {
+		s.owner.refused.Add(1)
 	}
-	s.futileAt = 0
-	var freed int64 // before the last round, which cannot have seen what others delete during it
-	for least, gained := s.lows(), true; gained; {
-		freed = s.freed.Load()
-		if gained = s.round(atAnyCost, &least, func() bool { return true }); done() {
-			return err
+	refusal := s.refusal(max(w.growth(), w.fresh), w.headroom)
+	if w.exclusive && errors.Is(err, arena.ErrLimit) {
+		return fmt.Errorf("%w; a batch needs room for a copy of all that it changes, so split it", refusal)
+	}
+	return refusal
+}
+
+// claim is a writer's turn at making room. Others that need room wait behind it.
+type claim struct {
+	space *Space
+	taken bool
+	least lows
+}
+
+// makeRoom reports whether the change is worth another try. The first call frees what is retired,
+// and later ones empty the sparsest segments for as long as that gains.
+func (c *claim) makeRoom(w *Writer) (made bool) {
+	s := c.space
+	if !c.taken {
+		s.maintenance.Lock()
+		s.claimant.Store(w)
+		if c.taken = true; s.sealed {
+			return true // the try will say so
+		}
+		s.drain()
+		s.trim()
+		c.least = s.lows()
+		return true
+	}
+	for s.round(atAnyCost, &c.least, func() bool { return true }) {
+		if made = true; s.owner.Limit == 0 || s.used()+w.fresh <= s.writeLimit() {
+			break
 		}
 	}
-	s.pause()
-	s.heapOf(&s.first).Gather()
-	s.resume()
-	if !done() {
-		s.futileAt = freed
+	return made
+}
+
+func (c *claim) end() {
+	if c.taken {
+		c.taken = false
+		c.space.claimant.Store(nil)
+		c.space.maintenance.Unlock()
 	}
-	return err
 }

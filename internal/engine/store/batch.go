@@ -9,6 +9,7 @@ import (
 type Batch struct {
 	data    []byte // each key, and then its value's bytes
 	entries []batchEntry
+	puts    int
 	err     error
 }
 
@@ -25,6 +26,9 @@ func (b *Batch) Add(kind leaf.Kind, key []byte, v leaf.Value, keep bool) {
 			b.err = err
 		}
 		return
+	}
+	if keep {
+		b.puts++
 	}
 	b.data = append(append(b.data, key...), v.Bytes...)
 	b.entries = append(b.entries, batchEntry{v.Uint, int32(len(key)), int32(len(v.Bytes)), keep})
@@ -50,18 +54,17 @@ func (ix *Index) Apply(b *Batch) error {
 	}
 	return e.ended(ix.owner.Apply(&e.w, len(b.entries), func(w *memory.Writer) error {
 		e.use(ix.current.Load())
-		large, puts := 0, false
+		large := 0
+		defer func() { w.Shrinking = b.puts == 0 }()
 		for key, v := range b.all {
 			if e.leaves.Ahead = nil; len(v.Bytes) >= slowToCode {
 				e.leaves.Ahead = &e.ahead.codings[large]
 				large++
 			}
-			puts = puts || v.keep
 			if _, err := e.set(key, v.Value, v.keep); err != nil {
 				return err
 			}
 		}
-		w.Shrinking = !puts
 		return nil
 	}))
 }

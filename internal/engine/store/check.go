@@ -19,7 +19,7 @@ func (ix *Index) Check(ctx context.Context) error {
 		contents, err = space.Audit()
 		return err
 	}
-	return ix.frozen(ctx, memory.Borrowing, audit, func(task *memory.Task, g *generation) error {
+	return ix.frozen(ctx, audit, func(task *memory.Task, g *generation) error {
 		if err := g.check(contents, func(relptr.Ptr, int) error { return task.Interrupted() }); err != nil {
 			return err
 		}

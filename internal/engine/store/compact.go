@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/hotpack-go/hotpack/arena"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
@@ -25,6 +26,7 @@ func (ix *Index) Compact(ctx context.Context) error {
 	}
 	defer ix.trainer.endTurn()
 	if _, err = ix.rebuild(task, ix.config.Settings, 0, 0); errors.Is(err, errs.ErrBudget) {
+		ix.owner.Report(fmt.Errorf("compacting had no room to rebuild the index: %w", err))
 		return ix.owner.Reclaim(task)
 	}
 	if err == nil {
@@ -50,11 +52,11 @@ func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost, tr
 	if now := ix.measure(); bounded && room < now.leafBytes/8 {
 		return false, errs.ErrBudget // too little to be worth the training
 	}
-	base, err := ix.pinnedSnapshot(nil)
+	base, err := ix.snapshot(nil)
 	if err != nil {
 		return false, err
 	}
-	defer func() { base.close() }()
+	defer func() { base.Close() }()
 	source := base.frozen.source(task)
 	p, meta, err := plan(Input{Survey: source, Load: source}, settings, ix.trainingMemory(trainingMemory))
 	ix.trainer.count.Add(1)
@@ -74,24 +76,24 @@ func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost, tr
 		return false, err
 	}
 
-	c := catchUp{task: task, into: next, editor: newEditor()}
+	c := catchUp{task: task, into: next, editor: newEditor(), pace: startPace(ix.owner)}
 	defer c.editor.release()
-	ix.owner.Slow(&c.throttle)
-	defer ix.owner.Unslow(&c.throttle)
+	defer c.pace.stop()
 	const fewLeaves = 32
 	for c.leaves = fewLeaves + 1; c.leaves > fewLeaves; {
-		head, err := ix.pinnedSnapshot(nil)
+		head, err := ix.snapshot(nil)
 		if err != nil {
 			return false, err
 		}
 		err = c.apply(&base.frozen, &head.frozen)
-		base.close()
+		base.Close()
 		if base = head; err != nil {
 			return false, err
 		}
 	}
 	old := ix.current.Load()
 	err = ix.owner.Replace(next.space, func() error {
+		c.pace.stop()
 		err := c.apply(&base.frozen, old)
 		if err == nil {
 			next.metadata.Store(old.metadata.Load())
@@ -125,13 +127,13 @@ func (ix *Index) newSuccessor(meta *file.Meta, size int64) (*generation, error) 
 
 // catchUp brings a new generation up to date.
 type catchUp struct {
-	task     *memory.Task
-	into     *generation
-	editor   *editor
-	throttle memory.Throttle
-	leaves   int // that differed the last time
-	keys     int // changed so far
-	differ   differ
+	task   *memory.Task
+	into   *generation
+	editor *editor
+	pace   *pace
+	leaves int // that differed the last time
+	keys   int // changed so far
+	differ differ
 }
 
 // apply makes the changes that lead from one state of a generation to a later one.
@@ -141,7 +143,7 @@ func (c *catchUp) apply(older, newer *generation) error {
 	for d.start(older, newer); d.load(); {
 		// A write changes one key, and a leaf that differs in both states. Each earns a quarter of another.
 		if c.leaves++; c.leaves%8 == 0 {
-			c.throttle.Allow(1)
+			c.pace.allow()
 		}
 		for d.next() {
 			if err := c.write(&d.Change); err != nil {
@@ -157,7 +159,7 @@ func (c *catchUp) apply(older, newer *generation) error {
 
 func (c *catchUp) write(change *Change) error {
 	if c.keys++; c.keys%4 == 0 {
-		c.throttle.Allow(1)
+		c.pace.allow()
 	}
 	e := c.editor
 	return c.into.space.Write(&e.w, func(*memory.Writer) error {

@@ -2,10 +2,8 @@ package store
 
 import (
 	"bytes"
-	"context"
 
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
-	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -127,8 +125,6 @@ func (d *differ) next() bool {
 // it returns false. Their values must be of one kind. It panics once either is closed, which
 // yield is free to do.
 func Diff(older, newer *Snapshot, yield func(*Change) bool) {
-	defer older.pin()()
-	defer newer.pin()()
 	var d differ
 	whileOpen := func(read func() bool) bool {
 		_, olderGuard := older.enter()
@@ -147,17 +143,4 @@ func Diff(older, newer *Snapshot, yield func(*Change) bool) {
 			}
 		}
 	}
-}
-
-// pin keeps the objects of s where they are, until the result is called.
-func (s *Snapshot) pin() (unpin func()) {
-	whileOpen := func(f func()) {
-		if task, err := s.owner.Begin(context.Background(), memory.Call); err == nil {
-			defer task.End()
-			f()
-		}
-	}
-	s.MustBeOpen()
-	whileOpen(s.frozen.version.Pin)
-	return func() { whileOpen(s.frozen.version.Unpin) }
 }

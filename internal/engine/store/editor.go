@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"errors"
 	"sync"
 
@@ -70,6 +71,7 @@ func (e *editor) aim(key []byte) {
 // descend goes to the leaf for the key, and reports whether the tree has any.
 func (e *editor) descend() bool {
 	if e.w.Descend(e.w.Tree, &e.q); e.w.Leaf == relptr.Nil {
+		e.place.Found = false
 		return false
 	}
 	e.g.load(&e.leaf, e.w.Leaf)
@@ -88,8 +90,18 @@ func (e *editor) find() bool {
 	return e.place.Found
 }
 
-// put sets the value at the place that find gave.
+// put sets the value at the place that find gave. If the key has that value, it needs no room.
 func (e *editor) put(v leaf.Value) error {
+	err := e.store(v)
+	if err != nil && e.place.Found && memory.LacksRoom(err) {
+		if old := e.leaf.AppendValue(nil, e.place.Rank); old.Uint == v.Uint && bytes.Equal(old.Bytes, v.Bytes) {
+			return nil
+		}
+	}
+	return err
+}
+
+func (e *editor) store(v leaf.Value) error {
 	w := &e.w
 	w.Shrinking = false
 	switch {

@@ -30,7 +30,13 @@ func uninterrupted() error { return nil }
 // Open returns the index in a file. It keeps the file's settings until it is compacted,
 // and takes those of cfg then.
 func Open(r *file.Reader, cfg Config, v Verification, inMemory bool) (*Index, error) {
-	a, err := r.Load(inMemory, v != VerifyNone)
+	access := file.ReadOnly
+	if inMemory {
+		access = file.Copy
+	} else if cfg.Budget >= smallBudget {
+		access = file.Private // a budget counts the file's pages, so writers must be able to use them again
+	}
+	a, err := r.Load(access, v != VerifyNone)
 	if err != nil {
 		return nil, err
 	}
@@ -56,32 +62,16 @@ func Open(r *file.Reader, cfg Config, v Verification, inMemory bool) (*Index, er
 
 // Save writes the index, as it is now, to path.
 func (ix *Index) Save(ctx context.Context, path string) error {
-	return ix.save(ctx, path, func(out io.Writer) error { return ix.writeTo(ctx, memory.Borrowing, out) })
-}
-
-// WriteTo writes the index, as it is now, to out. That may stall, so no writer waits for it.
-func (ix *Index) WriteTo(out io.Writer) (int64, error) {
-	counter := countingWriter{Writer: out}
-	err := ix.writeTo(context.Background(), memory.Call, &counter)
-	return counter.n, err
-}
-
-func (ix *Index) writeTo(ctx context.Context, role memory.Role, out io.Writer) error {
-	return ix.frozen(ctx, role, nil, func(task *memory.Task, g *generation) error { return g.writeTo(task, out) })
+	return ix.save(ctx, path, func(out io.Writer) error {
+		return ix.frozen(ctx, nil, func(task *memory.Task, g *generation) error { return g.writeTo(task.Interrupted, out) })
+	})
 }
 
 // Save writes the snapshot to path.
 func (s *Snapshot) Save(ctx context.Context, path string) error {
 	return s.longRead(ctx, func(task *memory.Task, g *generation) error {
-		return s.index.save(ctx, path, func(out io.Writer) error { return g.writeTo(task, out) })
+		return s.index.save(ctx, path, func(out io.Writer) error { return g.writeTo(task.Interrupted, out) })
 	})
-}
-
-// WriteTo writes the snapshot to out.
-func (s *Snapshot) WriteTo(out io.Writer) (int64, error) {
-	counter := countingWriter{Writer: out}
-	err := s.longRead(context.Background(), func(task *memory.Task, g *generation) error { return g.writeTo(task, &counter) })
-	return counter.n, err
 }
 
 func (ix *Index) save(ctx context.Context, path string, write func(io.Writer) error) error {
@@ -104,22 +94,11 @@ func (ix *Index) save(ctx context.Context, path string, write func(io.Writer) er
 	return nil
 }
 
-func (g *generation) writeTo(task *memory.Task, out io.Writer) error {
+func (g *generation) writeTo(interrupted func() error, out io.Writer) error {
 	t := g.tables.Load()
 	w, err := file.NewWriter(out, file.Meta{Settings: g.settings, Dict: g.dict, TableID: t.current, Tables: t.byID, Metadata: g.metadata.Load().get()})
 	if err != nil {
 		return err
 	}
-	return g.sendLeaves(task.Interrupted, g.version.Keys, w)
-}
-
-type countingWriter struct {
-	io.Writer
-	n int64
-}
-
-func (w *countingWriter) Write(b []byte) (int, error) {
-	n, err := w.Writer.Write(b)
-	w.n += int64(n)
-	return n, err
+	return g.sendLeaves(interrupted, g.version.Keys, w)
 }

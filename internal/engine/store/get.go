@@ -18,6 +18,7 @@ func (view *View) Has(key []byte) bool {
 
 func (view *View) lookUp(key, buf []byte, valued bool) (v leaf.Value, found bool) {
 	g, guard := view.enter()
+	defer guard.Leave() // reading a file that was cut short can panic
 	switch {
 	case len(key) > MaxKey:
 	case g.dict != nil:
@@ -25,7 +26,6 @@ func (view *View) lookUp(key, buf []byte, valued bool) (v leaf.Value, found bool
 	default:
 		v, found = g.get(key, buf, valued)
 	}
-	guard.Leave()
 	return v, found
 }
 

@@ -33,17 +33,7 @@ type Config struct {
 type View struct {
 	owner   *memory.Owner
 	current atomic.Pointer[generation] // nil once closed
-	readers *epoch.Domain              // of a snapshot alone, which its Close waits for
-}
-
-// guard is a read under way.
-type guard struct{ index, snapshot epoch.Guard }
-
-// Leave ends the read.
-func (g guard) Leave() {
-	if g.index.Leave(); g.snapshot != (epoch.Guard{}) {
-		g.snapshot.Leave()
-	}
+	readers *epoch.Domain              // that its reads are in
 }
 
 // Index is safe for concurrent use.
@@ -70,7 +60,7 @@ type generation struct {
 
 func newIndex(cfg Config) *Index {
 	ix := &Index{config: cfg}
-	ix.owner, ix.tables.owner = &ix.memory, &ix.memory
+	ix.owner, ix.readers, ix.tables.owner = &ix.memory, &ix.memory.Readers, &ix.memory
 	ix.owner.Init(cfg.Budget)
 	ix.owner.Charge(int64(unsafe.Sizeof(*ix) + unsafe.Sizeof(generation{})))
 	ix.owner.Maintain = ix.trainIfDue
@@ -135,11 +125,8 @@ func (view *View) open() *generation {
 }
 
 // enter starts a read.
-func (view *View) enter() (*generation, guard) {
-	guard := guard{index: view.owner.Readers.Enter()}
-	if view.readers != nil {
-		guard.snapshot = view.readers.Enter()
-	}
+func (view *View) enter() (*generation, epoch.Guard) {
+	guard := view.readers.Enter()
 	g := view.open()
 	if g == nil {
 		guard.Leave()

@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/hotpack-go/hotpack/internal/engine/epoch"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
@@ -21,7 +20,6 @@ type Snapshot struct {
 	index  *Index
 	frozen generation
 	users  atomic.Int32 // one until Close, and one for each long read
-	pinned bool         // for all its life
 
 	counting sync.Mutex
 	counts   atomic.Pointer[trie.Counts]
@@ -53,46 +51,32 @@ func (ix *Index) snapshot(first func(*memory.Space) error) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.owner, s.readers = ix.owner, new(epoch.Domain)
+	s.owner, s.readers = ix.owner, &s.frozen.version.Readers
 	s.users.Store(1)
 	s.current.Store(&s.frozen)
 	return s, nil
 }
 
-// pinnedSnapshot is snapshot for long reads.
-func (ix *Index) pinnedSnapshot(first func(*memory.Space) error) (*Snapshot, error) {
-	s, err := ix.snapshot(first)
-	if err == nil {
-		s.pinned = true
-		s.frozen.version.Pin()
-	}
-	return s, err
-}
-
 // Close frees what only s has, once the calls on it have ended. It may be called again.
 func (s *Snapshot) Close() {
-	// If the index is being closed, that frees all.
-	if task, err := s.owner.Begin(context.Background(), memory.Call); err == nil {
-		defer task.End()
-		s.close()
-	}
-	s.current.Store(nil)
-}
-
-// close is Close for a caller who is in a task.
-func (s *Snapshot) close() {
 	if s.current.Swap(nil) != nil {
-		// Writers change the snapshot's nodes in place once its version is closed.
 		s.readers.Wait()
 		s.release()
 	}
 }
 
+// retain keeps the objects of s until release, even if it is closed meanwhile. It reports whether s is open.
+func (s *Snapshot) retain() bool {
+	defer s.readers.Enter().Leave()
+	if s.open() == nil {
+		return false
+	}
+	s.users.Add(1)
+	return true
+}
+
 func (s *Snapshot) release() {
 	if s.users.Add(-1) == 0 {
-		if s.pinned {
-			s.frozen.version.Unpin()
-		}
 		s.frozen.version.Close()
 		s.index.tables.release(s.frozen.tables.Load())
 		s.frozen.metadata.Load().release(s.owner)
@@ -100,40 +84,32 @@ func (s *Snapshot) release() {
 	}
 }
 
-// longRead runs a read that needs no epoch: nothing of s is freed or moved meanwhile.
+// longRead runs a read that needs no epoch: nothing of s is freed meanwhile.
 func (s *Snapshot) longRead(ctx context.Context, read func(*memory.Task, *generation) error) error {
 	task, err := s.owner.Begin(ctx, memory.Call)
 	if err != nil {
 		return err
 	}
 	defer task.End()
-	for {
-		users := s.users.Load()
-		if users == 0 || s.current.Load() == nil {
-			return errs.ErrClosed
-		}
-		if s.users.CompareAndSwap(users, users+1) {
-			defer s.release()
-			s.frozen.version.Pin()
-			defer s.frozen.version.Unpin()
-			return read(task, &s.frozen)
-		}
+	if !s.retain() {
+		return errs.ErrClosed
 	}
+	defer s.release()
+	return read(task, &s.frozen)
 }
 
 // frozen runs a long read of the index as it is now. For first, see snapshot.
-func (ix *Index) frozen(ctx context.Context, role memory.Role, first func(*memory.Space) error,
-	read func(*memory.Task, *generation) error) error {
-	task, err := ix.owner.Begin(ctx, role)
+func (ix *Index) frozen(ctx context.Context, first func(*memory.Space) error, read func(*memory.Task, *generation) error) error {
+	task, err := ix.owner.Begin(ctx, memory.Borrowing)
 	if err != nil {
 		return err
 	}
 	defer task.End()
-	s, err := ix.pinnedSnapshot(first)
+	s, err := ix.snapshot(first)
 	if err != nil {
 		return err
 	}
-	defer s.close()
+	defer s.Close()
 	return read(task, &s.frozen)
 }
 

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync/atomic"
 	"time"
 
@@ -17,7 +18,7 @@ import (
 //   - By growth. After a round that gained, the next may start when a large index, or one with a
 //     budget, has grown 2.5 times, which costs a bounded time for each key.
 //   - By time that nobody needs. An idle index trains if it has grown by a quarter, or has
-//     changed since a round that gained.
+//     changed much, or a little since a round that gained.
 //   - By writes. They must have taken timeShare times as long as the last round did.
 //
 // Each round in a row that gains nothing doubles the last two prices.
@@ -78,7 +79,7 @@ func (ix *Index) trainIfDue(idle bool) {
 	if r := t.running.Load(); r != nil {
 		// A budget should not fill up with keys that are about to shrink.
 		if room, bounded := ix.owner.Room(); bounded && room < r.scarce {
-			ix.owner.Slow(&r.throttle)
+			ix.owner.Slow(&r.throttle, false)
 			if t.running.Load() == r {
 				return
 			}
@@ -101,44 +102,62 @@ func (ix *Index) trainIfDue(idle bool) {
 	}
 }
 
-// change is how an index differs from the one that was trained on.
-type change struct {
-	grown, grownALittle, shrunk, drifted, churned, churnedALittle bool
-}
+// staleness is how far the keys have come from those that the tables were trained on.
+type staleness uint8
 
-func (t *trainer) change(now measure) change {
-	was := t.trained
-	added, changes, keys := now.leafBytes-was.leafBytes, now.Changes-was.Changes, max(now.keys, was.keys)
-	return change{
-		grown: now.leafBytes >= was.leafBytes*5/2, grownALittle: added >= was.leafBytes/4<<min(t.futile, maxBackOff),
-		shrunk: now.leafBytes < was.leafBytes*5/8,
-		// New keys take half as much again as the old ones did.
-		drifted: added > was.leafBytes/8 && float64(added)*float64(was.keys) > 1.5*float64(was.leafBytes)*float64(now.keys-was.keys),
-		churned: changes > 3*keys, churnedALittle: changes > keys/2,
+const (
+	fresh      staleness = iota
+	worn                 // half of the keys were written
+	unfinished           // some leaves have other tables than the current ones
+	swollen              // the leaves have grown by a quarter
+	changed              // the keys were written three times over, are of another kind, or too few for their tables
+	outgrown             // the leaves have grown 2.5 times
+)
+
+// staleness returns the highest that applies.
+func (ix *Index) staleness(g *generation, now measure) staleness {
+	was, tables := ix.trainer.trained, g.tables.Load()
+	added, writes, keys := now.leafBytes-was.leafBytes, now.Changes-was.Changes, max(now.keys, was.keys)
+	tableBytes, _ := ix.tables.sizes(tables)
+	switch {
+	case now.leafBytes >= was.leafBytes*5/2:
+		return outgrown
+	case writes > 3*keys, now.leafBytes < was.leafBytes*5/8 && tableBytes > now.leafBytes/8:
+		return changed
+	case added > was.leafBytes/8 && float64(added)*float64(was.keys) > 1.5*float64(was.leafBytes)*float64(now.keys-was.keys):
+		return changed // new keys take half as much again as the old ones did
+	case added >= was.leafBytes/4<<min(ix.trainer.futile, maxBackOff):
+		return swollen
+	case tables.mixed():
+		return unfinished
+	case writes > keys/2:
+		return worn
 	}
+	return fresh
 }
 
-// due reports whether the keys may have outgrown the tables, and a round is paid for.
+// due reports whether the tables are stale enough for a round, and that is paid for.
 func (ix *Index) due(g *generation, now measure, idle bool) bool {
-	t, tables := &ix.trainer, g.tables.Load()
-	if max(now.leafBytes, t.trained.leafBytes) < int64(64*min(g.settings.Limit, 1024)) && !tables.mixed() {
+	t := &ix.trainer
+	if max(now.leafBytes, t.trained.leafBytes) < int64(64*min(g.settings.Limit, 1024)) && !g.tables.Load().mixed() {
 		return false
 	}
-	c := t.change(now)
-	if c.shrunk { // that matters only if the tables are now too large
-		size, _ := ix.tables.sizes(tables)
-		c.shrunk = size > now.leafBytes/8
-	}
 	room, bounded := ix.owner.Room()
-	lastChance := idle || bounded && room < now.leafBytes/2
-	changed := c.grown || c.shrunk || c.drifted || c.churned || tables.mixed()
-	switch {
-	case idle && (c.grown || c.grownALittle):
-		return true
-	case t.futile == 0 && (c.grown && (bounded || now.leafBytes >= largeIndex) || c.grownALittle && lastChance || idle && (changed || c.churnedALittle)):
-		return true
+	gaining, paid := t.futile == 0, now.Time-t.trained.Time >= t.cost*timeShare<<min(t.futile, maxBackOff)
+	lastChance := idle || gaining && bounded && room < now.leafBytes/2
+	switch ix.staleness(g, now) {
+	case outgrown:
+		return idle || paid || gaining && (bounded || now.leafBytes >= largeIndex)
+	case changed:
+		return lastChance || paid
+	case swollen:
+		return lastChance
+	case unfinished:
+		return gaining && idle || paid
+	case worn:
+		return gaining && idle
 	}
-	return changed && now.Time-t.trained.Time >= t.cost*timeShare<<min(t.futile, maxBackOff)
+	return false
 }
 
 // startRound hands the turn to a new goroutine, unless the index is being closed.
@@ -149,6 +168,11 @@ func (ix *Index) startRound(g *generation, now measure) bool {
 		return false
 	}
 	r := &round{task: task}
+	r.throttle = func(writes int) {
+		for ; writes > 0 && t.running.Load() == r; writes-- {
+			time.Sleep(100 * time.Microsecond)
+		}
+	}
 	if room, _ := ix.owner.Room(); t.futile == 0 {
 		r.scarce = room / 2
 	}
@@ -169,14 +193,17 @@ func (ix *Index) runRound(task *memory.Task, g *generation, before measure) {
 	gained, err := false, errs.ErrBudget
 	// A HOPE dictionary defines the trie's keys, so a new one takes a rebuild. That holds a
 	// second copy for a time, which only a real change of the keys is worth.
-	if c := t.change(before); g.dict == nil && g.settings.Codec == codec.HOPE {
+	if state := ix.staleness(g, before); g.dict == nil && g.settings.Codec == codec.HOPE {
 		gained, err = ix.rebuild(task, g.settings, 0, roundMemory)
-	} else if g.dict != nil && (c.grown || c.drifted || c.churnedALittle || c.shrunk) {
+	} else if g.dict != nil && (state == worn || state >= changed) {
 		tables, _ := ix.tables.sizes(g.tables.Load())
 		gained, err = ix.rebuild(task, g.settings, (before.leafBytes+ix.owner.Usage().Nodes+tables)*15/16, roundMemory)
 	}
 	if errors.Is(err, errs.ErrBudget) {
 		gained, err = ix.retrain(task, g, before)
+	}
+	if err != nil && task.Interrupted() == nil {
+		ix.owner.Report(fmt.Errorf("training: %w", err))
 	}
 	// What was written during the round was not trained on.
 	after := ix.measure()

@@ -36,21 +36,6 @@ func (w *Walk) Reaches(p relptr.Ptr) bool {
 	return slices.ContainsFunc(w.path, func(step layouts.Step) bool { return step.Node == p })
 }
 
-// Redirect has the slot that leads to p, which the walk reaches, lead to a copy of p instead. No
-// writer may be at work on a tree that has that slot.
-func (w *Walk) Redirect(p, copied relptr.Ptr) {
-	slot, at := &w.tree.root, &w.Leaf
-	for depth, step := range w.path {
-		if step.Node == p {
-			at = &w.path[depth].Node
-			break
-		}
-		slot = w.tree.Arena.Slot(step.Node, int(step.Slot))
-	}
-	w.tree.store(slot, copied)
-	*at, w.decoded = copied, relptr.Nil
-}
-
 func (w *Walk) restart(t *Tree) { w.tree, w.path, w.entered, w.decoded = t, w.path[:0], 0, relptr.Nil }
 
 // Descend goes to the one leaf that can hold q's key.

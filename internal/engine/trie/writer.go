@@ -165,6 +165,16 @@ func (w *Writer) publish(depth int, p relptr.Ptr) error {
 	return w.finish()
 }
 
+// Graft gives t the root of a fork of it, as one change in which fresh replaces stale. No other
+// writer may be at work.
+func (w *Writer) Graft(t *Tree, root relptr.Ptr, fresh, stale []Block) error {
+	w.restart(t)
+	ownFresh, ownStale := w.fresh, w.stale
+	defer func() { w.fresh, w.stale = ownFresh, ownStale }()
+	w.Leaf, w.fresh, w.stale = t.Root(), fresh, stale
+	return w.publish(0, root)
+}
+
 // copyNode replaces the frozen node of a step by one whose entry there is child. It takes
 // no lock: the node cannot change, and whoever else replaces it writes the same slot as we do.
 func (w *Writer) copyNode(step layouts.Step, child relptr.Ptr) relptr.Ptr {

@@ -1,0 +1,230 @@
+package hot_test
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/sys/failpoint"
+	"github.com/hotpack-go/hotpack/internal/testing/model"
+)
+
+// fillToLimit puts values of a size under hashKey(from) and the next, until one is refused. It returns the end of those.
+func fillToLimit(t *testing.T, ix *hot.Index[[]byte], from, size int) (end int) {
+	t.Helper()
+	values := newNoise(from)
+	for end = from; ; end++ {
+		if _, err := ix.Put(hashKey(end), values.take(size)); err != nil {
+			trustWant(t, "Put", err, hot.ErrBudget)
+			return end
+		}
+	}
+}
+
+func TestCompactEndsBesideAnyWriters(t *testing.T) {
+	if slowRun() {
+		t.Skip("the writers would have to outrun it")
+	}
+	for _, c := range []struct {
+		writers, keys, size int
+		pause               time.Duration
+	}{{600, 20_000, 8, time.Millisecond}, {4, 100, 128 << 10, 0}} {
+		ix := trustNew[[]byte](t, hot.WithCodec(hot.Plain))
+		overwrite(t, ix, 1, c.keys, c.size, 1)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+		trustDuring(c.writers, func(w, i int) {
+			succeeds(ix.Put(hashKey((w*7919+i*31)%c.keys), noiseBytes()[i%4096:][:c.size]))
+			time.Sleep(c.pause)
+		}, func() {
+			time.Sleep(10 * time.Millisecond)
+			trustFine(t, ix.CompactContext(ctx))
+		})
+		if cancel(); ix.Len() != c.keys || ix.Stats().Failures != 0 {
+			t.Errorf("beside %d writers: %+v", c.writers, ix.Stats())
+		}
+		trustOK(t, ix.Check())
+	}
+}
+
+func TestARefusedBatchGivesItsMemoryBack(t *testing.T) {
+	const budget, size = 8 << 20, 3000
+	ix, values := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(1)
+	batchOf := func(bytes, size int) *hot.Batch[[]byte] {
+		b := new(hot.Batch[[]byte])
+		for n := range bytes / size {
+			b.Put(hashKey(n), values.take(size))
+		}
+		return b
+	}
+	err := ix.Apply(batchOf(budget*3/2, size))
+	if trustWant(t, "Apply", err, hot.ErrBudget); ix.Stats().Bytes > budget/16 || !strings.Contains(err.Error(), "split") {
+		t.Errorf("after %q it has %+v", err, ix.Stats())
+	}
+	trustOK(t, ix.Apply(batchOf(budget*3/4, 10*size)))
+	trustWithin(t, ix.Stats(), budget)
+	trustOK(t, ix.Check())
+}
+
+func TestABatchOfDeletesAtTheLimit(t *testing.T) {
+	const budget = 4 << 20
+	ix := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
+	deletes := func(from, to, step int) error {
+		var b hot.Batch[[]byte]
+		for n := from; n < to; n += step {
+			b.Delete(hashKey(n))
+		}
+		return ix.Apply(&b)
+	}
+	end := 0
+	for round := range 5 {
+		end = fillToLimit(t, ix, end, 60)
+		if err := deletes(round*300, round*300+300, 1); err != nil || !trustWithin(t, ix.Stats(), budget) {
+			t.Fatalf("round %d: %v; %+v", round, err, ix.Stats())
+		}
+	}
+	keys := ix.Len()
+	if err := deletes(2000, end, 5); !errors.Is(err, hot.ErrBudget) || !strings.Contains(err.Error(), "split it") || ix.Len() != keys {
+		t.Errorf("a batch that copies most leaves gave %v", err)
+	}
+	trustWithin(t, ix.Stats(), budget)
+	trustOK(t, ix.Check())
+}
+
+func TestAtTheLimitAKeyTakesItsOwnValueAndDeletesWorkBesideCheck(t *testing.T) {
+	const budget = 4 << 20
+	trustThreads(t)
+	ix := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
+	end := fillToLimit(t, ix, fillToLimit(t, ix, 0, 200), 1)
+	refused := ix.Stats().RefusedWrites
+	s := snapshotOf(t, ix) // so that no leaf can be copied
+	for n := 0; n < end; n += 7 {
+		v, _ := ix.Get(hashKey(n))
+		if replaced, err := ix.Put(hashKey(n), v); err != nil || !replaced {
+			t.Fatalf("Put of the same value: %t, %v", replaced, err)
+		}
+	}
+	trustOK(t, s.Close())
+	trustDuring(2, func(int, int) { trustFine(t, ix.Check()) }, func() {
+		for n := range scaled(200) {
+			trustDeleteAll(t, ix, [][]byte{hashKey(n)})
+			end = fillToLimit(t, ix, end, 200)
+			refused++
+		}
+	})
+	if s := ix.Stats(); s.RefusedWrites != refused || !trustWithin(t, s, budget) {
+		t.Errorf("%d puts were refused: %+v", refused, s)
+	}
+}
+
+func TestAnOpenedFileTakesOverwritesBesideRollingSnapshots(t *testing.T) {
+	if slowRun() {
+		t.Skip("the file must be too large to be copied")
+	}
+	const budget, size = 16 << 20, 1000
+	keys, values, path := make([][]byte, budget*6/10/(size+40)), newNoise(3), tempIndexPath(t)
+	for i := range keys {
+		keys[i] = hashKey(i)
+	}
+	trustOK(t, trustBuilder(t, keys, func(int) []byte { return values.take(size) }, hot.WithCodec(hot.Plain)).Save(path))
+	file := trustRead(t, path)
+	for _, ix := range []*hot.Index[[]byte]{trustOpen[[]byte](t, path, hot.WithBudget(budget)), succeeds(hot.OpenBytes[[]byte](file, hot.WithBudget(budget)))} {
+		s := snapshotOf(t, ix)
+		for i := range 2 * len(keys) {
+			if _, err := ix.Put(keys[values.r.IntN(len(keys))], values.take(size)); err != nil {
+				t.Fatalf("write %d: %v; %+v", i, err, ix.Stats())
+			}
+			if i%100 == 0 {
+				next := snapshotOf(t, ix)
+				trustOK(t, s.Close())
+				s = next
+				trustWithin(t, ix.Stats(), budget)
+			}
+		}
+		trustOK(t, errors.Join(ix.Check(), ix.Close()))
+	}
+	if !bytes.Equal(trustRead(t, path), file) {
+		t.Error("the file, or the data of OpenBytes, has changed")
+	}
+}
+
+func TestFourFifthsOfABudgetStayUsableBesideASnapshot(t *testing.T) {
+	const budget = 4 << 20
+	for _, size := range []int{100, 5000, 200_000} {
+		ix := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
+		end := fillToLimit(t, ix, 0, 600)
+		for n := 0; n < end; n += 2 { // holes everywhere
+			trustDeleteAll(t, ix, [][]byte{hashKey(n)})
+		}
+		s := snapshotOf(t, ix)
+		fillToLimit(t, ix, end, size)
+		if stats := ix.Stats(); inUse(stats)+int64(size) < budget*8/10 || !trustWithin(t, stats, budget) || s.Len() != end/2 {
+			t.Errorf("values of %d bytes were refused at %+v", size, stats)
+		}
+		trustOK(t, errors.Join(s.Close(), ix.Check()))
+	}
+}
+
+func TestSteadyChurnLeavesLittleFreeAndMovesLittle(t *testing.T) {
+	if slowRun() {
+		t.Skip("a long test with one writer")
+	}
+	const keys = 20_000
+	ix, values := trustNew[[]byte](t, hot.WithCodec(hot.Plain)), newNoise(1)
+	var written int64
+	for n := range 5 * keys {
+		value := values.take(100 + values.r.IntN(4000))
+		succeeds(ix.Put(hashKey(values.r.IntN(keys)), value))
+		if written += int64(len(value)); n > 3*keys && n%100 == 0 {
+			if s := ix.Stats(); s.FreeBytes > s.Bytes*15/100 {
+				t.Fatalf("after %d writes: %+v", n, s)
+			}
+		}
+	}
+	if moved := ix.Stats().MovedBytes; moved > written/20 {
+		t.Errorf("%d bytes were moved for %d written", moved, written)
+	}
+}
+
+func TestStatsTellsWhatFailedWithNoCallerToTell(t *testing.T) {
+	told := func(t *testing.T, s hot.Stats, words ...string) {
+		t.Helper()
+		for _, word := range words {
+			if s.Failures == 0 || !strings.Contains(s.LastFailure, word) {
+				t.Errorf("want a failure with %q: %+v", word, s)
+			}
+		}
+	}
+	noMemory := func() error { return errors.New("no memory") }
+	t.Run("Compact", func(t *testing.T) {
+		ix := trustNew[[]byte](t, hot.WithBudget(1<<20), hot.WithCodec(hot.Plain))
+		fillToLimit(t, ix, 0, 1000)
+		trustOK(t, ix.Compact())
+		told(t, ix.Stats(), "no room to rebuild")
+	})
+	t.Run("training", func(t *testing.T) {
+		ix := trustNew[struct{}](t, hot.WithCodec(hot.FSST))
+		trustPutAll(t, ix, model.Paths(5000, 1), trustNone)
+		defer failpoint.Set(failpoint.Mmap, noMemory)()
+		ix.Rest()
+		told(t, ix.Stats(), "training", "no memory")
+	})
+	t.Run("reclaiming", func(t *testing.T) {
+		ix := trustNew[[]byte](t, hot.WithCodec(hot.Plain))
+		overwrite(t, ix, 1, 1000, 1000, 1)
+		for n := 0; n < 1000; n += 2 {
+			trustDeleteAll(t, ix, [][]byte{hashKey(n)})
+		}
+		restore := failpoint.Set(failpoint.Mmap, noMemory)
+		ix.Rest()
+		restore()
+		told(t, ix.Stats(), "reclaiming", "no memory")
+		if ix.Rest(); ix.Stats().FreeBytes > 64<<10 || ix.Len() != 500 {
+			t.Errorf("with memory again: %+v", ix.Stats())
+		}
+		trustOK(t, ix.Check())
+	})
+}

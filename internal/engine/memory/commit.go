@@ -1,0 +1,107 @@
+package memory
+
+import (
+	"github.com/hotpack-go/hotpack/arena"
+	"github.com/hotpack-go/hotpack/internal/engine/trie"
+	"github.com/hotpack-go/hotpack/relptr"
+)
+
+// allocator is a Writer as the trie.Memory of its own trie.Writer.
+type allocator Writer
+
+// demand is what a change asks of the budget, in bytes.
+type demand struct {
+	fresh int64 // of its new objects
+	stale int64 // of those that they replace
+	kept  int64 // of the stale ones, by versions
+}
+
+func (d demand) growth() int64 { return d.fresh - d.stale + d.kept }
+
+func (w *allocator) Alloc(size int, isLeaf bool) (relptr.Ptr, []byte, error) {
+	w.asked += int64(relptr.Round(size))
+	return alloc(w.shard.heap, size, isLeaf)
+}
+
+func alloc(h *arena.Heap, size int, isLeaf bool) (relptr.Ptr, []byte, error) {
+	if isLeaf {
+		return h.AllocLeaf(size)
+	}
+	return h.AllocNode(size)
+}
+
+func (w *allocator) Frozen() int {
+	s, path := w.space, w.Path()
+	if len(s.versions) == 0 && !s.readOnly && w.batch.private == nil {
+		return len(path)
+	}
+	// What lies under a frozen node is frozen too, so look from the bottom up.
+	depth := len(path)
+	for depth > 0 && w.frozen(path[depth-1].Node) {
+		depth--
+	}
+	return depth
+}
+
+func (w *allocator) frozen(node relptr.Ptr) bool {
+	if w.batch.private != nil {
+		return !w.batch.owns(node)
+	}
+	return w.space.readOnly && !w.space.Arena.Writable(node) || w.shared(node)
+}
+
+// measure sets the demand of the change under way. It moves the stale objects that a version has to the front.
+func (w *allocator) measure(stale []trie.Block) {
+	w.holders = w.holders[:0]
+	if len(w.space.versions) > 0 {
+		w.findHolders(stale)
+	}
+	w.demand = demand{w.asked, bytesOf(stale), bytesOf(stale[:len(w.holders)])}
+}
+
+// Admit is the commit point. Every change to a tree passes it, with the locks that order the
+// change among others, and is published unless it fails here.
+func (w *allocator) Admit(_, stale []trie.Block) error {
+	if w.batch.private != nil {
+		return nil // a step of a batch, which comes here again as a whole
+	}
+	w.measure(stale)
+	s := w.space
+	var err error
+	if s.accounted() {
+		err = s.admit((*Writer)(w))
+	}
+	if err == nil && w.Log != nil {
+		if err, w.Log = w.Log.Append(), nil; err != nil && s.accounted() {
+			s.occupied.Add(-w.growth())
+		}
+	}
+	return err
+}
+
+func (w *allocator) Settle(fresh, stale []trie.Block, published bool) {
+	switch {
+	case !published:
+		if w.batch.private == nil {
+			w.measure(stale)
+		}
+		w.free(fresh)
+	case w.batch.private != nil:
+		w.batch.record(w, fresh, stale)
+	default:
+		if len(w.holders) > 0 {
+			w.space.hold(stale, w.holders)
+		}
+		if w.space.retire(w.shard, stale[len(w.holders):]); w.weight > 0 {
+			w.shard.changes += w.weight
+		}
+	}
+	w.asked = 0
+	w.tracer.reset()
+}
+
+func (w *allocator) free(blocks []trie.Block) {
+	for _, b := range blocks {
+		w.shard.heap.Free(b.Ptr, int(b.Size))
+	}
+}
