@@ -62,7 +62,7 @@ func (b *Builder) build() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	h := header{suffix: b.config.suffix, keys: p.keys, modelBytes: len(p.model)}
+	h := header{suffix: b.config.suffix, keys: p.keys, modelBytes: len(p.model), metadata: encodeMetadata(b.config.metadata)}
 	h.sections = (len(p.blockLengths) + sectionBlocks - 1) / sectionBlocks
 	m := measurer{realBits: h.realBits}
 	if err := b.eachBlock(p, suffix{}, m.add); err != nil {

@@ -11,7 +11,7 @@ import (
 
 // A filter is the same bytes in memory and on disk. Integers are little-endian.
 //
-//	| header | model | directory | first heads | sections | 0: u32 | CRC-32C of all before it: u32 |
+//	| header | model | directory | first heads | sections | metadata | trailer |
 //
 //	header:    | magic: 8 | version: u16 | real bits: u8 | hash bits: u8 | model's bytes: u32 |
 //	           | keys: u64 | sections: u64 | all bytes: u64 |
@@ -21,11 +21,14 @@ import (
 //	           | those bytes | its block's bits: uvarint |    the kind is its last label's, >> 8
 //	block:     | code word … | … suffix | zero bits to a whole byte |    likewise
 //	suffix:    | real bits | hash bits |
+//	metadata:  for each name in order, | length: uvarint | name | length: uvarint | value |
+//	trailer:   | metadata's bytes: u32 | CRC-32C of all before it: u32 |
 //
-// The trailer lets a reader load eight bytes from any place in a block.
+// The trailer lets a reader load eight bytes from any place in a block. The version is 2 if
+// there is metadata, and otherwise 1.
 const (
 	magic        = "hotsurf\n"
-	version      = 1
+	version      = 2
 	headerBytes  = 40
 	entryBytes   = 16 // of the directory
 	trailerBytes = 8
@@ -38,15 +41,16 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 type header struct {
 	suffix
 	keys, sections, modelBytes int
+	metadata                   []byte
 }
 
 // overhead is all bytes but the heads and the blocks.
 func (h header) overhead() int64 {
-	return headerBytes + int64(h.modelBytes) + entryBytes*int64(h.sections) + trailerBytes
+	return headerBytes + int64(h.modelBytes) + entryBytes*int64(h.sections) + int64(len(h.metadata)) + trailerBytes
 }
 
 func (h header) append(b []byte, size int64) []byte {
-	b = binary.LittleEndian.AppendUint16(append(b, magic...), version)
+	b = binary.LittleEndian.AppendUint16(append(b, magic...), uint16(1+min(len(h.metadata), 1)))
 	b = binary.LittleEndian.AppendUint32(append(b, byte(h.realBits), byte(h.hashBits)), uint32(h.modelBytes))
 	b = binary.LittleEndian.AppendUint64(b, uint64(h.keys))
 	b = binary.LittleEndian.AppendUint64(b, uint64(h.sections))
@@ -66,8 +70,9 @@ func readHeader(data []byte) (header, error) {
 	if len(data) < headerBytes+trailerBytes {
 		return header{}, corrupt("it is cut short, at %d bytes", len(data))
 	}
-	if v := le.Uint16(data[8:]); v != version {
-		return header{}, fmt.Errorf("%w: the filter has format %d, and this release reads %d", ErrVersion, v, version)
+	v := le.Uint16(data[8:])
+	if v < 1 || v > version {
+		return header{}, fmt.Errorf("%w: the filter has format %d, and this release reads up to %d", ErrVersion, v, version)
 	}
 	if size := le.Uint64(data[32:]); size != uint64(len(data)) {
 		return header{}, corrupt("it has %d bytes, and should have %d", len(data), size)
@@ -77,7 +82,13 @@ func readHeader(data []byte) (header, error) {
 		return header{}, corrupt("its checksum is %08x, and should be %08x", got, want)
 	}
 	modelBytes, keys, sections := uint64(le.Uint32(data[12:])), le.Uint64(data[16:]), le.Uint64(data[24:])
-	h := header{suffix{int(data[10]), int(data[11])}, int(keys), int(sections), int(modelBytes)}
+	h := header{suffix{int(data[10]), int(data[11])}, int(keys), int(sections), int(modelBytes), nil}
+	if v > 1 {
+		var ok bool
+		if h.metadata, ok = cutMetadata(data[headerBytes:end-4], le.Uint32(data[end-4:])); !ok {
+			return header{}, corrupt("its metadata cannot be read")
+		}
+	}
 	if max(h.realBits, h.hashBits) > MaxBits || keys > math.MaxInt ||
 		max(sections, modelBytes) > uint64(len(data)) || h.overhead() > int64(len(data)) {
 		return header{}, corrupt("its header does not fit its %d bytes", len(data))
@@ -131,7 +142,7 @@ func (f *Filter) WriteTo(w io.Writer) (int64, error) {
 // sectionStart returns the offset of section i, or where the last one ends.
 func (f *Filter) sectionStart(i int) int {
 	if i == f.sections {
-		return len(f.data) - trailerBytes
+		return len(f.data) - trailerBytes - len(f.metadata)
 	}
 	return int(binary.LittleEndian.Uint64(f.directory[entryBytes*i+8:]))
 }

@@ -13,6 +13,7 @@ type config struct {
 	hashBitsGiven  bool
 	budget, memory int64
 	tempDir        string
+	metadata       map[string]string
 }
 
 // WithHashBits keeps n bits of each key's hash. Each halves the false positives of MayContain.
@@ -38,7 +39,7 @@ func WithMemory(bytes int64) Option { return func(c *config) { c.memory = bytes 
 func WithTempDir(dir string) Option { return func(c *config) { c.tempDir = dir } }
 
 func newConfig(opts []Option) (config, error) {
-	c := config{memory: 1 << 30}
+	c := config{memory: 1 << 30, metadata: map[string]string{}}
 	for _, opt := range opts {
 		opt(&c)
 	}
@@ -49,6 +50,8 @@ func newConfig(opts []Option) (config, error) {
 		return c, fmt.Errorf("real bits must be from 0 to %d, not %d", MaxBits, c.realBits)
 	case c.budget < 0:
 		return c, fmt.Errorf("the budget must not be negative, and is %d", c.budget)
+	case len(encodeMetadata(c.metadata)) > maxMetadata:
+		return c, fmt.Errorf("the metadata must take at most %d bytes", maxMetadata)
 	case c.memory <= 0:
 		return c, fmt.Errorf("the memory for sorting must be positive, and is %d", c.memory)
 	}

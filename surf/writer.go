@@ -100,5 +100,5 @@ func (w *writer) endSection() {
 
 func (w *writer) finish() []byte {
 	w.endSection()
-	return appendChecksum(binary.LittleEndian.AppendUint32(w.data, 0))
+	return appendChecksum(binary.LittleEndian.AppendUint32(append(w.data, w.metadata...), uint32(len(w.metadata))))
 }
