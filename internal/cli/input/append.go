@@ -39,11 +39,11 @@ func Append(dst []byte, format Format, values Values, rec Record) ([]byte, error
 		}
 		return append(dst, 0), nil
 	case JSONL:
-		dst = appendMember(append(dst, '{'), "key", rec.Key)
+		dst = AppendMember(append(dst, '{'), "key", rec.Key)
 		if numeric {
 			dst = strconv.AppendUint(append(dst, `,"value":`...), rec.Uint, 10)
 		} else if values == Bytes {
-			dst = appendMember(append(dst, ','), "value", rec.Bytes)
+			dst = AppendMember(append(dst, ','), "value", rec.Bytes)
 		} else if values == Fields {
 			dst = append(append(dst, `,"value":`...), rec.Bytes...)
 		}
@@ -60,7 +60,9 @@ func appendHex(dst, b []byte) []byte {
 	return hex.AppendEncode(dst, b)
 }
 
-func appendMember(dst []byte, name string, b []byte) []byte {
+// AppendMember appends a member of a JSON object, given its name as it stands between the
+// quotes. Bytes that are not UTF-8 go in base64, under a name that says so.
+func AppendMember(dst []byte, name string, b []byte) []byte {
 	dst = append(append(dst, '"'), name...)
 	if utf8.Valid(b) {
 		// Escapes could take a long value past maxLine; base64 cannot.
@@ -70,6 +72,12 @@ func appendMember(dst []byte, name string, b []byte) []byte {
 	}
 	dst = append(dst, base64Suffix+`":"`...)
 	return append(base64.StdEncoding.AppendEncode(dst, b), '"')
+}
+
+// EscapeName returns a name as it stands between the quotes in JSON.
+func EscapeName(name string) string {
+	out, _ := appendEscaped(nil, bytes.ToValidUTF8([]byte(name), []byte("\uFFFD")), MaxValue)
+	return string(out)
 }
 
 // appendEscaped appends UTF-8 text as the inside of a JSON string, if that takes
