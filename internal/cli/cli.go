@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 )
 
 const (
@@ -36,7 +37,10 @@ type app struct {
 func Main() int {
 	a := &app{stdin: os.Stdin, stdout: os.Stdout, console: console{stderr: os.Stderr}}
 	a.watchSignals()
-	switch cmd, err := a.rootCommand().ExecuteC(); {
+	defer a.watchIndexes()()
+	cmd, err := a.rootCommand().ExecuteC()
+	a.exitIf(anyindex.CheckFiles())
+	switch {
 	case err == nil, isBrokenPipe(err):
 		return exitOK
 	case errors.Is(err, errAbsent):

@@ -13,7 +13,7 @@ import (
 type console struct {
 	stderr      *os.File
 	quiet       bool
-	interrupted atomic.Bool // the signal handler is about to end the process
+	interrupted atomic.Bool // another goroutine is about to end the process
 	barShown    atomic.Bool
 	firstTask   time.Time
 }

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -28,8 +27,8 @@ and then the key and its value as scan prints them.
   +   only NEW has it
   ~   both have it, with different values; the value is NEW's
 
-The indexes must have the same kind of values. Their settings do not matter.
-The exit code is 1 if any key differs.`,
+The indexes must have the same types of key and of value. Their settings do not
+matter. The exit code is 1 if any key differs.`,
 		Example: `  hotpack diff monday.hot tuesday.hot
   hotpack diff prices.hot updated.hot --both
   hotpack diff old.hot new.hot | grep -v '^-' | cut -f2- | hotpack put copy.hot`,
@@ -57,10 +56,11 @@ func (a *app) diff(oldPath, newPath string, f diffFlags) error {
 		return err
 	}
 	defer newer.Close()
-	if !older.Values().Matches(newer.Values()) {
-		return fmt.Errorf("%s has values of kind %v, but %s of kind %v", oldPath, older.Values(), newPath, newer.Values())
+	was, is := older.Schema(), newer.Schema()
+	if err := cmp.Or(anyindex.CheckKeys(oldPath, was, newPath, is), anyindex.CheckValues(oldPath, was, newPath, is)); err != nil {
+		return err
 	}
-	p, differs := a.newPrinter(f.format, f.format, newer.Values()), false
+	p, differs := a.newPrinter(printFlags{output: f.format}, is), false
 	line := func(sign byte, rec anyindex.Record) error {
 		p.buf = append(p.buf, sign, '\t')
 		return p.print(rec)
@@ -77,7 +77,7 @@ func (a *app) diff(oldPath, newPath string, f diffFlags) error {
 		return line('~', c.New)
 	})
 	// A reader that leaves early, as head does, must not turn a difference into success.
-	if err = cmp.Or(err, p.flush()); differs && (err == nil || isBrokenPipe(err)) {
+	if err = cmp.Or(err, p.close()); differs && (err == nil || isBrokenPipe(err)) {
 		return errAbsent
 	}
 	return err

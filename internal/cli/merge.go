@@ -1,7 +1,7 @@
 package cli
 
 import (
-	"fmt"
+	"cmp"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -37,7 +37,8 @@ or in the first and in no other (subtract). The output may be one of the inputs.
 
 The output has the first index's kind of values and, unless flags say otherwise,
 its layout, codec, leaf size and filter. For union the others must have the same
-kind; for intersect they may also be sets; for subtract they may have any.`,
+kind; for intersect they may also be sets; for subtract they may have any. All
+must have the same types of key.`,
 		Example: `  hotpack merge monday.hot tuesday.hot -o week.hot
   hotpack merge users.hot updates.hot --duplicates last -o users.hot
   hotpack merge seen.hot blocked.hot --op subtract -o allowed.hot
@@ -80,15 +81,23 @@ func (a *app) merge(cmd *cobra.Command, paths []string, f mergeFlags) error {
 		if inputBytes += info.Size; i == 0 {
 			f.shape.inherit(cmd, shapeOf(info))
 		}
-		first, kind := indexes[0].Values(), indexes[i].Values()
-		if !kind.Matches(first) && (f.op == union || f.op == intersect && kind != anyindex.Set) {
-			return fmt.Errorf("%s has values of kind %v, but %s of kind %v", paths[0], first, path, kind)
+		if err := f.checkInput(paths[0], indexes[0].Schema(), path, indexes[i].Schema()); err != nil {
+			return err
 		}
 	}
 	if _, err := a.combine(f.target.path, combinations[f.op], indexes, f.shape, f.load); err != nil {
 		return err
 	}
 	return a.summarize(f.target.path, inputBytes)
+}
+
+// checkInput returns an error unless the index at path can be combined with the first.
+func (f *mergeFlags) checkInput(firstPath string, first anyindex.Schema, path string, s anyindex.Schema) error {
+	err := anyindex.CheckKeys(firstPath, first, path, s)
+	if err == nil && (f.op == union || f.op == intersect && s.Values != anyindex.Set) {
+		err = anyindex.CheckValues(firstPath, first, path, s)
+	}
+	return err
 }
 
 // combine streams a combination of indexes to the file at path, and returns its number of keys.
@@ -106,7 +115,8 @@ func (a *app) combine(path string, combination anyindex.Combination, indexes []a
 		}
 		return l.add(rec)
 	})
-	if stop(); err == nil {
+	stop()
+	if err = cmp.Or(anyindex.CheckFiles(), err); err == nil {
 		err = l.save(path)
 	}
 	return int(l.records - l.repeated), err

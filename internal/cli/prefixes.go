@@ -1,7 +1,7 @@
 package cli
 
 import (
-	"iter"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -18,9 +18,14 @@ func (a *app) prefixesCommand() *cobra.Command {
 		Long: `For each KEY, print the stored keys that it starts with, the shortest first.
 The exit code is 1 if any KEY has none. With no KEY, they come from standard input.
 
+With cidr keys, it prints the networks that hold an address or a network, the
+widest first. With domain keys, it prints a name's parents and then the name.
+
 For the stored keys that start with a prefix, see scan --prefix.`,
 		Example: `  hotpack prefixes words.hot understanding
-  hotpack prefixes routes.hot --longest /api/v2/users/17`,
+  hotpack prefixes routes.hot --longest /api/v2/users/17
+  hotpack prefixes networks.hot --longest 192.0.2.7
+  hotpack prefixes blocked.hot ads.example.com`,
 		Args:              indexFirst,
 		ValidArgsFunction: completeIndex,
 		RunE:              func(_ *cobra.Command, args []string) error { return a.prefixes(args[0], args[1:], f, longest) },
@@ -37,17 +42,11 @@ func (a *app) prefixes(path string, keys []string, f queryFlags, longest bool) e
 	}
 	defer ix.Close()
 	f.input.Stored = ix.Has
-	matches := ix.PrefixesOf
-	if longest {
-		matches = func(key []byte) iter.Seq[input.Record] {
-			return func(yield func(input.Record) bool) {
-				if rec, ok := ix.LongestPrefix(key); ok {
-					yield(rec)
-				}
-			}
-		}
+	matches, err := anyindex.Enclosing(ix, longest)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
 	}
-	p := a.newPrinter(f.output, f.input.Format, ix.Values())
+	p := a.queryPrinter(f, ix.Schema())
 	return a.answer(keys, f.input, p, func(batch []input.Record) (missed int, err error) {
 		for _, query := range batch {
 			found := false

@@ -3,119 +3,173 @@ package cli
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
+	"iter"
 	"slices"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
-	"github.com/hotpack-go/hotpack/internal/cli/fields"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
-	"github.com/hotpack-go/hotpack/internal/engine/record"
+	"github.com/hotpack-go/hotpack/internal/cli/output"
 )
 
-var outputFormats = []input.Format{input.Lines, input.Hex, input.NUL, input.JSONL}
+var (
+	lineFormats   = []input.Format{input.Lines, input.Hex, input.NUL, input.JSONL} // a record stands alone
+	streamFormats = slices.Concat(lineFormats, []input.Format{input.CSV, input.JSON})
+	outputFormats = slices.Concat(streamFormats, []input.Format{input.Parquet})
+)
 
-func outputFormatFlag(cmd *cobra.Command, format *input.Format) {
-	choiceFlag(cmd, format, "output-format", "output format: %s (default: as --format, else lines)", outputFormats...)
+// printFlags says how records are printed.
+type printFlags struct {
+	format, output input.Format
+	raw            bool
 }
 
-// printer writes records to standard output. It must be flushed.
-type printer struct {
-	*app
-	format   input.Format
-	values   input.Values
-	shape    *record.Shape // of record values
-	asJSON   func(dst, rec []byte) []byte
-	text     []byte // of one record value
-	terminal bool
-	warned   bool
-	buf      []byte
+func (f *printFlags) addFlags(cmd *cobra.Command, formatNote string) {
+	choiceFlag(cmd, &f.format, "format", "format: %s; "+formatNote, outputFormats...)
+	outputFormatFlag(cmd, &f.output, outputFormats)
+	cmd.Flags().BoolVar(&f.raw, "raw", false, "in CSV, write text exactly, even if a spreadsheet would run it as a formula")
 }
 
-// newPrinter returns a printer of the output format if one was chosen, and else of the
-// input format if that can be printed.
-func (a *app) newPrinter(out, in input.Format, values anyindex.Kind) *printer {
-	p := &printer{app: a, format: cmp.Or(out, in), values: valuesOf(values), shape: values.Shape, terminal: isTerminal(a.stdout)}
-	if !slices.Contains(outputFormats, p.format) || p.terminal && p.format == input.NUL {
-		p.format = input.Lines
+func outputFormatFlag(cmd *cobra.Command, format *input.Format, options []input.Format) {
+	choiceFlag(cmd, format, "output-format", "output format: %s (default: as --format, else lines)", options...)
+}
+
+// printAll prints records in any of the output formats. It may pass over them twice.
+func (a *app) printAll(records iter.Seq[anyindex.Record], s anyindex.Schema, f printFlags) error {
+	if cmp.Or(f.output, f.format) == input.Parquet {
+		if isTerminal(a.stdout) {
+			return errors.New("the format parquet is binary, and standard output is a terminal; redirect it")
+		}
+		return output.WriteParquet(checkedOutput{a.stdout}, s, records)
 	}
-	if p.shape != nil && p.format == input.JSONL {
-		p.asJSON = fields.JSON(p.shape)
+	p := a.newPrinter(f, s)
+	for rec := range records {
+		if err := p.print(rec); err != nil {
+			return err
+		}
+	}
+	return p.close()
+}
+
+// printer writes records to standard output, in one of the streamFormats. It must be closed.
+type printer struct {
+	stream
+	table   output.Table
+	values  input.Values
+	members output.Members
+	pairs   output.Pairs
+	cells   []output.Cell
+	text    []byte // of one record, for hex and nul
+	warned  bool
+}
+
+func (a *app) newPrinter(f printFlags, s anyindex.Schema) *printer {
+	p := &printer{stream: a.newStream(cmp.Or(f.output, f.format, input.Lines), f.raw), table: output.Table{Schema: s}, values: valuesOf(s.Values)}
+	switch p.format {
+	case input.NUL:
+		if p.terminal {
+			p.format = input.Lines
+		}
+	case input.CSV:
+		p.buf = p.csv.AppendHeader(p.buf, p.table.Names())
+	case input.JSON:
+		p.members = output.MembersOf(p.table.Names()...)
+	case input.JSONL:
+		p.pairs = output.NewPairs(&p.table)
 	}
 	return p
 }
 
-func (p *printer) print(rec input.Record) (err error) {
-	const flushAt = 64 << 10
-	if p.asJSON != nil {
-		p.text = p.asJSON(p.text[:0], rec.Bytes)
-		rec.Bytes = p.text
-	} else if p.shape != nil {
-		p.text = fields.AppendText(p.text[:0], p.shape, rec.Bytes, '\t')
-		rec.Bytes = p.text
-	}
-	if p.format == input.Lines {
-		p.appendLine(rec)
-	} else if p.buf, err = input.Append(p.buf, p.format, p.values, rec); err != nil {
+func (p *printer) print(rec input.Record) error {
+	if err := p.append(rec); err != nil {
 		return cmp.Or(p.flush(), err)
 	}
-	if len(p.buf) >= flushAt {
-		return p.flush()
-	}
-	return nil
+	return p.flushIfFull()
 }
 
-func (p *printer) appendLine(rec input.Record) {
-	p.appendText(rec.Key)
-	switch p.values {
-	case input.Uint:
-		p.buf = strconv.AppendUint(append(p.buf, '\t'), rec.Uint, 10)
-	case input.Bytes:
-		p.buf = append(p.buf, '\t')
-		p.appendText(rec.Bytes)
-	case input.Fields:
-		p.buf = append(append(p.buf, '\t'), rec.Bytes...)
+func (p *printer) append(rec input.Record) (err error) {
+	if p.format == input.Hex { // it shows a key's bytes, whatever its types
+		p.cells = append(p.cells[:0], output.Cell{Text: rec.Key})
+	} else if p.cells, err = p.table.AppendKey(p.cells[:0], rec.Key); err != nil {
+		return err
 	}
-	p.buf = append(p.buf, '\n')
-	if p.terminal || p.warned {
+	keyCells := len(p.cells)
+	p.cells = p.table.AppendValue(p.cells, rec)
+	switch p.format {
+	case input.Lines:
+		p.buf = append(appendCells(p.buf, p.cells, p.terminal), '\n')
+		if !p.terminal && !p.warned {
+			p.warnIfAmbiguous(rec.Key, p.cells[:keyCells], p.cells[keyCells:])
+		}
+	case input.CSV:
+		p.buf = p.csv.AppendRow(p.buf, p.cells)
+	case input.JSON:
+		p.buf = p.members.AppendObject(p.array.Next(p.buf), p.cells)
+	case input.JSONL:
+		p.buf = p.pairs.AppendLine(p.buf, p.cells)
+	default:
+		p.text = appendCells(p.text[:0], p.cells[:keyCells], false)
+		keyBytes := len(p.text)
+		if p.values == input.Fields {
+			p.text = appendCells(p.text, p.cells[keyCells:], p.terminal)
+			rec.Bytes = p.text[keyBytes:]
+			if !p.terminal && !p.warned {
+				p.warnIfAmbiguous(rec.Key, nil, p.cells[keyCells:])
+			}
+		}
+		rec.Key = p.text[:keyBytes]
+		p.buf, err = input.Append(p.buf, p.format, p.values, rec)
+	}
+	return err
+}
+
+// appendCells appends cells with tabs between them.
+func appendCells(dst []byte, cells []output.Cell, terminal bool) []byte {
+	for i, c := range cells {
+		if i > 0 {
+			dst = append(dst, '\t')
+		}
+		if terminal && c.Kind == output.String {
+			dst = appendVisible(dst, c.Text)
+		} else {
+			dst = append(dst, c.Text...)
+		}
+	}
+	return dst
+}
+
+// warnIfAmbiguous warns if a line of these cells would not read back even with --raw.
+func (p *printer) warnIfAmbiguous(key []byte, keyCells, valueCells []output.Cell) {
+	var cause string
+	switch {
+	case holds(keyCells, '\n'):
+		cause = "holds a line end"
+	case len(keyCells) == 1 && len(valueCells) == 0:
+		return
+	case holds(keyCells, '\t'):
+		cause = "holds a tab"
+	case p.format != input.NUL && holds(valueCells, '\n'):
+		cause = "has a value with a line end"
+	case p.values == input.Fields && holds(valueCells, '\t'):
+		cause = "has a field with a tab"
+	default:
 		return
 	}
-	if cause := p.ambiguity(rec); cause != "" {
-		p.warned = true
-		p.warn(fmt.Sprintf("key %s %s, so this output is ambiguous; use --output-format jsonl, hex or nul", quote(rec.Key), cause))
+	exact := "jsonl, hex or nul"
+	if p.warned = true; p.values == input.Fields || len(keyCells) > 1 {
+		exact = "csv or jsonl"
 	}
+	p.warn(fmt.Sprintf("key %s %s, so this output is ambiguous; use --output-format %s", quote(p.table.Keys.Text(key)), cause, exact))
 }
 
-func (p *printer) appendText(b []byte) {
-	if p.terminal {
-		p.buf = appendVisible(p.buf, b)
-	} else {
-		p.buf = append(p.buf, b...)
+func holds(cells []output.Cell, b byte) bool {
+	for i := range cells {
+		if cells[i].Kind == output.String && bytes.IndexByte(cells[i].Text, b) >= 0 {
+			return true
+		}
 	}
-}
-
-// ambiguity says why the line for rec would not read back even with --raw, if so.
-func (p *printer) ambiguity(rec input.Record) string {
-	switch {
-	case bytes.IndexByte(rec.Key, '\n') >= 0:
-		return "holds a line end"
-	case p.values == input.None:
-		return ""
-	case bytes.IndexByte(rec.Key, '\t') >= 0:
-		return "holds a tab"
-	case bytes.IndexByte(rec.Bytes, '\n') >= 0:
-		return "has a value with a line end"
-	}
-	return ""
-}
-
-func (p *printer) flush() error {
-	if len(p.buf) == 0 {
-		return nil
-	}
-	_, err := p.stdout.Write(p.buf)
-	p.buf = p.buf[:0]
-	return err
+	return false
 }

@@ -2,9 +2,11 @@ package cli
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
 )
 
@@ -16,7 +18,16 @@ type queryFlags struct {
 
 func (f *queryFlags) addFlags(cmd *cobra.Command) {
 	keyFlags(cmd, &f.input)
-	outputFormatFlag(cmd, &f.output)
+	outputFormatFlag(cmd, &f.output, streamFormats)
+}
+
+// queryPrinter returns the printer of the answers. A table's format is only that of the keys asked for.
+func (a *app) queryPrinter(f queryFlags, s anyindex.Schema) *printer {
+	flags := printFlags{output: f.output, raw: f.input.Raw}
+	if slices.Contains(lineFormats, f.input.Format) {
+		flags.format = f.input.Format
+	}
+	return a.newPrinter(flags, s)
 }
 
 // answer passes the keys asked for to lookUp in batches, which it may change. It flushes p
@@ -49,7 +60,7 @@ func (a *app) answer(keys []string, opts input.Options, p *printer, lookUp func(
 		missed, batch, text = missed+n, batch[:0], text[:0]
 	}
 	n, err := lookUp(batch)
-	if err := cmp.Or(err, p.flush()); err != nil {
+	if err := cmp.Or(err, p.close()); err != nil {
 		return err
 	}
 	a.warn(r.Report().Warnings()...)

@@ -38,7 +38,7 @@ func (a *app) rank(path string, keys []string, f queryFlags) error {
 	if err != nil {
 		return err
 	}
-	p := a.newPrinter(f.output, f.input.Format, anyindex.Uint)
+	p := a.queryPrinter(f, ix.Schema().WithValues(anyindex.Uint, "rank"))
 	return a.answer(keys, f.input, p, func(batch []input.Record) (missed int, err error) {
 		for i := 0; i < len(batch) && err == nil; i++ {
 			if key := batch[i].Key; ix.Has(key) {

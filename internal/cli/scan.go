@@ -11,7 +11,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 )
 
 type scanFlags struct {
@@ -19,7 +19,7 @@ type scanFlags struct {
 	hasTo            bool
 	reverse, count   bool
 	offset, limit    int
-	format, output   input.Format
+	print            printFlags
 	weights          weightFlags
 }
 
@@ -28,15 +28,20 @@ func (a *app) scanCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "scan INDEX",
 		Short: "Print keys in order",
-		Long: `Print keys in the order of their bytes, each with a tab and its value if it has
-one. --from, --to and --prefix may be combined, and are taken exactly as given.
+		Long: `Print keys in order, each with a tab and its value if it has one. --from, --to
+and --prefix may be combined, and are taken exactly as given.
+
+For typed keys, a bound is their usual text, with commas between the columns, and
+may stop early. A --prefix is then the start of a string, a period such as
+2024-05-31T14, a network such as 10.0.0.0/8, or a domain with all under it.
 
 A pipe or file gets the keys' own bytes; on a terminal, a key that would not show
 as it is comes quoted. For keys that hold tabs or line ends, choose a format that
-build reads back: hex, nul or jsonl.`,
+build reads back. csv, json and parquet are tables, with the columns' names.`,
 		Example: `  hotpack scan paths.hot --prefix usr/share/doc/
   hotpack scan words.hot --from apple --to banana --count
   hotpack scan events.hot --reverse --limit 10
+  hotpack scan events.hot --prefix 2024-05-31T14 --format parquet > hour.parquet
   hotpack scan words.hot --offset 1000 --limit 50
   hotpack scan sizes.hot --prefix usr/share/ --sum
   hotpack scan cities.hot --prefix San --top 10 --by population
@@ -64,8 +69,7 @@ build reads back: hex, nul or jsonl.`,
 	cmd.Flags().IntVar(&f.limit, "limit", 0, "stop after `N` keys")
 	cmd.Flags().BoolVar(&f.count, "count", false, "print only the number of keys")
 	f.weights.addFlags(cmd)
-	choiceFlag(cmd, &f.format, "format", "format: %s; with hex, the bounds are in hex too", outputFormats...)
-	outputFormatFlag(cmd, &f.output)
+	f.print.addFlags(cmd, "with hex, the bounds are in hex too")
 	return cmd
 }
 
@@ -76,15 +80,15 @@ func (a *app) scan(path string, f scanFlags) error {
 	if f.offset < 0 {
 		return fmt.Errorf("--offset %d is negative", f.offset)
 	}
-	from, to, err := f.bounds()
-	if err != nil {
-		return err
-	}
 	ix, err := anyindex.Open(path)
 	if err != nil {
 		return err
 	}
 	defer ix.Close()
+	from, to, err := f.bounds(ix.Schema().Keys)
+	if err != nil {
+		return err
+	}
 	if f.count {
 		n, err := countKeys(ix, from, to)
 		if err == nil {
@@ -108,17 +112,26 @@ func (a *app) scan(path string, f scanFlags) error {
 		_, err := a.stdout.Write(w.appendSums(nil, records, f.limit))
 		return err
 	}
-	p := a.newPrinter(f.output, f.format, ix.Values())
-	n := 0
-	for rec := range records {
-		if n++; n > f.limit {
-			break
+	return a.printAll(window(records, 0, f.limit), ix.Schema(), f.print)
+}
+
+// window yields at most limit records after the first offset. It asks for no record beyond
+// them, since the next match of a search may be far off.
+func window(records iter.Seq[anyindex.Record], offset, limit int) iter.Seq[anyindex.Record] {
+	if offset == 0 && limit == math.MaxInt {
+		return records
+	}
+	return func(yield func(anyindex.Record) bool) {
+		if limit == 0 {
+			return
 		}
-		if err := p.print(rec); err != nil {
-			return err
+		n := -offset
+		for rec := range records {
+			if n++; n > 0 && (!yield(rec) || n == limit) {
+				return
+			}
 		}
 	}
-	return p.flush()
 }
 
 // Ranks visit every leaf once. Stepping is quicker for up to one key in stepShare.
@@ -144,14 +157,7 @@ func countKeys(ix anyindex.Index, from, to []byte) (int, error) {
 // rangeFrom returns the records of a range, but for the first offset of them.
 func rangeFrom(ix anyindex.Index, from, to []byte, reverse bool, offset int) (iter.Seq[anyindex.Record], error) {
 	if offset <= ix.Len()/stepShare {
-		return func(yield func(anyindex.Record) bool) {
-			n := 0
-			for rec := range ix.Range(from, to, reverse) {
-				if n++; n > offset && !yield(rec) {
-					return
-				}
-			}
-		}, nil
+		return window(ix.Range(from, to, reverse), offset, math.MaxInt), nil
 	}
 	ranks, err := ix.Ranks()
 	if err != nil {
@@ -169,15 +175,15 @@ func rangeFrom(ix anyindex.Index, from, to []byte, reverse bool, offset int) (it
 }
 
 // bounds returns the range that --from, --to and --prefix all allow. A nil to is no bound.
-func (f *scanFlags) bounds() (from, to []byte, err error) {
-	opts := input.Options{Format: f.format}
-	from, fromErr := exactKey("from", f.from, opts)
-	to, toErr := exactKey("to", f.to, opts)
-	prefix, prefixErr := exactKey("prefix", f.prefix, opts)
-	if bytes.Compare(prefix, from) > 0 {
-		from = prefix
+func (f *scanFlags) bounds(keys keytype.Schema) (from, to []byte, err error) {
+	opts := input.Options{Format: f.print.format}
+	from, fromErr := bound("from", keys, f.from, opts)
+	to, toErr := bound("to", keys, f.to, opts)
+	start, end, prefixErr := prefixRange(keys, f.prefix, opts)
+	if bytes.Compare(start, from) > 0 {
+		from = start
 	}
-	if end := bytesx.PrefixEnd(prefix); !f.hasTo || end != nil && bytes.Compare(end, to) < 0 {
+	if !f.hasTo || end != nil && bytes.Compare(end, to) < 0 {
 		to = end
 	}
 	return from, to, cmp.Or(fromErr, toErr, prefixErr)

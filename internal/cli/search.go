@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
-	"github.com/hotpack-go/hotpack/internal/cli/input"
+	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 	"github.com/hotpack-go/hotpack/match"
 )
 
@@ -24,7 +24,7 @@ type searchFlags struct {
 	transpositions, autocomplete, ignoreCase bool
 	nearest, reverse, count                  bool
 	offset, limit                            int
-	format, output                           input.Format
+	print                                    printFlags
 }
 
 func (a *app) searchCommand() *cobra.Command {
@@ -40,7 +40,10 @@ or replaces a character. --regexp has Go's syntax. In a --glob, ? is a character
 and * any number of them, but never a slash; [a-z] and [^a-z] are classes; **/ is
 any number of folders, and a last ** is all that follows. --shell is --glob with
 a shell's [!a-z], [[:digit:]] and {a,b}. Quote the pattern, or the shell will
-expand it.`,
+expand it.
+
+Typed keys are matched by their usual text, with a tab between columns. That reads
+every key, so for a range of them, scan --prefix is quicker.`,
 		Example: `  hotpack search words.hot --fuzzy recieve --distance 2 --nearest --limit 5
   hotpack search cities.hot --fuzzy amstr --autocomplete --ignore-case
   hotpack search paths.hot --glob 'usr/lib/**/*.so.?'
@@ -80,8 +83,7 @@ expand it.`,
 	flags.IntVar(&f.offset, "offset", 0, "leave out the first `N` keys")
 	flags.IntVar(&f.limit, "limit", 0, "stop after `N` keys")
 	flags.BoolVar(&f.count, "count", false, "print only the number of keys")
-	choiceFlag(cmd, &f.format, "format", "format: %s; the pattern is always text", outputFormats...)
-	outputFormatFlag(cmd, &f.output)
+	f.print.addFlags(cmd, "the pattern is always text")
 	return cmd
 }
 
@@ -147,39 +149,48 @@ func (a *app) search(path string, pattern *match.Pattern, f searchFlags) error {
 		return err
 	}
 	defer ix.Close()
-	records := ix.Search(pattern)
-	if !f.count && (f.nearest || f.reverse) {
-		records = f.reorder(records, pattern)
-		f.offset = 0
-	}
-	p := a.newPrinter(f.output, f.format, ix.Values())
-	skipped, n := 0, 0
-	for rec := range records {
-		if skipped < f.offset {
-			skipped++
-			continue
-		}
-		if !f.count && n < f.limit {
-			if err := p.print(rec); err != nil {
-				return err
+	records, text := ix.Search(pattern), func(key []byte) []byte { return key }
+	if keys := ix.Schema().Keys; !keys.IsPlain() {
+		text = textOf(keys)
+		records = func(yield func(anyindex.Record) bool) {
+			for rec := range ix.Range(nil, nil, false) {
+				if pattern.Match(text(rec.Key)) && !yield(rec) {
+					return
+				}
 			}
 		}
-		if n++; n >= f.limit { // the next match may be far off
-			break
+	}
+	if !f.count && (f.nearest || f.reverse) {
+		return a.printAll(f.reorder(records, pattern, text), ix.Schema(), f.print)
+	}
+	if records = window(records, f.offset, f.limit); !f.count {
+		return a.printAll(records, ix.Schema(), f.print)
+	}
+	n := 0
+	for range records {
+		n++
+	}
+	_, err = fmt.Fprintln(a.stdout, n)
+	return err
+}
+
+// textOf returns a function that gives the text of a key, until its next call.
+func textOf(keys keytype.Schema) func(key []byte) []byte {
+	var text []byte
+	return func(key []byte) []byte {
+		var err error
+		if text, err = keys.AppendText(text[:0], key, '\t'); err != nil {
+			return key // a Go program has put it there, and its bytes are all the text that it has
 		}
+		return text
 	}
-	if f.count {
-		_, err := fmt.Fprintln(a.stdout, min(n, f.limit))
-		return err
-	}
-	return p.flush()
 }
 
 // reorder applies --nearest and --reverse, and also --offset and --limit.
-func (f *searchFlags) reorder(records iter.Seq[anyindex.Record], pattern *match.Pattern) iter.Seq[anyindex.Record] {
+func (f *searchFlags) reorder(records iter.Seq[anyindex.Record], pattern *match.Pattern, text func(key []byte) []byte) iter.Seq[anyindex.Record] {
 	distance := func(rec anyindex.Record) (edits int) {
 		if f.nearest {
-			edits, _ = pattern.Distance(rec.Key)
+			edits, _ = pattern.Distance(text(rec.Key))
 		}
 		return edits
 	}

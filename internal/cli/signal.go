@@ -23,13 +23,20 @@ func (a *app) watchSignals() {
 	}
 	go func() {
 		sig := <-signals
-		a.interrupted.Store(true)
-		atomicfile.Abandon()
-		a.scratch.abandon()
+		a.abandon()
 		signal.Stop(signals)
-		a.eraseBar()
 		dieOf(sig)
 	}()
+}
+
+// abandon removes the temporary files of a program that is about to end. Only one caller returns.
+func (a *app) abandon() {
+	if a.interrupted.Swap(true) {
+		select {}
+	}
+	atomicfile.Abandon()
+	a.scratch.abandon()
+	a.eraseBar()
 }
 
 // dieOf ends the process by sig if it can: only then does a shell stop its script too.

@@ -14,6 +14,7 @@ import (
 // figures is the output of stats. Its JSON names are promises.
 type figures struct {
 	Keys          int     `json:"keys"`
+	Key           string  `json:"key,omitempty"`
 	Values        string  `json:"values"`
 	Fields        string  `json:"fields,omitempty"`
 	Bytes         int64   `json:"bytes"`
@@ -74,9 +75,13 @@ func readFigures(path string) (figures, error) {
 		return figures{}, err
 	}
 	defer ix.Close()
-	s := ix.Stats()
+	s, schema := ix.Stats(), ix.Schema()
+	if schema.Fields != nil && schema.Fields.Metadata() != "" {
+		info.Fields = schema.Fields.String()
+	}
 	return figures{
-		Keys: s.Keys, Values: info.Values.String(), Fields: info.Fields, Bytes: s.Bytes, BytesPerKey: ratio(s.Bytes, int64(s.Keys)),
+		Keys: s.Keys, Key: keyTypes(schema), Values: info.Values.String(), Fields: info.Fields,
+		Bytes: s.Bytes, BytesPerKey: ratio(s.Bytes, int64(s.Keys)),
 		NodeBytes: s.NodeBytes, LeafBytes: s.LeafBytes, TableBytes: s.TableBytes, FreeBytes: s.FreeBytes,
 		OtherBytes: s.OtherBytes + s.RootTableBytes, FileBytes: info.Size, FormatVersion: info.Version,
 		Height: s.Height, Layout: s.Layout.String(), Codec: s.Codec.String(), LeafSize: info.LeafSize,
@@ -84,10 +89,26 @@ func readFigures(path string) (figures, error) {
 	}, nil
 }
 
+// keyTypes returns the columns of typed keys, and "" for plain ones.
+func keyTypes(s anyindex.Schema) string {
+	if s.Keys.IsPlain() {
+		return ""
+	}
+	return s.Keys.String()
+}
+
+func keyLine(types string) string {
+	if types == "" {
+		return ""
+	}
+	return "key        " + escapeControls(types) + "\n"
+}
+
 func (f figures) text() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "keys       %s\nvalues     %s\nlayout     %s\ncodec      %s\nleaf size  %d\nfilter     %t\nheight     %d\n",
-		humanize.Comma(int64(f.Keys)), strings.TrimSpace(f.Values+" "+f.Fields), f.Layout, f.Codec, f.LeafSize, f.Filter, f.Height)
+	fmt.Fprintf(&b, "keys       %s\n%svalues     %s\nlayout     %s\ncodec      %s\nleaf size  %d\nfilter     %t\nheight     %d\n",
+		humanize.Comma(int64(f.Keys)), keyLine(f.Key), escapeControls(strings.TrimSpace(f.Values+" "+f.Fields)),
+		f.Layout, f.Codec, f.LeafSize, f.Filter, f.Height)
 	fmt.Fprintf(&b, "kernels    %s for nodes, %s for leaves\n\n%19s %10s %7s\n", f.Kernel, f.LeafKernel, "size", "bytes/key", "share")
 	row := func(name string, n int64) {
 		fmt.Fprintf(&b, "%-9s%10s %10.2f", name, size(n), ratio(n, int64(f.Keys)))

@@ -14,7 +14,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/experiment"
-	"github.com/hotpack-go/hotpack/internal/cli/input"
+	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 	"github.com/hotpack-go/hotpack/internal/sys/atomicfile"
 	"github.com/hotpack-go/hotpack/surf"
 )
@@ -139,6 +139,9 @@ func (a *app) filterOf(path string, opts []surf.Option) (_ *surf.Filter, indexBy
 		return nil, 0, err
 	}
 	defer ix.Close()
+	if keys := ix.Schema().Keys; !keys.IsPlain() {
+		opts = append(opts, surf.WithMetadata(keytype.MetadataName, keys.Metadata()))
+	}
 	b, err := surf.NewBuilder(opts...)
 	if err != nil {
 		return nil, 0, err
@@ -153,7 +156,8 @@ func (a *app) filterOf(path string, opts []surf.Option) (_ *surf.Filter, indexBy
 		}
 		done.Add(1)
 	}
-	if stop(); err != nil {
+	stop()
+	if err := cmp.Or(anyindex.CheckFiles(), err); err != nil {
 		return nil, 0, err
 	}
 	defer a.progress("coding", inKeys, -1, done.Load)()
@@ -161,31 +165,11 @@ func (a *app) filterOf(path string, opts []surf.Option) (_ *surf.Filter, indexBy
 	return filter, ix.Stats().Bytes, err
 }
 
-// getFromFilter is get for a filter. A key that may be present counts as present.
-func (a *app) getFromFilter(path string, keys []string, f queryFlags, printAbsent bool) error {
-	filter, err := anyindex.OpenFilter(path)
-	if err != nil {
-		return err
-	}
-	p := a.newPrinter(f.output, f.input.Format, anyindex.Set)
-	return a.answer(keys, f.input, p, func(batch []input.Record) (missed int, err error) {
-		for i := 0; i < len(batch) && err == nil; i++ {
-			absent := !filter.MayContain(batch[i].Key)
-			if absent {
-				missed++
-			}
-			if absent == printAbsent {
-				err = p.print(batch[i])
-			}
-		}
-		return missed, err
-	})
-}
-
 // filterFigures is the output of stats for a filter. Its JSON names are promises.
 type filterFigures struct {
 	Kind        string  `json:"kind"`
 	Keys        int     `json:"keys"`
+	Key         string  `json:"key,omitempty"`
 	Bytes       int64   `json:"bytes"`
 	BytesPerKey float64 `json:"bytes_per_key"`
 	FileBytes   int64   `json:"file_bytes"`
@@ -199,14 +183,14 @@ func (a *app) filterStats(path string, asJSON bool) error {
 		return err
 	}
 	f := filterFigures{
-		Kind: "surf", Keys: filter.Len(), Bytes: filter.Size(), BytesPerKey: ratio(filter.Size(), int64(filter.Len())),
+		Kind: "surf", Key: keyTypes(filter.Schema), Keys: filter.Len(), Bytes: filter.Size(), BytesPerKey: ratio(filter.Size(), int64(filter.Len())),
 		FileBytes: filter.Size(), HashBits: filter.HashBits(), RealBits: filter.RealBits(),
 	}
 	if asJSON {
 		return writeJSON(a.stdout, f)
 	}
-	_, err = fmt.Fprintf(a.stdout, "kind       surf filter\nkeys       %s\nhash bits  %d\nreal bits  %d\nsize       %s\nbytes/key  %.2f\n",
-		humanize.Comma(int64(f.Keys)), f.HashBits, f.RealBits, size(f.Bytes), f.BytesPerKey)
+	_, err = fmt.Fprintf(a.stdout, "kind       surf filter\nkeys       %s\n%shash bits  %d\nreal bits  %d\nsize       %s\nbytes/key  %.2f\n",
+		humanize.Comma(int64(f.Keys)), keyLine(f.Key), f.HashBits, f.RealBits, size(f.Bytes), f.BytesPerKey)
 	return err
 }
 

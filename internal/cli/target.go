@@ -90,6 +90,9 @@ func checkStdout() error {
 
 // replace saves a changed index to where it came from. One from standard input goes to standard output.
 func (a *app) replace(ix anyindex.Index, path string) error {
+	if err := anyindex.CheckFiles(); err != nil {
+		return err
+	}
 	if path != anyindex.Stdio {
 		return ix.Save(path)
 	}

@@ -94,5 +94,14 @@ func (a adapter[V]) open(path string, opts []hot.Option) (Index, error) {
 	if path == Stdio {
 		return a.wrap(fromStdin(func(data []byte) (*hot.Index[V], error) { return hot.OpenBytes[V](data, opts...) }))
 	}
-	return a.wrap(hot.Open[V](path, opts...))
+	watch(path)
+	ix, err := hot.Open[V](path, opts...)
+	if err != nil {
+		return nil, err
+	}
+	wrapped, err := a.wrap(ix, nil)
+	if err != nil {
+		err = fmt.Errorf("%s: %w", path, err)
+	}
+	return wrapped, err
 }

@@ -46,7 +46,7 @@ func CheckKeys(pathA string, a Schema, pathB string, b Schema) error {
 func CheckValues(pathA string, a Schema, pathB string, b Schema) error {
 	switch {
 	case a.Fields != nil && b.Fields != nil && !a.Fields.Matches(b.Fields):
-		return fmt.Errorf("%s has values of kind record %v, but %s of kind record %v", pathA, a.Fields, pathB, b.Fields)
+		return fmt.Errorf("%s has values of kind %v, but %s of kind %v", pathA, a.Fields, pathB, b.Fields)
 	case !a.Values.Matches(b.Values):
 		return fmt.Errorf("%s has values of kind %v, but %s of kind %v", pathA, a.Values, pathB, b.Values)
 	}

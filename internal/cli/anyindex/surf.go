@@ -26,17 +26,33 @@ func IsFilter(path string) bool {
 	return err == nil && string(start[:]) == filterMagic
 }
 
+// Filter is a saved filter, seen as a set that has a few keys too many.
+type Filter struct {
+	*surf.Filter
+	Schema Schema
+}
+
 // OpenFilter reads a saved filter.
-func OpenFilter(path string) (*surf.Filter, error) {
+func OpenFilter(path string) (*Filter, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	f, err := surf.Load(data)
+	f := new(Filter)
+	if f.Filter, err = surf.Load(data); err == nil {
+		f.Schema, err = readSchema(Set, f.Metadata)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return f, nil
+}
+
+// GetBatch is Index.GetBatch.
+func (f *Filter) GetBatch(records []Record, found []bool) {
+	for i := range records {
+		found[i] = f.MayContain(records[i].Key)
+	}
 }
 
 // RefuseFilter returns an error if path is a filter, for a command that needs an index.

@@ -97,3 +97,16 @@ func parseBoundPeriod(text []byte) (period, error) {
 	p.months = 12
 	return p, err
 }
+
+// SameFamily reports false if the first column in which two keys differ holds an IPv4 address
+// or network in one, and an IPv6 one in the other. Their order is then only a convention.
+func (s Schema) SameFamily(a, b []byte) bool {
+	for i, c := range s {
+		var x, y []byte
+		x, a = s.Cut(i, a)
+		if y, b = s.Cut(i, b); !bytes.Equal(x, y) {
+			return c.Type != IP && c.Type != CIDR || len(x) == len(y)
+		}
+	}
+	return true
+}

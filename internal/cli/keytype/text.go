@@ -135,3 +135,12 @@ func (s Schema) Text(key []byte) []byte {
 	}
 	return text
 }
+
+// CutLast returns the bytes of all the columns of a key but the last, and those of the last.
+func (s Schema) CutLast(key []byte) (lead, last []byte) {
+	last = key
+	for i := range s.Len() - 1 {
+		_, last = s.Cut(i, last)
+	}
+	return key[:len(key)-len(last)], last
+}

@@ -1,0 +1,95 @@
+package output
+
+import "github.com/hotpack-go/hotpack/internal/cli/input"
+
+// Members is the names of a JSON object's members, as they stand between the quotes.
+type Members []string
+
+// MembersOf returns the members of the given names.
+func MembersOf(names ...string) Members {
+	m := make(Members, len(names))
+	for i, name := range names {
+		m[i] = input.EscapeName(name)
+	}
+	return m
+}
+
+// AppendObject appends an object with a member for each cell.
+func (m Members) AppendObject(dst []byte, cells []Cell) []byte {
+	return append(m.appendMembers(append(dst, '{'), cells), '}')
+}
+
+func (m Members) appendMembers(dst []byte, cells []Cell) []byte {
+	for i, c := range cells {
+		if i > 0 {
+			dst = append(dst, ',')
+		}
+		switch c.Kind {
+		case Literal:
+			dst = append(appendName(dst, m[i]), c.Text...)
+		case Null:
+			dst = append(appendName(dst, m[i]), "null"...)
+		default:
+			dst = input.AppendMember(dst, m[i], c.Text)
+		}
+	}
+	return dst
+}
+
+func appendName(dst []byte, name string) []byte {
+	return append(append(append(dst, '"'), name...), `":`...)
+}
+
+// Pairs writes records as the lines of the format jsonl: {"key":…,"value":…}. A key of several
+// columns is an object, and so is a record that has names.
+type Pairs struct {
+	key, value Members // nil for a part that is no object
+}
+
+// NewPairs returns the Pairs of a table.
+func NewPairs(t *Table) (p Pairs) {
+	if t.Keys.Len() > 1 {
+		p.key = MembersOf(t.KeyNames()...)
+	}
+	if t.Fields != nil && !t.Fields.IsScalar() {
+		p.value = MembersOf(t.ValueNames()...)
+	}
+	return p
+}
+
+// AppendLine appends the line for a record's cells.
+func (p Pairs) AppendLine(dst []byte, cells []Cell) []byte {
+	n := max(len(p.key), 1)
+	dst = appendPart(append(dst, '{'), "key", p.key, cells[:n])
+	if len(cells) > n {
+		dst = appendPart(append(dst, ','), "value", p.value, cells[n:])
+	}
+	return append(dst, "}\n"...)
+}
+
+func appendPart(dst []byte, name string, m Members, cells []Cell) []byte {
+	if m == nil {
+		return Members{name}.appendMembers(dst, cells)
+	}
+	return m.AppendObject(appendName(dst, name), cells)
+}
+
+// Array writes a JSON array with an element on each line.
+type Array struct{ started bool }
+
+// Next appends what comes before an element.
+func (a *Array) Next(dst []byte) []byte {
+	if a.started {
+		return append(dst, ",\n"...)
+	}
+	a.started = true
+	return append(dst, "[\n"...)
+}
+
+// End appends what comes after the last element.
+func (a *Array) End(dst []byte) []byte {
+	if a.started {
+		return append(dst, "\n]\n"...)
+	}
+	return append(dst, "[]\n"...)
+}
