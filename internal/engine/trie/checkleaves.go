@@ -3,6 +3,7 @@ package trie
 import (
 	"bytes"
 	"cmp"
+	"runtime/debug"
 	"sync"
 
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
@@ -96,7 +97,19 @@ func (c *leafChecker) flush() error {
 	return nil
 }
 
-func (s *stretch) check() error {
+// check turns a fault of memory into an error, since on a goroutine of ours no caller could
+// recover from it. A mapped file that is cut short gives one.
+func (s *stretch) check() (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case interface{ Addr() uintptr }:
+			err = errs.Corrupt("a leaf cannot be read, as when its file is overwritten while it is open")
+		default:
+			panic(cause)
+		}
+	}()
 	s.keys = 0
 	for i := range s.leaves {
 		l := &s.leaves[i]
