@@ -18,12 +18,14 @@ type Heap struct {
 
 	// A writer soon wants the sizes again that it frees. The cache has them ready, by kind
 	// and size, and needs no lock.
-	cache  [2][exactClasses]relptr.Ptr
+	cache  [2][cachedSizes]relptr.Ptr
 	cached int64
+	most   int64 // that it may hold; it is emptied when full
 }
 
-// A heap's cache is emptied when it passes this, or a 128th of the arena.
-const maxCached = 64 << 10
+// A cache has blocks of fewer than cachedSizes granules. It holds up to maxCached bytes, and all
+// of them together a 64th of the arena.
+const cachedSizes, maxCached = 256, 256 << 10
 
 // NewHeap returns a heap that lasts as long as the arena.
 func (a *Arena) NewHeap() *Heap {
@@ -55,7 +57,7 @@ func (h *Heap) AllocLeaf(size int) (relptr.Ptr, []byte, error) { return h.alloc(
 
 func (h *Heap) alloc(kind, size int) (p relptr.Ptr, room []byte, err error) {
 	size = relptr.Round(size)
-	if c := size / relptr.Granule; c < exactClasses && h.cache[kind][c] != relptr.Nil {
+	if c := size / relptr.Granule; c < cachedSizes && h.cache[kind][c] != relptr.Nil {
 		p = h.cache[kind][c]
 		h.cache[kind][c], h.cached = h.arena.block(p).next, h.cached-int64(size)
 	} else if p, err = h.find(kind, size); err != nil {
@@ -70,6 +72,7 @@ func (h *Heap) find(kind, size int) (p relptr.Ptr, err error) {
 	a := h.arena
 	a.mu.Lock()
 	defer a.mu.Unlock()
+	h.most = min(maxCached, a.size.Load()/64/int64(len(a.heaps)))
 	if size <= maxShared {
 		if p = a.fit(&a.pools[kind], int64(size)); p == relptr.Nil && h.cached > 0 {
 			h.flush()
@@ -99,7 +102,7 @@ func (h *Heap) Free(p relptr.Ptr, size int) {
 	h.live[p&1].Add(-int64(size))
 	from, to := p.Offset(), p.Offset()+int64(size)
 	s, c := a.segmentAt(from), size/relptr.Granule
-	if c >= exactClasses || !s.reusable() || to > s.start+int64(s.capacity) {
+	if c >= cachedSizes || int64(size) > h.most || !s.reusable() || to > s.start+int64(s.capacity) {
 		for from < to { // in an image an object can span several segments
 			from = a.recycle(from, to)
 		}
@@ -107,7 +110,7 @@ func (h *Heap) Free(p relptr.Ptr, size int) {
 	}
 	*a.block(p) = block{next: h.cache[s.kind][c], granules: uint32(c)}
 	h.cache[s.kind][c], h.cached = p&^1, h.cached+int64(size)
-	if h.cached > min(maxCached, a.size.Load()/128) {
+	if h.cached > h.most {
 		a.mu.Lock()
 		defer a.mu.Unlock()
 		h.flush()
