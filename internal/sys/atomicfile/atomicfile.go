@@ -22,10 +22,18 @@ func Write(path string, fill func(io.Writer) error) error {
 	if err := replace(path, fill, false); err != nil {
 		return err
 	}
-	if err := syncDir(filepath.Dir(path)); err != nil {
+	if err := SyncDir(filepath.Dir(path)); err != nil {
 		return fmt.Errorf("the file is in place, but may not survive a power cut: %w", err)
 	}
 	return nil
+}
+
+// Rename puts a closed file in the place of another, or under a free name, as Write does.
+func Rename(from, to string) error {
+	if err := failpoint.Hit(failpoint.Rename); err != nil {
+		return err
+	}
+	return rename(from, to)
 }
 
 // IsReadOnly reports whether path is a file that is marked read-only, or that this

@@ -31,5 +31,5 @@ func isInUse(err error) bool {
 	return errors.Is(err, windows.ERROR_ACCESS_DENIED) || errors.Is(err, windows.ERROR_SHARING_VIOLATION)
 }
 
-// A folder cannot be synced here.
-func syncDir(string) error { return nil }
+// SyncDir does nothing: a folder cannot be synced here.
+func SyncDir(string) error { return nil }

@@ -8,8 +8,8 @@ import (
 	"syscall"
 )
 
-// syncDir makes a rename in dir durable, on the file systems that can do that.
-func syncDir(dir string) error {
+// SyncDir makes a rename in dir durable, on the file systems that can do that.
+func SyncDir(dir string) error {
 	d, err := os.Open(dir)
 	if err != nil {
 		return err
