@@ -22,7 +22,8 @@
 //   - [Index.Search] finds keys by a pattern. [Union], [Intersect] and [Subtract] combine scans.
 //   - The memory lies outside the Go heap, so GOMEMLIMIT does not count it. Bound it with
 //     [WithBudget], and give it back with Close.
-//   - Changes last only in memory until Save or WriteTo.
+//   - Changes last only in memory until Save or WriteTo, unless the index is from [OpenDir], which
+//     logs each write to a directory.
 //   - After Close, methods that return an error return [ErrClosed], and the others panic
 //     with it.
 package hot

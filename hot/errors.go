@@ -7,6 +7,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/arena"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
+	"github.com/hotpack-go/hotpack/internal/sys/vfs"
 )
 
 // The limits. Past one comes an error, and nothing changes.
@@ -38,13 +39,15 @@ var (
 	ErrOption = errOption
 	// ErrClosed means that the index or snapshot is closed, or the builder finished or closed.
 	ErrClosed = errClosed
-	// ErrCorrupt means that a file is damaged or is no index, or that Check found a fault.
+	// ErrCorrupt means that a file or directory is damaged or is no index, or that Check found a fault.
 	ErrCorrupt = errCorrupt
 	// ErrVersion means that a file has a format that this release does not read.
 	ErrVersion = errVersion
 	// ErrValueKind means that a file holds another kind of values than was asked for, or that
 	// no index can hold the type.
 	ErrValueKind = errValueKind
+	// ErrLocked means that a directory is open for writing, in this process or another.
+	ErrLocked = errLocked
 )
 
 // The errors come from the engine. These names keep its packages out of go doc.
@@ -60,6 +63,7 @@ var (
 	errCorrupt      = errs.ErrCorrupt
 	errVersion      = errs.ErrVersion
 	errValueKind    = errs.ErrValueKind
+	errLocked       = vfs.ErrLocked
 
 	errMetadataTooLong = errs.ErrMetadataTooLong
 )

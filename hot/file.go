@@ -12,7 +12,14 @@ import (
 
 // Open returns the index that was saved at path. It maps the file read-only: the pages are
 // shared with other processes, and the index takes writes that never reach the file.
+//
+// The path may be a directory of [OpenDir]. Open then gives its state at one instant, with every write that
+// was synced before the call, and changes nothing there. That works while another process writes, so
+// Open and then Save is the way to take a backup.
 func Open[V any](path string, opts ...Option) (*Index[V], error) {
+	if isDir(path) {
+		return openDir[V](path, opts)
+	}
 	r, err := file.Open(path)
 	if err != nil {
 		return nil, err

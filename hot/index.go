@@ -47,7 +47,7 @@ func (c *valueCodec[V]) wrap(core *store.Index, err error) (*Index[V], error) {
 func (ix *Index[V]) core() *store.Index { return ix.handle.made().index }
 
 // Put sets the value of key, and reports whether key was present. After an error the
-// index holds what it held.
+// index holds what it held, unless that is a failure of its log: see [OpenDir].
 func (ix *Index[V]) Put(key []byte, v V) (replaced bool, err error) {
 	defer runtime.KeepAlive(ix.handle)
 	var buf [64]byte
@@ -57,6 +57,7 @@ func (ix *Index[V]) Put(key []byte, v V) (replaced bool, err error) {
 // PutBatch puts values[i] under keys[i], in order, and returns how many it has put: all, or those
 // before the one that gave the error. It overlaps their cache misses, which are a small part of a
 // Put unless the index is far larger than the processor's cache. It is not atomic as a whole; Apply is.
+// In a directory the keys share one sync, and if the log fails the count is 0.
 //
 // values may be nil, for zero values. Otherwise it must be at least as long as keys.
 func (ix *Index[V]) PutBatch(keys [][]byte, values []V) (n int, err error) {
@@ -64,7 +65,16 @@ func (ix *Index[V]) PutBatch(keys [][]byte, values []V) (n int, err error) {
 	if values != nil && len(values) < len(keys) {
 		panic("hot: PutBatch has fewer values than keys")
 	}
+	n, err = ix.putAll(keys, values)
+	if failure := ix.core().Commit(); failure != nil {
+		return 0, failure
+	}
+	return n, err
+}
+
+func (ix *Index[V]) putAll(keys [][]byte, values []V) (int, error) {
 	var v V
+	var buf [64]byte
 	for n, key := range keys {
 		if n%store.Group == 0 {
 			ix.core().Prefetch(keys[n:min(n+store.Group, len(keys))])
@@ -72,7 +82,7 @@ func (ix *Index[V]) PutBatch(keys [][]byte, values []V) (n int, err error) {
 		if values != nil {
 			v = values[n]
 		}
-		if _, err := ix.Put(key, v); err != nil {
+		if err := ix.core().PutUncommitted(key, ix.values.encode(v, buf[:0])); err != nil {
 			return n, err
 		}
 	}
@@ -119,9 +129,12 @@ func (ix *Index[V]) CheckContext(ctx context.Context) error {
 // Close gives the memory back, without saving, once the calls under way have ended. It closes
 // the index's snapshots too, and ends a Compact with ErrClosed. It may be called again.
 //
+// An index from OpenDir first finishes a checkpoint that is under way, syncs its log, and unlocks its
+// directory. Only such an index can give an error, which means that some writes may not be on the disk.
+//
 // An index that becomes unreachable is closed after a garbage collection. Mapped memory starts
 // none, so a program that opens many indexes must close them.
 func (ix *Index[V]) Close() error {
 	ix.core().Close()
-	return nil
+	return ix.core().CloseError()
 }

@@ -5,7 +5,7 @@ import "github.com/hotpack-go/hotpack/internal/engine/file"
 // FileInfo is what a saved index says of itself.
 type FileInfo struct {
 	Version  int   // of the file format
-	Size     int64 // of the file
+	Size     int64 // of the file, or of a directory's checkpoint and log
 	Keys     int
 	Values   ValueKind // tells which type to give Open
 	Layout   Layout
@@ -18,8 +18,12 @@ type FileInfo struct {
 	metadata file.Metadata
 }
 
-// Inspect reads a file's description, but not its keys. Its errors are those of Open.
+// Inspect reads a file's description, but not its keys. Its errors are those of Open. A directory
+// has no description but what its log leads to, so for one it takes as long as Open.
 func Inspect(path string) (FileInfo, error) {
+	if isDir(path) {
+		return inspectDir(path)
+	}
 	r, err := file.Open(path)
 	if err != nil {
 		return FileInfo{}, err

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"strconv"
+	"time"
 
 	"github.com/hotpack-go/hotpack/internal/engine/codec"
 	"github.com/hotpack-go/hotpack/internal/engine/file"
@@ -83,6 +84,7 @@ type config struct {
 	copy         bool
 	memory       int64
 	tempDir      string
+	interval     time.Duration
 }
 
 // WithLayout sets the layout of the nodes.
@@ -121,14 +123,16 @@ func WithVerification(v Verification) Option { return func(c *config) { c.verifi
 // WithCopy has Open read the file into memory instead of mapping it. Use it if the file
 // may be changed in place or cut short, or its storage may go away: under a mapping
 // that crashes the process. A file that is replaced, as by Save, does no harm.
+// For OpenDir it is on by default.
 func WithCopy(on bool) Option { return func(c *config) { c.copy = on } }
 
 // WithMemory bounds the working memory of a bulk load, beside the index that it makes. The
 // default is 1 GiB. Keys that do not fit go to temporary files. Training takes up to
-// 64 MiB however low this is.
+// 64 MiB however low this is. It also bounds the sort of a directory's log, which under a budget
+// takes at most a tenth of that, or 4 MiB.
 func WithMemory(bytes int64) Option { return func(c *config) { c.memory = bytes } }
 
-// WithTempDir sets the folder for a bulk load's temporary files. The default is os.TempDir.
+// WithTempDir sets the folder for the temporary files of those sorts. The default is os.TempDir.
 func WithTempDir(dir string) Option { return func(c *config) { c.tempDir = dir } }
 
 func defaults(kind leaf.Kind) file.Settings {
@@ -152,6 +156,7 @@ func configure(base file.Settings, opts []Option) (config, error) {
 		{"leaf size", int64(c.Limit), leaf.MinLimit, leaf.MaxLimit},
 		{"root table size", int64(c.RootTable), 0, 1 << 30},
 		{"budget", c.Budget, 0, 1<<63 - 1},
+		{"sync interval", int64(c.interval), 0, 1<<63 - 1},
 		{"working memory", c.memory, 1, 1<<63 - 1},
 	} {
 		if check.value < check.low || check.value > check.high {

@@ -36,6 +36,11 @@ type Stats struct {
 	Failures    int64
 	LastFailure string
 
+	// For an index from OpenDir: the size of its checkpoint, that of the log since, and how many
+	// checkpoints it has written.
+	CheckpointBytes, LogBytes int64
+	Checkpoints               int64
+
 	Layout Layout
 	Codec  Codec // for Auto, the one that it chose
 	// Kernel names the code that searches LL nodes on this machine, "avx2" or "generic".
@@ -59,5 +64,7 @@ func (ix *Index[V]) Stats() Stats {
 	core := ix.core().Stats()
 	s := newStats(core.Keys, core.Height, core.Layout, core.Usage)
 	s.Bytes, s.TableBytes, s.Codec, s.Trainings = core.Bytes, core.Tables, Codec(core.Codec), core.Trainings
+	dir := ix.core().DirUsage()
+	s.CheckpointBytes, s.LogBytes, s.Checkpoints = dir.CheckpointBytes, dir.LogBytes, dir.Checkpoints
 	return s
 }

@@ -24,6 +24,9 @@ var (
 	ErrMetadataTooLong = errors.New("metadata is longer than 1 MiB in all")
 )
 
+// ErrNoDirectory is from a call that needs a log.
+var ErrNoDirectory = fmt.Errorf("%w: the index is not from OpenDir, and has no log", errors.ErrUnsupported)
+
 // Corrupt returns an ErrCorrupt that says what is wrong.
 func Corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))

@@ -34,7 +34,7 @@ import (
 // The longest key and value, in bytes.
 const (
 	MaxKey   = 1<<16 - 1
-	MaxValue = 16<<20 + 64<<10 // the texts of a record, and its other fields
+	MaxValue = 16<<20 + 64<<10 + 16 // the texts of a record, its other fields, and its place in a log
 )
 
 var (

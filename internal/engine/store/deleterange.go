@@ -6,6 +6,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
+	"github.com/hotpack-go/hotpack/internal/engine/wal"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -13,7 +14,10 @@ import (
 // DeleteRange removes the keys from from up to, but without, to, and returns how many. A nil to
 // is no bound. Each of its writes cuts keys out of one leaf, or unlinks some hundred leaves.
 func (ix *Index) DeleteRange(from, to []byte) (n int, err error) {
-	r := rangeDelete{editor: newEditor(), from: bytes.Clone(scan.Cut(from)), to: bytes.Clone(scan.Cut(to))}
+	if err := ix.admit(); err != nil {
+		return 0, err
+	}
+	r := &rangeDelete{editor: newEditor(), dir: ix.dir, from: bytes.Clone(scan.Cut(from)), to: bytes.Clone(scan.Cut(to))}
 	defer r.release()
 	for !r.done && err == nil {
 		err = ix.owner.Write(&r.w, func(*memory.Writer) error {
@@ -21,7 +25,7 @@ func (ix *Index) DeleteRange(from, to []byte) (n int, err error) {
 			return r.step()
 		})
 	}
-	return r.deleted, err
+	return r.deleted, ix.commit(r.entry.ticket, err)
 }
 
 // rangeDelete is a DeleteRange under way.
@@ -31,6 +35,23 @@ type rangeDelete struct {
 	deleted  int
 	done     bool
 	buf      []byte
+
+	dir   *wal.Dir   // nil unless the steps are logged
+	first []byte     // the first key that this step deletes, if so
+	last  relptr.Ptr // the leaf of its last key, if that is not the one in batch
+	end   int        // the rank after that key otherwise
+}
+
+// Append logs a step as its first and last key. No other key can lie between them at this instant,
+// since it would be in a leaf or under a node that the step replaces, and so has locked.
+func (r *rangeDelete) Append() error {
+	if r.last != relptr.Nil {
+		r.readKeys(r.last)
+		r.end = r.batch.Len()
+	}
+	last := r.g.decode(&r.buf, r.batch.Key(r.end-1))
+	r.entry.set(r.dir, wal.Entry{Op: wal.DeleteRange, Key: r.first, Value: leaf.Value{Bytes: last}})
+	return r.entry.Append()
 }
 
 func (r *rangeDelete) step() error {
@@ -59,13 +80,16 @@ func (r *rangeDelete) step() error {
 	if r.done = end <= first; r.done {
 		return nil
 	}
+	if r.last, r.end = relptr.Nil, end; r.dir != nil {
+		var buf []byte // r.buf has to
+		r.first, w.Log = append(r.first[:0], r.g.decode(&buf, keys.Key(first))...), r
+	}
 	var err error
-	var last relptr.Ptr
 	n := end - first
 	if n < all {
 		err = r.replace(r.leaves.Without(&r.leaf, first, end))
-	} else if n, last, err = r.prune(to); err == nil {
-		r.readKeys(last)
+	} else if n, err = r.prune(to); err == nil {
+		r.readKeys(r.last)
 	}
 	if err != nil {
 		return err
@@ -84,7 +108,7 @@ func (r *rangeDelete) readKeys(p relptr.Ptr) {
 }
 
 // prune unlinks the leaf, whose keys are all below to, and some of the next that are so too.
-func (r *rangeDelete) prune(to []byte) (keys int, last relptr.Ptr, err error) {
+func (r *rangeDelete) prune(to []byte) (keys int, err error) {
 	bit := int64(-1)
 	if r.to != nil {
 		bit = int64(layouts.Mismatch(layouts.NewKey(r.batch.Key(r.batch.Len()-1), 0), layouts.NewKey(to, 0)))
@@ -92,7 +116,7 @@ func (r *rangeDelete) prune(to []byte) (keys int, last relptr.Ptr, err error) {
 	err = r.w.Prune(bit, func(p relptr.Ptr) {
 		r.g.load(&r.leaf, p)
 		r.w.Drop(p, r.leaf.Size())
-		keys, last = keys+r.leaf.Len(), p
+		keys, r.last = keys+r.leaf.Len(), p
 	})
-	return keys, last, err
+	return keys, err
 }

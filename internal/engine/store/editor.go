@@ -26,6 +26,7 @@ type editor struct {
 	expansion fsst.Expansion // of that leaf
 	records   []byte
 	ahead     *ahead // nil until the write has a large value
+	entry     logEntry
 }
 
 var editors = sync.Pool{New: func() any { return new(editor) }}
@@ -45,6 +46,10 @@ func (e *editor) release() {
 		e.leaves.Shed()
 		e.batch = leaf.Batch{}
 	}
+	if cap(e.entry.encoded) > maxPooled {
+		e.entry.encoded = nil
+	}
+	e.entry.dir, e.entry.ticket = nil, 0
 	e.g, e.leaves.Tables, e.leaf = nil, nil, leaf.Leaf{}
 	e.expansion.Detach()
 	editors.Put(e)
@@ -104,6 +109,7 @@ func (e *editor) put(v leaf.Value) error {
 func (e *editor) store(v leaf.Value) error {
 	w := &e.w
 	w.Shrinking = false
+	e.logNext()
 	switch {
 	case w.Leaf == relptr.Nil:
 		return e.counted(1, w.Replace(w.NewLeaf(e.leaves.One(e.key, v))))
@@ -143,6 +149,7 @@ func (e *editor) replace(edited []byte) error { return e.w.Rewrite(e.leaf.Size()
 
 // split parts the leaf at its first discriminating bit.
 func (e *editor) split() error {
+	e.w.Log = nil // the keys stay as they are
 	halves := make([]relptr.Ptr, 0, 2)
 	bit := e.leaves.Split(&e.leaf, func(half []byte) { halves = append(halves, e.w.NewLeaf(half, nil)) })
 	e.w.Drop(e.w.Leaf, e.leaf.Size())
@@ -152,6 +159,7 @@ func (e *editor) split() error {
 // delete removes the key that find found.
 func (e *editor) delete() (err error) {
 	e.w.Shrinking = true
+	e.logNext()
 	sparse := e.leaves.Sparse(&e.leaf)
 	if e.leaf.Single() {
 		e.w.Drop(e.w.Leaf, e.leaf.Size())

@@ -95,8 +95,15 @@ func (ix *Index) save(ctx context.Context, path string, write func(io.Writer) er
 }
 
 func (g *generation) writeTo(interrupted func() error, out io.Writer) error {
+	return g.writeAt(interrupted, out, 0)
+}
+
+// writeAt is writeTo for a file with a log position.
+func (g *generation) writeAt(interrupted func() error, out io.Writer, position uint64) error {
 	t := g.tables.Load()
-	w, err := file.NewWriter(out, file.Meta{Settings: g.settings, Dict: g.dict, TableID: t.current, Tables: t.byID, Metadata: g.metadata.Load().get()})
+	w, err := file.NewWriter(out, file.Meta{
+		Settings: g.settings, Dict: g.dict, TableID: t.current, Tables: t.byID, Metadata: g.metadata.Load().get(), LogPosition: position,
+	})
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,7 @@
 package store
 
 import (
+	"sync"
 	"sync/atomic"
 	"unsafe"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
+	"github.com/hotpack-go/hotpack/internal/engine/wal"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
@@ -27,6 +29,7 @@ type Config struct {
 	file.Settings
 	RootTable int
 	Budget    int64
+	LogMemory int64 // Go heap that its directory keeps
 }
 
 // View has the reads of an Index and of a Snapshot. They panic once it is closed.
@@ -44,6 +47,10 @@ type Index struct {
 	tables  tableAccount
 	trainer trainer
 	saving  chan struct{} // a lock
+
+	dir      *wal.Dir // nil unless the writes are logged
+	closing  sync.Once
+	closeErr error
 }
 
 // generation is a tree, and what it takes to read its leaves. A rebuild makes a new one, and a
@@ -62,7 +69,7 @@ func newIndex(cfg Config) *Index {
 	ix := &Index{config: cfg}
 	ix.owner, ix.readers, ix.tables.owner = &ix.memory, &ix.memory.Readers, &ix.memory
 	ix.owner.Init(cfg.Budget)
-	ix.owner.Charge(int64(unsafe.Sizeof(*ix) + unsafe.Sizeof(generation{})))
+	ix.owner.Charge(int64(unsafe.Sizeof(*ix)+unsafe.Sizeof(generation{})) + cfg.LogMemory)
 	ix.owner.Maintain = ix.trainIfDue
 	ix.saving, ix.trainer.turn = make(chan struct{}, 1), make(chan struct{}, 1)
 	return ix
@@ -110,11 +117,20 @@ func (ix *Index) start(g *generation) (*Index, error) {
 	return ix, nil
 }
 
-// Close frees the index and its snapshots, once the calls under way have ended.
+// Close frees the index and its snapshots, once the calls under way have ended. It syncs the log.
 func (ix *Index) Close() {
-	ix.owner.Close()
-	ix.current.Store(nil)
+	ix.closing.Do(func() {
+		if ix.dir != nil {
+			ix.dir.Stop()
+			defer func() { ix.closeErr = ix.dir.Close() }()
+		}
+		ix.owner.Close()
+		ix.current.Store(nil)
+	})
 }
+
+// CloseError returns, after Close, why the log may lack some of the writes.
+func (ix *Index) CloseError() error { return ix.closeErr }
 
 // open returns the generation, or nil if the view is closed.
 func (view *View) open() *generation {

@@ -1,11 +1,14 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"sync/atomic"
 
 	"github.com/hotpack-go/hotpack/internal/engine/file"
+	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
+	"github.com/hotpack-go/hotpack/internal/engine/wal"
 )
 
 // heldMetadata is one state of the metadata. The budget is charged for it while the index or a
@@ -60,6 +63,15 @@ func (view *View) Metadata() file.Metadata {
 
 // SetMetadata gives name a value.
 func (ix *Index) SetMetadata(name, value string) error {
+	var entry logEntry
+	err := ix.admit()
+	if err == nil {
+		err = ix.setMetadata(name, value, &entry)
+	}
+	return ix.commit(entry.ticket, err)
+}
+
+func (ix *Index) setMetadata(name, value string, entry *logEntry) error {
 	task, err := ix.owner.Begin(context.Background(), memory.Call)
 	if err != nil {
 		return err
@@ -73,9 +85,14 @@ func (ix *Index) SetMetadata(name, value string) error {
 			break
 		}
 		growth := old.growth(next)
+		var logErr error
 		commit := func() { // runs while the writers are paused
 			g := ix.current.Load()
-			if done = g.metadata.Load() == old && old.growth(next) <= growth; done {
+			if done = g.metadata.Load() == old && old.growth(next) <= growth; done && ix.dir != nil {
+				entry.set(ix.dir, wal.Entry{Op: wal.SetMetadata, Key: []byte(name), Value: leaf.Value{Bytes: []byte(value)}})
+				logErr = entry.Append()
+			}
+			if done && logErr == nil {
 				g.metadata.Store(holdMetadata(ix.owner, next))
 				old.release(ix.owner)
 			}
@@ -85,6 +102,7 @@ func (ix *Index) SetMetadata(name, value string) error {
 		} else {
 			err = ix.owner.Exclusive(func(*memory.Space) error { commit(); return nil })
 		}
+		err = cmp.Or(err, logErr)
 	}
 	return err
 }

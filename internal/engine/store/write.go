@@ -6,6 +6,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
+	"github.com/hotpack-go/hotpack/internal/engine/wal"
 )
 
 // CheckEntry returns an error if a key or its value, which is of the given kind, is too long.
@@ -21,8 +22,24 @@ func CheckEntry(kind leaf.Kind, key []byte, v leaf.Value) error {
 
 // Put sets the value of a key, and reports whether it had one.
 func (ix *Index) Put(key []byte, v leaf.Value) (replaced bool, err error) {
+	replaced, t, err := ix.put(key, v)
+	err = ix.commit(t, err)
+	return replaced && err == nil, err
+}
+
+// PutUncommitted is Put that does not wait for the disk. Commit does, for many.
+func (ix *Index) PutUncommitted(key []byte, v leaf.Value) error {
+	_, _, err := ix.put(key, v)
+	if ix.dir != nil && err == nil {
+		err = ix.dir.Drain()
+		ix.dir.CheckpointIfDue()
+	}
+	return err
+}
+
+func (ix *Index) put(key []byte, v leaf.Value) (replaced bool, t wal.Ticket, err error) {
 	if err := CheckEntry(ix.Kind(), key, v); err != nil && !ix.owner.Closed() {
-		return false, err
+		return false, 0, err
 	}
 	return ix.set(key, v, true)
 }
@@ -32,11 +49,17 @@ func (ix *Index) Delete(key []byte) (found bool, err error) {
 	if len(key) > MaxKey && !ix.owner.Closed() {
 		return false, nil
 	}
-	return ix.set(key, leaf.Value{}, false)
+	found, t, err := ix.set(key, leaf.Value{}, false)
+	err = ix.commit(t, err)
+	return found && err == nil, err
 }
 
-func (ix *Index) set(key []byte, v leaf.Value, keep bool) (found bool, err error) {
+func (ix *Index) set(key []byte, v leaf.Value, keep bool) (found bool, t wal.Ticket, err error) {
+	if err := ix.admit(); err != nil {
+		return false, 0, err
+	}
 	e := newEditor()
+	e.entry.set(ix.dir, entryOf(key, v, keep))
 	if len(v.Bytes) >= slowToCode {
 		e.leaves.Ahead = ix.codeAhead(e, v)
 	}
@@ -45,8 +68,9 @@ func (ix *Index) set(key []byte, v leaf.Value, keep bool) (found bool, err error
 		found, err = e.set(key, v, keep)
 		return err
 	}))
+	t = e.entry.ticket
 	e.release()
-	return found && err == nil, err
+	return found, t, err
 }
 
 // Prefetch brings the leaves of at most Group keys into the cache, for writes that are to follow.
@@ -74,6 +98,9 @@ type Decision func(old leaf.Value, found bool, buf []byte) (leaf.Value, Action)
 // Update does with a key what decide says, at an instant at which the key is as decide was
 // told. Only the last call of decide counts.
 func (ix *Index) Update(key []byte, decide Decision) error {
+	if err := ix.admit(); err != nil {
+		return err
+	}
 	e := newEditor()
 	defer e.release()
 	patient := true // only once, as decide may give another value each time
@@ -97,8 +124,10 @@ func (ix *Index) Update(key []byte, decide Decision) error {
 			if err := e.prepare(v, patient); err != nil {
 				return err
 			}
+			e.entry.set(ix.dir, entryOf(key, v, true))
 			return e.put(v)
 		case action == Remove && found:
+			e.entry.set(ix.dir, entryOf(key, leaf.Value{}, false))
 			return e.delete()
 		}
 		return nil
@@ -109,7 +138,7 @@ func (ix *Index) Update(key []byte, decide Decision) error {
 		patient = false
 		err = ix.owner.Write(&e.w, change)
 	}
-	return e.ended(err)
+	return ix.commit(e.entry.ticket, e.ended(err))
 }
 
 // recordBuffers returns room for two records, or nil for any other kind of values.

@@ -1,0 +1,148 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/hotpack-go/hotpack/internal/engine/errs"
+	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/engine/memory"
+	"github.com/hotpack-go/hotpack/internal/engine/wal"
+)
+
+// A write to an index that has a directory takes three steps. Before it holds anything, it waits
+// if the log is at its limit. At the commit point it appends its entry to the log's buffer. When it
+// holds nothing again, it waits for the disk.
+
+// Attach has ix log its writes to d, whose contents it holds. After an error it has closed both.
+func (ix *Index) Attach(d *wal.Dir, contents *wal.Contents) error {
+	ix.dir = d
+	err := d.Start(contents, (*checkpointer)(ix))
+	if err != nil {
+		ix.Close()
+	}
+	return err
+}
+
+// logEntry is the entry of a write, as its memory.Log.
+type logEntry struct {
+	dir     *wal.Dir // nil if the write is not logged
+	encoded []byte
+	count   int
+	ticket  wal.Ticket // once it is appended
+}
+
+// entryOf returns the entry of a put or, without keep, a delete.
+func entryOf(key []byte, v leaf.Value, keep bool) wal.Entry {
+	if keep {
+		return wal.Entry{Op: wal.Put, Key: key, Value: v}
+	}
+	return wal.Entry{Op: wal.Delete, Key: key}
+}
+
+// set copies e, if there is a directory to log it to.
+func (l *logEntry) set(dir *wal.Dir, e wal.Entry) {
+	if dir != nil {
+		l.dir, l.encoded, l.count = dir, e.Append(l.encoded[:0]), 1
+	}
+}
+
+func (l *logEntry) Append() (err error) {
+	l.ticket, err = l.dir.Append(l.encoded, l.count)
+	return err
+}
+
+// logNext has the next change of the tree append the editor's entry, if its write is logged.
+func (e *editor) logNext() {
+	if e.entry.dir != nil {
+		e.w.Log = &e.entry
+	}
+}
+
+// admit is the first step of a write.
+func (ix *Index) admit() error {
+	switch {
+	case ix.dir == nil:
+		return nil
+	case ix.owner.Closed():
+		return errs.ErrClosed
+	}
+	return ix.dir.Admit()
+}
+
+// commit is the last step of a write that ended with err. One that has no ticket changed nothing, but
+// what it found may be another's write that is not synced yet. So it waits for all.
+func (ix *Index) commit(t wal.Ticket, err error) error {
+	if ix.dir == nil || err != nil && t == 0 {
+		return err
+	}
+	if t == 0 {
+		t = ix.dir.Newest()
+	}
+	if failure := ix.dir.Commit(t); failure != nil {
+		return failure
+	}
+	ix.dir.CheckpointIfDue()
+	return err
+}
+
+// Commit returns when the writes of PutUncommitted are as durable as those of Put.
+func (ix *Index) Commit() error { return ix.commit(0, nil) }
+
+// directory returns the directory of an open index.
+func (ix *Index) directory() (*wal.Dir, error) {
+	switch {
+	case ix.owner.Closed():
+		return nil, errs.ErrClosed
+	case ix.dir == nil:
+		return nil, errs.ErrNoDirectory
+	}
+	return ix.dir, nil
+}
+
+// Sync returns when every write that has returned is on the disk.
+func (ix *Index) Sync() error {
+	d, err := ix.directory()
+	if err != nil {
+		return err
+	}
+	return d.Sync()
+}
+
+// Checkpoint writes the index to its directory, and removes the logs that led to it.
+func (ix *Index) Checkpoint(ctx context.Context) error {
+	d, err := ix.directory()
+	if err != nil {
+		return err
+	}
+	return d.Checkpoint(ctx)
+}
+
+// DirUsage returns what the index's directory holds, or zeros if it has none.
+func (ix *Index) DirUsage() wal.Usage {
+	if ix.dir == nil {
+		return wal.Usage{}
+	}
+	return ix.dir.Usage()
+}
+
+// checkpointer is an Index as its directory sees it.
+type checkpointer Index
+
+func (c *checkpointer) WriteCheckpoint(ctx context.Context, out io.Writer, cut func() (uint64, error)) error {
+	var position uint64
+	first := func(*memory.Space) (err error) {
+		position, err = cut()
+		return err
+	}
+	return (*Index)(c).frozen(ctx, first, func(task *memory.Task, g *generation) error {
+		return g.writeAt(task.Interrupted, out, position)
+	})
+}
+
+func (c *checkpointer) Report(err error) {
+	if !errors.Is(err, errs.ErrClosed) {
+		c.owner.Report(err)
+	}
+}
