@@ -243,7 +243,7 @@ func fillToBudget(t *testing.T, ix *hot.Index[[]byte], budget int64, keys [][]by
 	return keys
 }
 
-// The index is trained after its checkpoint, so that the log's writes would not fit as they come. Then it is filled
+// The index is trained as it fills, so that the log's writes would not fit with no tables. Then it is filled
 // again, with keys below those that were deleted, so that they would not fit in the order of their keys.
 func TestRecoveryUnderTheBudgetThatWasFilled(t *testing.T) {
 	const budget = 512 << 10

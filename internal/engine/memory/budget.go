@@ -3,6 +3,7 @@ package memory
 import (
 	"errors"
 	"fmt"
+	"sync/atomic"
 
 	"github.com/hotpack-go/hotpack/arena"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
@@ -17,13 +18,22 @@ import (
 // their segments. The margin m, another 64th, is for Go heap that grows during a write.
 type Budget struct {
 	Limit int64 // 0 for none
+	// Recovering cuts the reserve down to the spare and the margin. Keys that once fitted do not
+	// take exactly the same room when they are written again.
+	Recovering atomic.Bool
 }
 
 // From strictBudget on, the reserve bears what the segments waste at their ends, and a delete too.
 const strictBudget = 4 << 20
 
-func (b Budget) reserve() int64 { return b.Limit / 10 }
-func (b Budget) spare() int64   { return b.Limit / 64 }
+func (b *Budget) spare() int64 { return b.Limit / 64 }
+
+func (b *Budget) reserve() int64 {
+	if b.Recovering.Load() {
+		return 2 * b.spare()
+	}
+	return b.Limit / 10
+}
 
 // Charge adds to the Go heap that the index holds.
 func (o *Owner) Charge(bytes int64) { o.records.Add(bytes) }

@@ -31,6 +31,7 @@ func (ix *Index) Compact(ctx context.Context) error {
 	}
 	if err == nil {
 		ix.trainer.trained = ix.measure()
+		ix.shrunk.Store(true)
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -99,6 +100,7 @@ func TestLogHasEachWriteThatWentInOnce(t *testing.T) {
 		}
 	}
 	mustSucceed(t, ix.Compact(context.Background()))
+	ix.shrunk.Store(false) // or a checkpoint would take the log away
 	for i := range keys + 10 {
 		_, err := ix.Delete(fmt.Append(nil, i))
 		mustSucceed(t, err)
@@ -106,6 +108,35 @@ func TestLogHasEachWriteThatWentInOnce(t *testing.T) {
 	if logged := loggedKeys(t, fsys); len(logged) != 2*keys || calls <= 2*keys {
 		t.Errorf("after %d calls, the log has %d entries: %v", calls, len(logged), logged)
 	}
+}
+
+// The crash comes after the index was compacted, and before the checkpoint that would have its tables.
+func TestRecoveryTrainsIfTheBudgetNeedsIt(t *testing.T) {
+	r, fsys := tinyRecovery(leaf.Bytes), crashfs.New()
+	r.Limit, r.Codec, r.Budget = 512, codec.FSST, 512<<10
+	ix := r.mustOpenDir(t, fsys, wal.Options{Interval: time.Hour})
+	tries := make(chan struct{}, 1)
+	fsys.Hook = func(op crashfs.Op, name string) error {
+		if op != crashfs.Create || path.Ext(name) != ".tmp" {
+			return nil
+		}
+		select {
+		case tries <- struct{}{}:
+		default:
+		}
+		return errInjected
+	}
+	for i := range 3000 {
+		_, err := ix.Put(fmt.Append(nil, i), leaf.Value{Bytes: bytes.Repeat([]byte("status=ok;"), 20+i%5)})
+		if mustSucceed(t, err); i == 100 {
+			mustSucceed(t, ix.Compact(context.Background()))
+		}
+	}
+	mustSucceed(t, ix.Sync())
+	if <-tries; ix.DirUsage().LogBytes < r.Budget {
+		t.Fatalf("the log has only %d bytes", ix.DirUsage().LogBytes)
+	}
+	r.mustHold(t, fsys, entriesOf(ix))
 }
 
 func TestRangeDeleteLogsStretchesAndNotKeys(t *testing.T) {

@@ -30,6 +30,8 @@ type Config struct {
 	RootTable int
 	Budget    int64
 	LogMemory int64 // Go heap that its directory keeps
+
+	recovering bool // see memory.Budget.Recovering
 }
 
 // View has the reads of an Index and of a Snapshot. They panic once it is closed.
@@ -48,7 +50,8 @@ type Index struct {
 	trainer trainer
 	saving  chan struct{} // a lock
 
-	dir      *wal.Dir // nil unless the writes are logged
+	dir      *wal.Dir    // nil unless the writes are logged
+	shrunk   atomic.Bool // by new tables, since the last checkpoint began
 	closing  sync.Once
 	closeErr error
 }
@@ -69,6 +72,7 @@ func newIndex(cfg Config) *Index {
 	ix := &Index{config: cfg}
 	ix.owner, ix.readers, ix.tables.owner = &ix.memory, &ix.memory.Readers, &ix.memory
 	ix.owner.Init(cfg.Budget)
+	ix.owner.Recovering.Store(cfg.recovering)
 	ix.owner.Charge(int64(unsafe.Sizeof(*ix)+unsafe.Sizeof(generation{})) + cfg.LogMemory)
 	ix.owner.Maintain = ix.trainIfDue
 	ix.saving, ix.trainer.turn = make(chan struct{}, 1), make(chan struct{}, 1)

@@ -83,8 +83,16 @@ func (ix *Index) commit(t wal.Ticket, err error) error {
 	if failure := ix.dir.Commit(t); failure != nil {
 		return failure
 	}
-	ix.dir.CheckpointIfDue()
+	ix.checkpointIfDue()
 	return err
+}
+
+// checkpointIfDue follows a write. Under a budget, a checkpoint is also due once the index has new tables: it
+// is about to take keys for which the tables of the last one would leave a recovery no room.
+func (ix *Index) checkpointIfDue() {
+	if shrunk := ix.config.Budget > 0 && ix.shrunk.Load(); ix.dir.StartCheckpoint(shrunk) && shrunk {
+		ix.shrunk.Store(false)
+	}
 }
 
 // Commit returns when the writes of PutUncommitted are as durable as those of Put.

@@ -27,7 +27,7 @@ func (r Recovery) Recover(c *wal.Contents) (*Index, error) {
 	if c.Checkpoint == nil {
 		return New(r.Config)
 	}
-	if r.Budget > 0 {
+	if r.recovering = true; r.Budget > 0 {
 		r.SortMemory = min(r.SortMemory, r.Budget/10)
 	}
 	log := r.newSortedLog(c.Checkpoint.Meta)
@@ -35,20 +35,15 @@ func (r Recovery) Recover(c *wal.Contents) (*Index, error) {
 	if err := c.Replay(log.add); err != nil {
 		return nil, err
 	}
-	// What a replay takes is not what the same writes took: the index may have been trained or compacted
-	// since its checkpoint. A bulk load is slower, but gives the smallest index. It comes first where the log
-	// is most of the content, and could fill the budget before there are tables that suit it.
-	ways := [2]func(*file.Reader, *sortedLog) (*Index, error){r.replayed, r.rebuilt}
-	if r.Budget > 0 && log.sorter.Bytes() > max(c.Checkpoint.Size, r.Budget/4) {
-		ways[0], ways[1] = ways[1], ways[0]
-	}
-	ix, err := ways[0](c.Checkpoint, log)
+	// The index may have been trained or compacted since its checkpoint. A bulk load is slow, but does both.
+	ix, err := r.replayed(c.Checkpoint, log)
 	if errors.Is(err, errs.ErrBudget) {
-		ix, err = ways[1](c.Checkpoint, log)
+		ix, err = r.rebuilt(c.Checkpoint, log)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", c.CheckpointPath, err)
 	}
+	ix.owner.Recovering.Store(false)
 	return ix, nil
 }
 

@@ -213,6 +213,7 @@ func (ix *Index) runRound(task *memory.Task, g *generation, before measure) {
 		return
 	}
 	t.futile = 0
+	ix.shrunk.Store(true)
 	t.trained.leafBytes = int64(float64(after.leafBytes) * float64(before.keys) / float64(max(after.keys, before.keys, 1)))
 }
 

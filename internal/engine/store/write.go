@@ -32,7 +32,7 @@ func (ix *Index) PutUncommitted(key []byte, v leaf.Value) error {
 	_, _, err := ix.put(key, v)
 	if ix.dir != nil && err == nil {
 		err = ix.dir.Drain()
-		ix.dir.CheckpointIfDue()
+		ix.checkpointIfDue()
 	}
 	return err
 }

@@ -33,19 +33,21 @@ func (d *Dir) limit() int64 { return d.threshold() * 3 / 2 }
 
 func (d *Dir) threshold() int64 { return max(d.options.MinLog, d.checkpointSize.Load()/logShare) }
 
-// CheckpointIfDue starts a checkpoint in a goroutine of its own, if one is due and none is under way.
-func (d *Dir) CheckpointIfDue() {
-	if d.size.Load() < d.due.Load() {
-		return
+// StartCheckpoint starts one in a goroutine of its own, if it is due or wanted anyway, and none is under
+// way. It reports whether it did.
+func (d *Dir) StartCheckpoint(anyway bool) bool {
+	due := func() bool { return anyway || d.size.Load() >= d.due.Load() }
+	if !due() {
+		return false
 	}
 	select {
 	case d.turn <- struct{}{}:
 	default:
-		return
+		return false
 	}
-	if d.size.Load() < d.due.Load() { // another has ended meanwhile
+	if !due() { // another has ended meanwhile
 		d.endTurn()
-		return
+		return false
 	}
 	go func() {
 		defer d.endTurn()
@@ -53,6 +55,7 @@ func (d *Dir) CheckpointIfDue() {
 			d.index.Report(err)
 		}
 	}()
+	return true
 }
 
 // Admit comes before a write. If the logs are at their limit it waits for a checkpoint, and returns

@@ -104,7 +104,7 @@ func (d *Dir) Start(c *Contents, index Index) error {
 	}
 	d.Writer = newWriter(last, size, d.options)
 	d.adopt(c.Checkpoint.LogPosition, c.Checkpoint.Size)
-	d.CheckpointIfDue()
+	d.StartCheckpoint(false)
 	return nil
 }
 
