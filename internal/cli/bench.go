@@ -137,7 +137,7 @@ func (a *app) drawSample(files []string, f benchFlags) (s *experiment.Sample, ke
 	if f.input.Values == input.Count {
 		f.load.duplicates = keepSum
 	}
-	if err := f.load.chooseFields(&f.input); err != nil {
+	if err := f.load.forNewIndex(&f.input); err != nil {
 		return nil, 0, err
 	}
 	ix, read, err := a.readBatch(a.openFiles, files, f.input, f.load)

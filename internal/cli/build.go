@@ -29,14 +29,23 @@ A value is an unsigned 64-bit integer (uint), any text (bytes), the key's line
 number (line), or how often the key comes (count). In a file of lines, a uint or
 bytes value is what follows the first tab.
 
---value A,B,C makes a record of numbers. Each column becomes a uint64, int64 or
-float64, whichever holds all of it, unless it has a type, as in A:uint32. The
-types are int8 to int64, uint8 to uint64, float32, float64, bool, and [N]byte in hex.
+Keys sort as text, unless --key gives a type, as in --key id:uint64. A key of
+several columns is a list: --key user,at:time. The types are int8 to int64,
+uint8 to uint64, float32, float64, bool, time, ip, cidr, domain, hex, uuid and
+string. The index keeps them, and every command then reads and prints such keys
+as their usual text.
+
+--value A,B,C makes a record, and --values record alone takes every column but
+the key. Each column becomes numbers, booleans, times or text, whichever holds
+all of it, and may have empty cells. A type settles that, as in A:uint32: int8 to
+int64, uint8 to uint64, float32, float64, bool, time, string, or [N]byte in hex.
 
 The output is replaced atomically: after an error or Ctrl-C the old one is whole.`,
 		Example: `  hotpack build words.txt -o words.hot
   hotpack build users.csv.gz --key email --value id --values uint -o users.hot
   hotpack build cities.csv --key name --value lat,lon,population -o cities.hot
+  hotpack build events.parquet --key user,at:time --values record -o events.hot
+  hotpack build hosts --comment '#' --separator blank --key 2:domain -o hosts.hot
   hotpack build events.parquet --key url --values count -o hits.hot
   hotpack build --raw --memory 128MiB huge.txt -o huge.hot
   find . -print0 | hotpack build --format nul -o files.hot`,
@@ -58,22 +67,22 @@ func (a *app) build(files []string, f buildFlags) error {
 	if err := f.load.sumCounts(f.input.Values); err != nil {
 		return err
 	}
-	if err := f.load.chooseFields(&f.input); err != nil {
+	if err := f.load.forNewIndex(&f.input); err != nil {
 		return err
 	}
 	f.input = f.load.forInput(f.input)
-	locate := a.conflictLocator(files, f.input)
+	locate := a.conflictLocator(files, f.input, f.load)
 	r, err := a.openFiles(files, f.input)
 	if err != nil {
 		return err
 	}
 	defer r.Close()
-	l, err := a.newLoader(f.load, kindOf(r.Values()), f.shape.options()...)
+	l, err := a.newLoader(f.load, schemaOf(r), f.shape.options()...)
 	if err != nil {
 		return err
 	}
 	defer l.close()
-	if err := a.readAll(r, l.add); err != nil {
+	if err := l.read(r); err != nil {
 		return err
 	}
 	unlock, err := a.lock(f.target.path)

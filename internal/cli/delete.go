@@ -2,13 +2,14 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"sync"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 )
 
 func (a *app) deleteCommand() *cobra.Command {
@@ -45,8 +46,13 @@ The index is replaced atomically, as by put.`,
 }
 
 func (a *app) deleteKeys(path string, keys []string, opts input.Options, load loadFlags) error {
-	if _, err := anyindex.Inspect(path); err != nil { // before a long wait for input
+	info, err := anyindex.Inspect(path) // before a long wait for input
+	if err != nil {
 		return err
+	}
+	types, _ := info.Metadata(keytype.MetadataName)
+	if opts.Schema, err = keytype.FromMetadata(types); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
 	}
 	open := a.openKeys
 	if len(keys) == 0 {
@@ -65,7 +71,8 @@ func (a *app) deleteKeys(path string, keys []string, opts input.Options, load lo
 		}
 		return err
 	}
-	before, after, err := a.update(path, change{batch: batch, some: remove, whole: anyindex.Subtract}, load)
+	sameKeys := func(ix anyindex.Index) error { return checkSameKeys(path, ix, opts.Schema) }
+	before, after, err := a.update(path, change{batch, sameKeys, remove, anyindex.Subtract}, load)
 	if err != nil {
 		return err
 	}
@@ -80,13 +87,6 @@ func (a *app) deleteKeys(path string, keys []string, opts input.Options, load lo
 }
 
 func (a *app) deletePrefix(path, text string, opts input.Options) error {
-	prefix, err := exactKey("prefix", text, opts)
-	if err != nil {
-		return err
-	}
-	if len(prefix) == 0 { // most often a shell variable that is not set
-		return errors.New("--prefix is empty, which would delete every key; for that, build an empty index")
-	}
 	unlock, err := a.lock(path)
 	if err != nil {
 		return err
@@ -97,7 +97,14 @@ func (a *app) deletePrefix(path, text string, opts input.Options) error {
 		return err
 	}
 	defer ix.Close()
-	deleted, err := ix.DeleteRange(prefix, bytesx.PrefixEnd(prefix))
+	from, to, err := prefixRange(ix.Schema().Keys, text, opts)
+	if err != nil {
+		return err
+	}
+	if len(from) == 0 && to == nil { // most often a shell variable that is not set
+		return errors.New("--prefix is empty, which would delete every key; for that, build an empty index")
+	}
+	deleted, err := ix.DeleteRange(from, to)
 	if err == nil && isLarge(deleted, ix.Len()+deleted) {
 		err = ix.Compact()
 	}

@@ -15,7 +15,6 @@ import (
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/fields"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
-	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
 
 // What to do about a key that comes with different values.
@@ -59,9 +58,9 @@ func (f *loadFlags) sumCounts(values input.Values) error {
 }
 
 // combineValues returns the sum, the least or the greatest of two values of a key.
-func (f *loadFlags) combineValues(kind anyindex.Kind, earlier, later input.Record) (input.Record, error) {
-	if kind.Shape != nil {
-		return f.combineFields(kind.Shape, earlier, later)
+func (f *loadFlags) combineValues(schema anyindex.Schema, earlier, later input.Record) (input.Record, error) {
+	if schema.Fields != nil {
+		return f.combineFields(schema, earlier, later)
 	}
 	switch f.duplicates {
 	case keepMin:
@@ -71,7 +70,7 @@ func (f *loadFlags) combineValues(kind anyindex.Kind, earlier, later input.Recor
 	default:
 		sum, carry := bits.Add64(earlier.Uint, later.Uint, 0)
 		if carry != 0 {
-			return later, fmt.Errorf("the sum for key %s is over the limit of 18446744073709551615", quote(later.Key))
+			return later, fmt.Errorf("the sum for key %s is over the limit of 18446744073709551615", quote(schema.Keys.Text(later.Key)))
 		}
 		later.Uint = sum
 	}
@@ -79,16 +78,16 @@ func (f *loadFlags) combineValues(kind anyindex.Kind, earlier, later input.Recor
 }
 
 // combineFields is combineValues for records, field by field.
-func (f *loadFlags) combineFields(shape *record.Shape, earlier, later input.Record) (_ input.Record, err error) {
-	combined := make([]byte, 0, shape.Size+8)
+func (f *loadFlags) combineFields(schema anyindex.Schema, earlier, later input.Record) (_ input.Record, err error) {
+	combined := make([]byte, 0, len(later.Bytes)+8)
 	switch f.duplicates {
 	case keepMin:
-		later.Bytes = fields.Min(combined, shape, earlier.Bytes, later.Bytes)
+		later.Bytes = schema.Fields.Min(combined, earlier.Bytes, later.Bytes)
 	case keepMax:
-		later.Bytes = fields.Max(combined, shape, earlier.Bytes, later.Bytes)
+		later.Bytes = schema.Fields.Max(combined, earlier.Bytes, later.Bytes)
 	default:
-		if later.Bytes, err = fields.Sum(combined, shape, earlier.Bytes, later.Bytes); err != nil {
-			err = fmt.Errorf("key %s: %w", quote(later.Key), err)
+		if later.Bytes, err = schema.Fields.Sum(combined, earlier.Bytes, later.Bytes); err != nil {
+			err = fmt.Errorf("key %s: %w", quote(schema.Keys.Text(later.Key)), err)
 		}
 	}
 	return later, err
@@ -101,7 +100,7 @@ func (f *loadFlags) put(ix anyindex.Index, records []input.Record) (err error) {
 		ix.GetBatch(stored, found)
 		for i := 0; i < len(records) && err == nil; i++ {
 			if found[i] {
-				records[i], err = f.combineValues(ix.Values(), stored[i], records[i])
+				records[i], err = f.combineValues(ix.Schema(), stored[i], records[i])
 			}
 		}
 	}
@@ -115,12 +114,13 @@ func (l *loader) resolve(earlier, later input.Record) (input.Record, error) {
 	l.repeated++
 	switch {
 	case l.combines():
-		return l.combineValues(l.values, earlier, later)
+		return l.combineValues(l.schema, earlier, later)
 	case l.duplicates == keepFirst:
 		return earlier, nil
 	case l.duplicates == refuse && !sameValue(earlier, later):
 		return later, &conflict{
-			key: slices.Clone(later.Key), first: l.valueText(earlier), second: l.valueText(later), numbers: l.values != anyindex.Bytes,
+			key: slices.Clone(later.Key), keyText: quote(l.schema.Keys.Text(later.Key)),
+			first: l.valueText(earlier), second: l.valueText(later), numbers: l.schema.Values != anyindex.Bytes,
 		}
 	}
 	return later, nil
@@ -129,11 +129,11 @@ func (l *loader) resolve(earlier, later input.Record) (input.Record, error) {
 func sameValue(a, b input.Record) bool { return a.Uint == b.Uint && bytes.Equal(a.Bytes, b.Bytes) }
 
 func (l *loader) valueText(rec input.Record) string {
-	if l.values == anyindex.Bytes {
+	if l.schema.Values == anyindex.Bytes {
 		return quote(rec.Bytes)
 	}
-	if l.values.Shape != nil {
-		return "(" + string(fields.AppendText(nil, l.values.Shape, rec.Bytes, ' ')) + ")"
+	if l.schema.Fields != nil {
+		return fmt.Sprintf("(%.200s)", l.schema.Fields.AppendText(nil, rec.Bytes, ' '))
 	}
 	return strconv.FormatUint(rec.Uint, 10)
 }
@@ -147,13 +147,14 @@ func (l *loader) warnOfRepeats() {
 // A conflict is a key with two values, and no rule for them.
 type conflict struct {
 	key           []byte
+	keyText       string
 	first, second string
 	numbers       bool
 	places        []input.Place // of the two, if they are known
 }
 
 func (c *conflict) Error() string {
-	text := fmt.Sprintf("key %s has two values, %s and %s; ", quote(c.key), c.first, c.second)
+	text := fmt.Sprintf("key %s has two values, %s and %s; ", c.keyText, c.first, c.second)
 	if len(c.places) == 2 {
 		text = fmt.Sprintf("%v: %sthe first is at %v; ", c.places[1], text, c.places[0])
 	}
@@ -167,7 +168,7 @@ func (c *conflict) Error() string {
 // conflictLocator must be called before the input is read. Its result adds the lines to a
 // conflict, and returns any error that it is given. Sorting keeps no line numbers, so it
 // reads the input again, which a pipe does not allow.
-func (a *app) conflictLocator(files []string, opts input.Options) func(error) error {
+func (a *app) conflictLocator(files []string, opts input.Options, f loadFlags) func(error) error {
 	start, seekErr := a.stdin.Seek(0, io.SeekCurrent)
 	return func(err error) error {
 		c, ok := errors.AsType[*conflict](err)
@@ -184,15 +185,22 @@ func (a *app) conflictLocator(files []string, opts input.Options) func(error) er
 		}
 		defer r.Close()
 		defer a.readingProgress("searching", r)()
-		c.locate(r)
+		c.locate(r, f.fields)
 		return c
 	}
 }
 
-func (c *conflict) locate(r *input.Reader) {
+func (c *conflict) locate(r *input.Reader, list *fields.List) {
 	var first input.Record
 	for len(c.places) < 2 && r.Next() {
-		if rec := r.Record(); bytes.Equal(rec.Key, c.key) && (c.places == nil || !sameValue(first, rec)) {
+		rec := r.Record()
+		if !bytes.Equal(rec.Key, c.key) {
+			continue
+		}
+		if r.Values() == input.Fields {
+			rec.Bytes = list.Convert(nil, rec.Bytes)
+		}
+		if c.places == nil || !sameValue(first, rec) {
 			first = input.Record{Uint: rec.Uint, Bytes: slices.Clone(rec.Bytes)}
 			c.places = append(c.places, r.Position())
 		}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"sync/atomic"
@@ -11,6 +12,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/fields"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
+	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 	"github.com/hotpack-go/hotpack/internal/engine/store"
 )
 
@@ -52,14 +54,16 @@ type loader struct {
 	*app
 	loadFlags
 	builder  anyindex.Builder
-	values   anyindex.Kind
-	records  int64        // added
-	bytes    int64        // of their keys and values, and a separator each
-	repeated int64        // records whose key came before
-	packed   atomic.Int64 // the builder's progress
+	schema   anyindex.Schema
+	reader   *input.Reader // nil unless the records come from one
+	records  int64         // added
+	bytes    int64         // of their keys and values, and a separator each
+	repeated int64         // records whose key came before
+	packed   atomic.Int64  // the builder's progress
 }
 
-func (a *app) newLoader(f loadFlags, values anyindex.Kind, opts ...hot.Option) (*loader, error) {
+func (a *app) newLoader(f loadFlags, schema anyindex.Schema, opts ...hot.Option) (*loader, error) {
+	values := schema.Values
 	if err := f.check(); err != nil {
 		return nil, err
 	}
@@ -73,7 +77,7 @@ func (a *app) newLoader(f loadFlags, values anyindex.Kind, opts ...hot.Option) (
 	if values != kindOf(input.Fields) {
 		f.fields = nil
 	}
-	l := &loader{app: a, loadFlags: f, builder: b, values: values}
+	l := &loader{app: a, loadFlags: f, builder: b, schema: schema}
 	b.OnDuplicate(l.resolve)
 	b.OnProgress(func(done, _ int64) error {
 		l.packed.Store(done)
@@ -82,23 +86,69 @@ func (a *app) newLoader(f loadFlags, values anyindex.Kind, opts ...hot.Option) (
 	return l, nil
 }
 
+// schemaOf returns what r reads. Records have no fields yet.
+func schemaOf(r *input.Reader) anyindex.Schema {
+	s := anyindex.Schema{Keys: r.Schema(), Values: kindOf(r.Values())}
+	switch values := r.Values(); values {
+	case input.Uint, input.Bytes:
+		s.ValueName = r.ValueName()
+	case input.LineNumber, input.Count:
+		s.ValueName = string(values)
+	}
+	return s
+}
+
+// read adds all of the input, and then settles what depends on all of it.
+func (l *loader) read(r *input.Reader) error {
+	l.reader = r
+	if err := l.readAll(r, l.add); err != nil {
+		return err
+	}
+	var columns string
+	if l.fields != nil {
+		s, warnings, err := l.fields.Schema()
+		if l.warn(warnings...); err != nil {
+			return err
+		}
+		l.schema.Fields, l.schema.Values.Shape, columns = s, s.Shape, s.Metadata()
+		l.builder.SetShape(s.Shape, l.fields.Convert)
+	}
+	// Metadata needs the newest format. The names of columns alone are not worth a file that
+	// earlier releases cannot open, or that differs by the format of the input.
+	if !r.Declared() && l.schema.Keys.IsPlain() && columns == "" && (l.fields == nil || l.schema.Values.Shape.Texts == 0) {
+		return nil
+	}
+	return errors.Join(
+		l.setMetadata(keytype.MetadataName, l.schema.Keys.Metadata()),
+		l.setMetadata(fields.MetadataName, columns),
+		l.setMetadata(anyindex.ValueName, l.schema.ValueName),
+	)
+}
+
+func (l *loader) setMetadata(name, value string) error {
+	if value == "" {
+		return nil
+	}
+	return l.builder.SetMetadata(name, value)
+}
+
+// inherit gives the new index all the metadata of another, a Go program's too.
+func (l *loader) inherit(ix anyindex.Index) error {
+	for name, value := range store.Of(ix).Metadata().All() {
+		if err := l.builder.SetMetadata(name, value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (l *loader) add(rec input.Record) error {
 	l.records++
 	l.bytes += int64(len(rec.Key) + len(rec.Bytes) + 1)
 	if l.fields != nil {
-		l.fields.Observe(rec.Bytes)
+		l.fields.Observe(rec.Bytes, l.reader.Position)
 	}
 	return l.builder.Add(rec)
-}
-
-// settleShape gives record values their types, which depend on all of the input.
-func (l *loader) settleShape() (err error) {
-	if l.fields != nil {
-		if l.values.Shape, err = l.fields.Shape(); err == nil {
-			l.builder.SetShape(l.values.Shape, l.fields.Convert)
-		}
-	}
-	return err
 }
 
 var stageNames = [...]string{store.Surveying: "sorting", store.Training: "training", store.Repeating: "finding phrases", store.Loading: "packing"}
@@ -113,9 +163,6 @@ func (l *loader) stage() task {
 }
 
 func (l *loader) save(path string) error {
-	if err := l.settleShape(); err != nil {
-		return err
-	}
 	defer l.follow(l.stage)()
 	if path == anyindex.Stdio {
 		return l.saveToStdout(l.builder, l.tempDir)
@@ -126,9 +173,6 @@ func (l *loader) save(path string) error {
 // finish returns the index. One that might not fit the working memory is mapped from a
 // temporary file, which has lost its name by then.
 func (l *loader) finish() (anyindex.Index, error) {
-	if err := l.settleShape(); err != nil {
-		return nil, err
-	}
 	defer l.follow(l.stage)()
 	if l.bytes < int64(l.memory)/4 {
 		return l.builder.Finish()
@@ -160,12 +204,12 @@ func (a *app) readBatch(open opener, args []string, opts input.Options, f loadFl
 		return nil, read, err
 	}
 	defer r.Close()
-	l, err := a.newLoader(f, kindOf(r.Values()), hot.WithCodec(hot.Plain))
+	l, err := a.newLoader(f, schemaOf(r), hot.WithCodec(hot.Plain))
 	if err != nil {
 		return nil, read, err
 	}
 	defer l.close()
-	if err := a.readAll(r, l.add); err != nil {
+	if err := l.read(r); err != nil {
 		return nil, read, err
 	}
 	if ix, err = l.finish(); err == nil {

@@ -102,11 +102,14 @@ func (f *mergeFlags) checkInput(firstPath string, first anyindex.Schema, path st
 
 // combine streams a combination of indexes to the file at path, and returns its number of keys.
 func (a *app) combine(path string, combination anyindex.Combination, indexes []anyindex.Index, s shape, f loadFlags) (keys int, err error) {
-	l, err := a.newLoader(f, indexes[0].Values(), s.options()...)
+	l, err := a.newLoader(f, indexes[0].Schema(), s.options()...)
 	if err != nil {
 		return 0, err
 	}
 	defer l.close()
+	if err := l.inherit(indexes[0]); err != nil {
+		return 0, err
+	}
 	var done atomic.Int64
 	stop := a.progress("merging", inKeys, -1, done.Load)
 	err = combination(indexes, func(rec input.Record) error {

@@ -38,7 +38,7 @@ func TestBarText(t *testing.T) {
 func TestProgressCoversTraining(t *testing.T) {
 	stop := errors.New("stop")
 	for _, stopIn := range []string{"", "training"} {
-		l, err := new(app).newLoader(loadFlags{memory: 1 << 26}, anyindex.Set, hot.WithCodec(hot.FSST))
+		l, err := new(app).newLoader(loadFlags{memory: 1 << 26}, anyindex.Schema{Values: anyindex.Set}, hot.WithCodec(hot.FSST))
 		for i := 0; i < 3000 && err == nil; i++ {
 			err = l.add(input.Record{Key: fmt.Appendf(nil, "%d/some/folder/%x", i*i, i)})
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
+	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 )
 
 func (a *app) putCommand() *cobra.Command {
@@ -22,7 +23,8 @@ func (a *app) putCommand() *cobra.Command {
 The files are read as by build, and values are of the index's kind. With
 --values count, or --duplicates sum, min or max, the stored value counts too.
 A record's fields come from the columns that --value lists, else from those of
-their names, else from the columns after the key.
+their names, else from the columns after the key. A header that has a field's
+name in another field's place is an error.
 
 The index is replaced atomically: after an error it is unchanged. Updates that
 run at the same time take turns, and readers never wait. Each update writes the
@@ -47,25 +49,25 @@ func (a *app) put(path string, files []string, opts input.Options, load loadFlag
 	} else if err != nil {
 		return err
 	}
-	kind := ix.Values()
+	schema := ix.Schema()
 	ix.Close()
-	if err := load.matchValues(&opts, path, kind); err != nil {
+	if err := load.forIndex(&opts, path, schema); err != nil {
 		return err
 	}
 	if err := load.sumCounts(opts.Values); err != nil {
 		return err
 	}
-	locate := a.conflictLocator(files, load.forInput(opts))
+	locate := a.conflictLocator(files, load.forInput(opts), load)
 	batch, _, err := a.readBatch(a.openFiles, files, opts, load)
 	if err != nil {
 		return locate(explainPutArgs(err, path, files))
 	}
 	defer batch.Close()
 	sameKind := func(ix anyindex.Index) error {
-		if !ix.Values().Matches(batch.Values()) {
+		if anyindex.CheckValues(path, ix.Schema(), path, schema) != nil {
 			return fmt.Errorf("%s was replaced meanwhile by an index with values of kind %v", path, ix.Values())
 		}
-		return nil
+		return checkSameKeys(path, ix, schema.Keys)
 	}
 	before, after, err := a.update(path, change{batch, sameKind, load.put, anyindex.Union}, load)
 	if err != nil {
@@ -73,5 +75,13 @@ func (a *app) put(path string, files []string, opts input.Options, load loadFlag
 	}
 	added := after - before
 	a.say("%s: added %s, and put %s again; it has %s", path, count(added, "key"), count(batch.Len()-added, "key"), count(after, "key"))
+	return nil
+}
+
+// checkSameKeys is for an update whose keys were read before it had the lock.
+func checkSameKeys(path string, ix anyindex.Index, keys keytype.Schema) error {
+	if !ix.Schema().Keys.Matches(keys) {
+		return fmt.Errorf("%s was replaced meanwhile by an index with the key %v", path, ix.Schema().Keys)
+	}
 	return nil
 }

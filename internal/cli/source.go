@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -18,19 +19,45 @@ func keyFlags(cmd *cobra.Command, opts *input.Options) {
 	choiceFlag(cmd, &opts.Format, "format", "input format: %s (default: by extension, else lines)", input.Formats...)
 	f.BoolVar(&opts.Raw, "raw", false, "keep every byte: only LF ends a key, and nothing is trimmed or dropped")
 	f.StringVar(&opts.Encoding, "encoding", "", "`NAME` of the text's encoding, such as latin1 or shift_jis (default UTF-8)")
-	f.StringVar(&opts.Key, "key", "", "key column `COL`, by name or by number from 1 (default: the first)")
+	f.Var(&columnList{flag: "key", text: &opts.Key, opts: opts}, "key", "key column `COL`, by name or by number from 1, or a list of COL or COL:TYPE (default: the first)")
 	opts.Header = "auto"
 	choiceFlag(cmd, &opts.Header, "header", "whether a table's first row names its columns: %s", "auto", "yes", "no")
-	f.StringVar(&opts.Separator, "separator", "", "`CHAR` between CSV fields, or \"tab\" (default: guessed)")
+	f.StringVar(&opts.Separator, "separator", "", "`CHAR` between CSV fields, \"tab\", or \"blank\" for any run of spaces and tabs (default: guessed)")
+	f.StringVar(&opts.Comment, "comment", "", "pass over the lines that start with `TEXT`, such as '#'")
+	choiceFlag(cmd, &opts.Escapes, "escapes", "how a field holds a separator or a null, besides by quotes: %s (default: none)", "backslash", "none")
 	opts.Quotes = "auto"
 	choiceFlag(cmd, &opts.Quotes, "quotes", "whether quotes enclose a table's fields: %s", "auto", "yes", "no")
 	f.StringVar(&opts.Records, "records", "", "dotted `PATH` of the JSON array or object that holds the records; . is the top (default: guessed)")
 	f.BoolVar(&opts.SkipBadRows, "skip-bad-rows", false, "count the rows that cannot be read, and go on")
 }
 
+// columnList is --key or --value. If it is given twice the last counts, as for any flag, but
+// the user most likely meant both.
+type columnList struct {
+	flag string
+	text *string
+	opts *input.Options
+	all  []string
+}
+
+func (l *columnList) Set(text string) error {
+	if *l.text = text; !slices.Contains(l.all, text) {
+		l.all = append(l.all, text)
+	}
+	if len(l.all) > 1 {
+		start := "--" + l.flag + " is given"
+		l.opts.Warnings = append(slices.DeleteFunc(l.opts.Warnings, func(w string) bool { return strings.HasPrefix(w, start) }),
+			fmt.Sprintf("%s more than once, and only the last counts; for several columns write --%s %s", start, l.flag, shellWords(strings.Join(l.all, ","))))
+	}
+	return nil
+}
+
+func (l *columnList) String() string { return *l.text }
+func (*columnList) Type() string     { return "string" }
+
 // valueFlags adds the flags that say how values are read.
 func valueFlags(cmd *cobra.Command, opts *input.Options, defaultKind string) {
-	cmd.Flags().StringVar(&opts.Value, "value", "", "value column `COL`, or a list of COL or COL:TYPE for a record (default: the first that is not the key)")
+	cmd.Flags().Var(&columnList{flag: "value", text: &opts.Value, opts: opts}, "value", "value column `COL`, or a list of COL or COL:TYPE for a record (default: the first that is not the key)")
 	choiceFlag(cmd, &opts.Values, "values", "kind of values: %s (default: "+defaultKind+")",
 		input.None, input.Uint, input.Bytes, input.LineNumber, input.Count, input.Fields)
 }

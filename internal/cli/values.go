@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/hotpack-go/hotpack/hot"
@@ -29,32 +28,31 @@ func valuesOf(kind anyindex.Kind) input.Values {
 	return input.Values(hot.ValueKind(kind.Class).String())
 }
 
-// chooseFields has opts read records for a new index, if the flags ask for them.
-func (f *loadFlags) chooseFields(opts *input.Options) error {
+// forNewIndex has opts read the keys and values of a new index, as the flags describe them.
+func (f *loadFlags) forNewIndex(opts *input.Options) error {
+	opts.NewIndex = true
 	explicit := opts.Values == input.Fields
-	if explicit && opts.Value == "" {
-		return errors.New("--values record needs the columns, as in --value size,time")
-	}
 	if !explicit && (!fields.IsList(opts.Value) || opts.Values != "" && opts.Values != input.Uint) {
 		return nil
 	}
-	list, err := fields.ParseList(opts.Value)
-	if err != nil {
-		if explicit {
-			return err
-		}
-		return nil // it can only be the name of one column
-	}
+	var fallback record.Type
 	if opts.Values == input.Uint {
-		list.Default(record.Type{Class: record.Uint, Size: 8})
+		fallback = record.Type{Class: record.Uint, Size: 8}
 	}
-	f.fields, opts.Fields = list, list.Input()
-	return nil
+	list, err := fields.NewList(opts.Value, fallback)
+	if err == nil {
+		f.fields = list
+		list.Configure(opts)
+	} else if explicit {
+		return err
+	}
+	return nil // a text that is no list can still be the name of one column
 }
 
-// matchValues has opts read values for the index at path, which are of the given kind.
-func (f *loadFlags) matchValues(opts *input.Options, path string, kind anyindex.Kind) (err error) {
-	if opts.Values == "" {
+// forIndex has opts read keys and values for the index at path, which has the given schema.
+func (f *loadFlags) forIndex(opts *input.Options, path string, schema anyindex.Schema) (err error) {
+	kind := schema.Values
+	if opts.Schema = schema.Keys; opts.Values == "" {
 		opts.Values = valuesOf(kind)
 	}
 	switch {
@@ -62,9 +60,9 @@ func (f *loadFlags) matchValues(opts *input.Options, path string, kind anyindex.
 		return fmt.Errorf("%s is a set, which has no place for --value", path)
 	case kindOf(opts.Values).Class != kind.Class:
 		return fmt.Errorf("%s has values of kind %v, so it cannot take --values %s", path, kind, opts.Values)
-	case kind.Shape != nil:
-		if f.fields, err = fields.ListFor(kind.Shape, opts.Value); err == nil {
-			opts.Fields = f.fields.Input()
+	case schema.Fields != nil:
+		if f.fields, err = fields.ListFor(schema.Fields, opts.Value); err == nil {
+			f.fields.Configure(opts)
 		}
 	}
 	return err

@@ -1,11 +1,7 @@
 package fields
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"math"
-	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,203 +10,210 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
 
-// List is the columns that make a record. A column that was given no type gets uint64, int64
-// or float64, the first that holds all of its numbers. That is known only at the end, so rows
-// are read in a provisional form, shown to Observe, and turned into records by Convert.
+// List is the columns of a table that make a record. One that was given no type gets the first
+// that holds all of its cells. That is known only at the end, so rows are read in a provisional
+// form, shown to Observe, and turned into records by Convert.
 type List struct {
-	columns []column
+	text     string      // of --value; "" for all the columns
+	stored   *Schema     // of the index that is to take the records, or nil for a new one
+	fallback record.Type // for a column without a type, unless it is zero
+	chosen   bool        // the input's header has been seen
+	columns  []*column
 }
 
+// A column is read on the reader's goroutine, and observed on the caller's.
 type column struct {
-	record.Field
-	source   string // as --value takes it, or "" to go by the name or the position
-	inferred bool
-	seen     [numberClasses]bool
+	name   string
+	source string // as --value takes it, or "" to go by the name or the position
+
+	// How cells are read. These are set before the first is.
+	form         form
+	given        Column // the type, unless form is inferred; all of it, if stored
+	stored       bool
+	onlyNumbers  bool // any other cell is a bad row
+	refusesEmpty bool
+
+	evidence
+	result Column
 }
 
-// A number of a column without a type is read as its class, and 8 bytes.
-const (
-	small    = iota // any of the three types holds it
-	negative        // int64 or float64
-	fraction        // float64; also a whole number that is too large for the others
-	precise         // uint64 or int64: a float64 would round it
-	preciseNegative
-	huge // uint64 alone
-	numberClasses
+// form is what a provisional cell holds.
+type form int
 
-	provisionalSize = 9
+const (
+	inferred form = iota // its text
+	anyTime              // the text of a time, whose format is yet to be found
+	final                // the bytes of its field
 )
+
+// parseType reads the TYPE of COL:TYPE.
+func parseType(text string) (c Column, f form, ok bool) {
+	if text, c.Optional = strings.CutSuffix(text, "?"); text == "time" {
+		return c, anyTime, true
+	}
+	c.Type, ok = record.ParseType(text)
+	return c, final, ok
+}
+
+func isType(text string) bool {
+	_, _, ok := parseType(text)
+	return ok
+}
 
 // IsList reports whether the text of --value asks for a record.
 func IsList(text string) bool {
-	_, _, typed := cutType(text)
-	return typed || strings.Contains(text, ",")
+	items := input.SplitList(text, nil, isType)
+	return len(items) > 1 || items[0].Type != ""
 }
 
-// cutType parts "COL:TYPE". A colon that no type follows belongs to the column's name.
-func cutType(item string) (source string, t record.Type, found bool) {
-	if i := strings.LastIndexByte(item, ':'); i >= 0 {
-		if t, found = record.ParseType(strings.TrimSpace(item[i+1:])); found {
-			item = item[:i]
-		}
+// NewList returns the list for a new index, given the text of --value: COL or COL:TYPE, with
+// commas between them, or nothing for all the columns but the key's. A column without a type
+// gets the fallback, unless that is zero.
+func NewList(text string, fallback record.Type) (*List, error) {
+	l := &List{text: text, fallback: fallback}
+	return l, l.split(nil)
+}
+
+// ListFor returns the list that reads records of a schema. The text of --value may be empty.
+// Otherwise it has a column for each field: in the fields' order, or with all their names.
+func ListFor(schema *Schema, text string) (*List, error) {
+	l := &List{text: text, stored: schema}
+	err := l.split(nil)
+	if len(l.columns) > len(schema.Columns) {
+		err = nil // the header may show that a comma is part of a name
 	}
-	return strings.TrimSpace(item), t, found
+	return l, err
 }
 
-// ParseList reads the text of --value: COL or COL:TYPE, with commas between them.
-func ParseList(text string) (*List, error) {
-	l := new(List)
-	for item := range strings.SplitSeq(text, ",") {
-		source, t, typed := cutType(item)
-		name := source
-		if _, err := strconv.Atoi(source); err == nil {
-			name = "column" + source
+// split makes the columns. has tells whether the input has one of some name, and may be nil.
+func (l *List) split(has func(string) bool) error {
+	l.columns = nil
+	if l.text == "" {
+		return l.matchStored()
+	}
+	for _, item := range input.SplitList(l.text, has, isType) {
+		c := &column{name: item.Column, source: item.Column}
+		if _, err := strconv.Atoi(c.source); err == nil {
+			c.name = "column" + c.source
 		}
 		switch {
-		case source == "":
-			return nil, fmt.Errorf("--value %q has an empty column; want a list such as size,time:int64", text)
-		case slices.ContainsFunc(l.columns, func(c column) bool { return strings.EqualFold(c.source, source) }):
-			return nil, fmt.Errorf("--value %q has column %s twice", text, source)
+		case c.source == "":
+			return fmt.Errorf("--value %q has an empty column; want a list such as size,time:int64", l.text)
+		case slices.ContainsFunc(l.columns, func(other *column) bool { return strings.EqualFold(other.source, c.source) }):
+			return fmt.Errorf("--value %q has column %s twice", l.text, c.source)
+		case item.Type != "":
+			c.given, c.form, _ = parseType(item.Type)
+		case l.fallback != record.Type{}:
+			c.given.Type, c.form, c.refusesEmpty = l.fallback, final, true
 		}
-		l.columns = append(l.columns, column{Field: record.Field{Name: name, Type: t}, source: source, inferred: !typed})
+		l.columns = append(l.columns, c)
 	}
-	return l, nil
+	return l.matchStored()
 }
 
-// ListFor returns the list that reads records of a shape. The text of --value may be empty.
-// Otherwise it has a column for each field: in the fields' order, or with all their names.
-func ListFor(shape *record.Shape, text string) (*List, error) {
-	l := &List{make([]column, len(shape.Fields))}
-	for i, f := range shape.Fields {
-		l.columns[i].Field = f
+// matchStored gives each column the name and type of a stored one, if there are any.
+func (l *List) matchStored() error {
+	if l.stored == nil {
+		return nil
 	}
-	if text == "" {
-		return l, nil
+	want := l.stored.Columns
+	for l.text == "" && len(l.columns) < len(want) {
+		l.columns = append(l.columns, new(column))
 	}
-	given, err := ParseList(text)
-	if err != nil {
-		return nil, err
+	if len(l.columns) != len(want) {
+		return fmt.Errorf("--value %q must give one column for each field of %v", l.text, l.stored)
 	}
-	if len(given.columns) != len(l.columns) {
-		return nil, fmt.Errorf("--value %q must give one column for each field of %v", text, shape)
+	fieldOf := func(c *column) int {
+		return slices.IndexFunc(want, func(w Column) bool { return c.source != "" && record.SameName(c.source, w.Name) })
 	}
-	var byName []column
-	for _, f := range shape.Fields {
-		if i := slices.IndexFunc(given.columns, func(c column) bool { return record.SameName(c.source, f.Name) }); i >= 0 {
-			byName = append(byName, given.columns[i])
-		}
+	if !slices.ContainsFunc(l.columns, func(c *column) bool { return fieldOf(c) < 0 }) {
+		slices.SortStableFunc(l.columns, func(a, b *column) int { return fieldOf(a) - fieldOf(b) })
 	}
-	if len(byName) == len(l.columns) {
-		given.columns = byName
-	}
-	for i, c := range given.columns {
-		if !c.inferred && c.Type != l.columns[i].Type {
-			return nil, fmt.Errorf("--value gives column %s the type %v, but the index has %v", c.source, c.Type, shape)
-		}
-		l.columns[i].source = c.source
-	}
-	return l, nil
-}
-
-// Default gives a type to each column that has none.
-func (l *List) Default(t record.Type) {
-	for i := range l.columns {
-		if c := &l.columns[i]; c.inferred {
-			c.Type, c.inferred = t, false
-		}
-	}
-}
-
-// Input returns the fields for a reader.
-func (l *List) Input() []input.Field {
-	fields := make([]input.Field, len(l.columns))
 	for i, c := range l.columns {
-		fields[i] = input.Field{Name: c.Name, Column: c.source, Parse: parseProvisional}
-		if !c.inferred {
-			fields[i].Parse = func(dst, text []byte) ([]byte, error) { return parse(dst, c.Type, text) }
+		switch w, at := want[i], fieldOf(c); {
+		case at >= 0 && !record.SameName(c.source, w.Name):
+			return fmt.Errorf("--value %q would store column %s as the field %s; list the columns in the order of %v", l.text, c.source, w.Name, l.stored)
+		case c.form == anyTime && w.Time == nil:
+			return fmt.Errorf("--value gives column %s the type time, but the index has %v", c.source, l.stored)
+		case c.form == final && (c.given.Type != w.Type || w.Time != nil):
+			return fmt.Errorf("--value gives column %s the type %v, but the index has %v", c.source, c.given.Type, l.stored)
 		}
+		c.name, c.given, c.form, c.stored = want[i].Name, want[i], final, true
+		c.refusesEmpty = !want[i].Optional
+	}
+	return nil
+}
+
+// Configure has a reader read the list's columns.
+func (l *List) Configure(opts *input.Options) {
+	opts.Fields, opts.ChooseFields = l.fields(), l.choose
+	if opts.SkipBadRows && l.stored == nil && l.text != "" {
+		opts.Preview = l.preview
+	}
+}
+
+func (l *List) fields() (fields []input.Field) {
+	for _, c := range l.columns {
+		fields = append(fields, input.Field{
+			Name: c.name, Column: c.source, Parse: c.parse, Text: c.given.Class == record.String, Optional: c.given.Optional,
+		})
 	}
 	return fields
 }
 
-func parseProvisional(dst, text []byte) ([]byte, error) {
-	text = bytes.TrimSpace(text)
-	if n, isNegative, err := parseWhole(text); err == nil && (!isNegative || n <= 1<<63) {
-		class, fitsFloat := byte(precise), bits.Len64(n)-bits.TrailingZeros64(n) <= 53
-		switch {
-		case isNegative && fitsFloat:
-			class, n = negative, -n
-		case isNegative:
-			class, n = preciseNegative, -n
-		case n > math.MaxInt64:
-			class = huge
-		case fitsFloat:
-			class = small
-		}
-		return appendBits(append(dst, class), n, 8), nil
-	}
-	v, err := parseFloat(text, 8)
+// choose is input.Options.ChooseFields. Input that is read again keeps the first choice.
+func (l *List) choose(h input.Header) (_ []input.Field, err error) {
 	switch {
-	case err != nil && !errors.Is(err, strconv.ErrRange):
-		return dst, errNotNumber
-	case !isFinite(v):
-		return dst, errors.New("not a finite number; the type COL:float64 in --value takes NaN and Inf")
-	case !bytes.ContainsAny(text, ".eE"):
-		return dst, errors.New("a whole number that does not fit 64 bits; the type COL:float64 in --value would round it")
+	case l.chosen:
+	case l.text != "" || l.stored != nil:
+		err = l.split(h.Has)
+	default:
+		err = l.takeAll(h)
 	}
-	return appendFloat(append(dst, fraction), v, 8), nil
+	l.chosen = true
+	return l.fields(), err
 }
 
-func (c *column) size() int {
-	if c.inferred {
-		return provisionalSize
+// takeAll makes a column of each that the input has besides its key.
+func (l *List) takeAll(h input.Header) error {
+	names := h.Others
+	if slices.Equal(names, []string{"value"}) {
+		names = []string{""} // as scan calls a scalar
 	}
-	return c.Size
-}
-
-// Observe takes note of a row that the reader gave.
-func (l *List) Observe(row []byte) {
-	for i := range l.columns {
-		c := &l.columns[i]
-		if c.inferred {
-			c.seen[row[0]] = true
+	if h.Metadata != nil {
+		// A program may have changed the columns of a file that scan wrote, and kept its metadata.
+		if s, err := ParseSpec(h.Metadata(MetadataName)); err == nil && slices.EqualFunc(s.Columns, h.Others, func(c Column, name string) bool {
+			return c.Name == name || s.IsScalar()
+		}) {
+			l.stored = s
+			return l.matchStored()
 		}
-		row = row[c.size():]
 	}
+	for _, name := range names {
+		l.columns = append(l.columns, &column{name: name})
+	}
+	return nil
 }
 
-// Shape settles the types, after all rows have been observed.
-func (l *List) Shape() (*record.Shape, error) {
-	fields := make([]record.Field, len(l.columns))
-	for i := range l.columns {
-		c := &l.columns[i]
-		signed := c.seen[negative] || c.seen[preciseNegative]
-		switch {
-		case !c.inferred:
-		case c.seen[fraction] && (c.seen[precise] || c.seen[preciseNegative] || c.seen[huge]), signed && c.seen[huge]:
-			return nil, fmt.Errorf("no type holds all the numbers of column %s exactly; --value %[1]s:float64 would round them", c.source)
-		case c.seen[fraction]:
-			c.Type = record.Type{Class: record.Float, Size: 8}
-		case signed:
-			c.Type = record.Type{Class: record.Int, Size: 8}
-		default:
-			c.Type = record.Type{Class: record.Uint, Size: 8}
+// preview is input.Options.Preview, for a reader that skips bad rows. If any text would do for
+// a column without a type, there would be no such rows; so one that starts mostly with numbers
+// takes nothing else. If all do, an empty cell is a missing number too.
+func (l *List) preview(rows [][]input.Cell) {
+	all := true
+	for i, c := range l.columns {
+		numbers, others := 0, 0
+		for _, row := range rows {
+			switch class := classify(row[i]) &^ flags; {
+			case class < numberClasses:
+				numbers++
+			case class == boolean || class == someTime || class == text:
+				others++
+			}
 		}
-		fields[i] = c.Field
+		c.onlyNumbers = c.form == inferred && numbers > 0 && numbers >= others
+		all = all && (c.onlyNumbers || c.form == final && c.given.Class != record.String)
 	}
-	return record.NewShape(fields)
-}
-
-// Convert appends the record for a row, once Shape has succeeded.
-func (l *List) Convert(dst, row []byte) []byte {
-	for i := range l.columns {
-		c := &l.columns[i]
-		if c.inferred && c.Class == record.Float && row[0] != fraction {
-			dst = appendFloat(dst, float64(intOf(row[1:provisionalSize])), 8)
-		} else {
-			dst = append(dst, row[c.size()-c.Size:c.size()]...)
-		}
-		row = row[c.size():]
+	for _, c := range l.columns {
+		c.refusesEmpty = c.refusesEmpty || all && !c.given.Optional
 	}
-	return dst
 }

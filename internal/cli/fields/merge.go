@@ -10,49 +10,80 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
 
-// Sum appends the record whose fields are the sums of those of a and b.
-func Sum(dst []byte, shape *record.Shape, a, b []byte) ([]byte, error) {
-	for f, x := range all(shape, a) {
-		y := b[:f.Size]
+// combine appends the record that has the result of f for each pair of cells. An empty cell
+// yields to the other, as in SQL.
+func (s *Schema) combine(dst, a, b []byte, f func(c *Column, x, y []byte) ([]byte, error)) (_ []byte, err error) {
+	var texts []byte
+	first, second := s.cursor(a), s.cursor(b)
+	for i := range s.Columns {
+		c := &s.Columns[i]
+		x, y := first.next(c), second.next(c)
+		if x.Empty {
+			x = y
+		} else if !y.Empty {
+			if x.Bytes, err = f(c, x.Bytes, y.Bytes); err != nil {
+				return dst, err
+			}
+		}
+		if c.Class == record.String {
+			dst, texts = appendBits(dst, uint64(len(x.Bytes)), c.Size), append(texts, x.Bytes...)
+		} else {
+			dst = append(dst, x.Bytes...)
+		}
+		dst = c.appendEmptyFlag(dst, x.Empty)
+	}
+	return append(dst, texts...), nil
+}
+
+// Sum appends the record whose numbers are the sums of those of a and b. Their texts and times
+// must be the same.
+func (s *Schema) Sum(dst, a, b []byte) ([]byte, error) {
+	var room [8]byte
+	return s.combine(dst, a, b, func(c *Column, x, y []byte) (sum []byte, _ error) {
 		var fits bool
-		least, greatest := limits(record.Type{Class: f.Class, Size: min(f.Size, 8)})
-		switch b = b[f.Size:]; f.Class {
-		case record.Uint:
-			sum, carry := bits.Add64(uintOf(x), uintOf(y), 0)
-			dst, fits = appendBits(dst, sum, f.Size), carry == 0 && sum <= greatest
-		case record.Int:
-			sum := intOf(x) + intOf(y)
-			dst, fits = appendBits(dst, uint64(sum), f.Size), sum < intOf(x) == (intOf(y) < 0) && least <= sum && sum <= int64(greatest)
-		case record.Float:
-			dst = appendFloat(dst, floatOf(x)+floatOf(y), f.Size)
-			fits = isFinite(floatOf(dst[len(dst)-f.Size:])) || !isFinite(floatOf(x)) || !isFinite(floatOf(y))
+		least, greatest := limits(record.Type{Class: c.Class, Size: min(c.Size, 8)})
+		switch {
+		case c.Time != nil || c.Class == record.String:
+			if !bytes.Equal(x, y) {
+				return nil, fmt.Errorf("%s has no sum, and differs: %.60q and %.60q", c.describe(), c.AppendText(nil, Cell{Bytes: x}), c.AppendText(nil, Cell{Bytes: y}))
+			}
+			return x, nil
+		case c.Class == record.Uint:
+			n, carry := bits.Add64(uintOf(x), uintOf(y), 0)
+			sum, fits = appendBits(room[:0], n, c.Size), carry == 0 && n <= greatest
+		case c.Class == record.Int:
+			n := intOf(x) + intOf(y)
+			sum, fits = appendBits(room[:0], uint64(n), c.Size), n < intOf(x) == (intOf(y) < 0) && least <= n && n <= int64(greatest)
+		case c.Class == record.Float:
+			sum = appendFloat(room[:0], floatOf(x)+floatOf(y), c.Size)
+			fits = isFinite(floatOf(sum)) || !isFinite(floatOf(x)) || !isFinite(floatOf(y))
 		default:
-			return dst, fmt.Errorf("%s is a %v, which has no sum", describe(f), f.Type)
+			return nil, fmt.Errorf("%s is a %v, which has no sum", c.describe(), c.Type)
 		}
 		if !fits {
-			return dst, fmt.Errorf("the sum of %s does not fit the type %v", describe(f), f.Type)
+			return nil, fmt.Errorf("the sum of %s does not fit the type %v", c.describe(), c.Type)
 		}
-	}
-	return dst, nil
+		return sum, nil
+	})
 }
 
-func describe(f record.Field) string {
-	if f.Name == "" {
+func (c *Column) describe() string {
+	if c.Name == "" {
 		return "the value"
 	}
-	return "field " + f.Name
+	return "field " + c.Name
 }
 
-// Min appends the record that has the lesser of each field of a and b. NaN loses to any number.
-func Min(dst []byte, shape *record.Shape, a, b []byte) []byte { return extreme(dst, shape, a, b, -1) }
+// Min appends the record that has the lesser of each cell of a and b. NaN loses to any number.
+func (s *Schema) Min(dst, a, b []byte) []byte { return s.extreme(dst, a, b, -1) }
 
 // Max is Min for the greater.
-func Max(dst []byte, shape *record.Shape, a, b []byte) []byte { return extreme(dst, shape, a, b, 1) }
+func (s *Schema) Max(dst, a, b []byte) []byte { return s.extreme(dst, a, b, 1) }
 
-func extreme(dst []byte, shape *record.Shape, a, b []byte, better int) []byte {
-	for f, x := range all(shape, a) {
-		y, order := b[:f.Size], 0
-		switch b = b[f.Size:]; f.Class {
+func (s *Schema) extreme(dst, a, b []byte, better int) []byte {
+	dst, _ = s.combine(dst, a, b, func(c *Column, x, y []byte) ([]byte, error) {
+		var order int
+		switch c.Class {
 		case record.Uint:
 			order = cmp.Compare(uintOf(y), uintOf(x))
 		case record.Int:
@@ -67,9 +98,9 @@ func extreme(dst []byte, shape *record.Shape, a, b []byte, better int) []byte {
 			order = bytes.Compare(y, x)
 		}
 		if order == better {
-			x = y
+			return y, nil
 		}
-		dst = append(dst, x...)
-	}
+		return x, nil
+	})
 	return dst
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hotpack-go/hotpack/internal/cli/input"
 	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
 
@@ -30,7 +31,7 @@ type Column struct {
 
 // Cell is what a record holds for a Column.
 type Cell struct {
-	Bytes []byte // of the column's field
+	Bytes []byte // of the column's field, or its text
 	Empty bool
 }
 
@@ -166,21 +167,39 @@ func (c *Column) TypeName() string {
 
 // Cells appends a cell for each column of a record. They point into it.
 func (s *Schema) Cells(dst []Cell, rec []byte) []Cell {
+	cells := s.cursor(rec)
 	for i := range s.Columns {
-		var cell Cell
-		cell, rec = s.Columns[i].cut(rec)
-		dst = append(dst, cell)
+		dst = append(dst, cells.next(&s.Columns[i]))
 	}
 	return dst
 }
 
-// cut returns the column's cell, with which rec starts, and what follows it.
-func (c *Column) cut(rec []byte) (cell Cell, rest []byte) {
-	cell.Bytes, rest = rec[:c.Size], rec[c.Size:]
-	if c.Optional {
-		cell.Empty, rest = rest[0] != 0, rest[1:]
+// A cursor is what is left of a record: of its fields, and of the texts that follow them.
+type cursor struct{ fields, texts []byte }
+
+func (s *Schema) cursor(rec []byte) cursor { return cursor{rec[:s.Shape.Size], rec[s.Shape.Size:]} }
+
+// next must be given each column in turn.
+func (r *cursor) next(c *Column) (cell Cell) {
+	cell.Bytes, r.fields = r.fields[:c.Size], r.fields[c.Size:]
+	if c.Class == record.String {
+		n := uintOf(cell.Bytes)
+		cell.Bytes, r.texts = r.texts[:n], r.texts[n:]
 	}
-	return cell, rest
+	if c.Optional {
+		cell.Empty, r.fields = r.fields[0] != 0, r.fields[1:]
+	}
+	return cell
+}
+
+func (c *Column) appendEmptyFlag(dst []byte, isEmpty bool) []byte {
+	switch {
+	case !c.Optional:
+		return dst
+	case isEmpty:
+		return append(dst, 1)
+	}
+	return append(dst, 0)
 }
 
 // TimeOf returns the time in a cell of a column of times. One without a zone is taken as UTC.
@@ -199,10 +218,10 @@ func (c *Column) AppendText(dst []byte, cell Cell) []byte {
 
 // AppendText appends the cells of a record, with a separator between them.
 func (s *Schema) AppendText(dst, rec []byte, separator byte) []byte {
+	cells := s.cursor(rec)
 	for i := range s.Columns {
-		var cell Cell
-		cell, rec = s.Columns[i].cut(rec)
-		dst = append(s.Columns[i].AppendText(dst, cell), separator)
+		c := &s.Columns[i]
+		dst = append(c.AppendText(dst, cells.next(c)), separator)
 	}
 	return dst[:len(dst)-1]
 }
@@ -213,6 +232,8 @@ func (c *Column) AppendJSON(dst []byte, cell Cell) []byte {
 	switch {
 	case cell.Empty:
 		return append(dst, "null"...)
+	case c.Class == record.String:
+		return input.AppendJSONString(dst, cell.Bytes)
 	case c.Time != nil, c.Class == record.Bytes, c.Class == record.Float && !isFinite(floatOf(cell.Bytes)):
 		return append(c.AppendText(append(dst, '"'), cell), '"')
 	}
@@ -230,10 +251,10 @@ func (s *Schema) JSON() func(dst, rec []byte) []byte {
 		before[0], end = "{"+before[0][1:], "}"
 	}
 	return func(dst, rec []byte) []byte {
+		cells := s.cursor(rec)
 		for i := range s.Columns {
-			var cell Cell
-			cell, rec = s.Columns[i].cut(rec)
-			dst = s.Columns[i].AppendJSON(append(dst, before[i]...), cell)
+			c := &s.Columns[i]
+			dst = c.AppendJSON(append(dst, before[i]...), cells.next(c))
 		}
 		return append(dst, end...)
 	}

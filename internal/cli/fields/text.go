@@ -8,25 +8,12 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"strconv"
 
 	"github.com/hotpack-go/hotpack/internal/cli/input"
 	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
-
-// all yields each field of a record with its bytes.
-func all(shape *record.Shape, rec []byte) iter.Seq2[record.Field, []byte] {
-	return func(yield func(record.Field, []byte) bool) {
-		at := 0
-		for _, f := range shape.Fields {
-			if at += f.Size; !yield(f, rec[at-f.Size:at]) {
-				return
-			}
-		}
-	}
-}
 
 func uintOf(b []byte) uint64 {
 	var word [8]byte
@@ -71,6 +58,8 @@ func appendField(dst []byte, class record.Class, b []byte) []byte {
 		return strconv.AppendFloat(dst, v, format, -1, 8*len(b))
 	case record.Bool:
 		return strconv.AppendBool(dst, b[0] != 0)
+	case record.String:
+		return append(dst, b...)
 	default:
 		return hex.AppendEncode(dst, b)
 	}
@@ -78,7 +67,7 @@ func appendField(dst []byte, class record.Class, b []byte) []byte {
 
 // AppendText is Schema.AppendText for a shape without metadata.
 func AppendText(dst []byte, shape *record.Shape, rec []byte, separator byte) []byte {
-	for f, b := range all(shape, rec) {
+	for f, b := range shape.All(rec) {
 		dst = append(appendField(dst, f.Class, b), separator)
 	}
 	return dst[:len(dst)-1]

@@ -8,6 +8,9 @@ import (
 
 const day = 24 * time.Hour
 
+// nanosPerDigit is what the last of so many digits of a second's fraction counts.
+var nanosPerDigit = [...]int64{1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100, 10, 1}
+
 // TimeFormat is how all the times of a column are spelled. It is one of the forms of ISO 8601
 // that databases and spreadsheets write, so that a time can be stored as a number, and still
 // come back letter for letter.
@@ -86,7 +89,7 @@ func (f *TimeFormat) appendText(dst []byte, count int64) []byte {
 func (f *TimeFormat) count(t instant) (n int64, exact bool) {
 	unit := f.Unit()
 	switch {
-	case t.nsec%int64(math.Pow10(9-f.digits)) != 0, !f.seconds && t.sec%60 != 0:
+	case t.nsec%nanosPerDigit[f.digits] != 0, !f.seconds && t.sec%60 != 0:
 		return 0, false
 	case unit >= time.Second:
 		step := int64(unit / time.Second)
@@ -119,7 +122,7 @@ func scanTime(text []byte) (t instant, f TimeFormat, ok bool) {
 		for f.digits < min(9, len(s.text)-1) && s.text[1+f.digits]-'0' <= 9 {
 			f.digits++
 		}
-		t.nsec = int64(s.number('.', max(f.digits, 1), 1e9)) * int64(math.Pow10(9-f.digits))
+		t.nsec = int64(s.number('.', max(f.digits, 1), 1e9)) * nanosPerDigit[f.digits]
 	}
 	f.zone, f.offset = s.zone()
 	t.sec -= f.offset

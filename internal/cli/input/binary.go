@@ -31,7 +31,16 @@ func (p *parser) emitHex(line []byte) error {
 	if err != nil {
 		return err
 	}
-	return p.emit(key, values...)
+	for i := 0; p.Values == Fields && i < len(values); i++ {
+		if c := &values[i]; p.Fields[i].Text || p.allColumns && bytes.HasPrefix(c.Text, []byte("0x")) {
+			digits := bytes.TrimPrefix(c.Text, []byte("0x"))
+			if c.Text, err = hex.AppendDecode(nil, digits); err != nil {
+				return p.fault(p.valueCol(i), digits, errNotHex)
+			}
+			c.Kind = String
+		}
+	}
+	return p.emit(p.oneKey(Cell{key, wholeKey}), values)
 }
 
 // unhex decodes text into *buf.
@@ -73,7 +82,7 @@ func (p *parser) readNUL(s *scanner) error {
 		}
 		values, err := p.splitValue(value)
 		if err == nil {
-			err = p.emit(key, values...)
+			err = p.emit(p.oneKey(Cell{Text: key}), values)
 		}
 		if err := p.badRow(err); err != nil {
 			return err

@@ -6,18 +6,22 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
 
 // wantedNames returns the names that the header must have, given the first rows.
 func (p *parser) wantedNames(rows []row) (names []string) {
-	for _, col := range append(p.valueColumns(), p.Key) {
-		n, numbered := columnNumber(col)
-		if col != "" && (!numbered || p.Header != "no" && numberIsName(rows, col, n)) {
-			names = append(names, col)
+	for _, c := range append(p.valueChoices(), p.keyChoices()...) {
+		n, numbered := columnNumber(c.column)
+		if c.column != "" && (!numbered || p.Header != "no" && numberIsName(rows, c.column, n)) {
+			names = append(names, c.column)
 		}
 	}
-	if fields := p.fieldNames(); len(names) == 0 && p.Header != "no" && slices.ContainsFunc(rows, func(r row) bool { return hasAll(r.cells, fields) }) {
-		return fields
+	for _, own := range [][]string{ownNames(p.valueChoices()), ownNames(p.keyChoices())} {
+		if len(names) == 0 && p.Header != "no" && slices.ContainsFunc(rows, func(r row) bool { return hasAll(r.cells, own) }) {
+			return own
+		}
 	}
 	return names
 }
@@ -52,14 +56,13 @@ func labelsSeries(r row) bool {
 	return len(series) > 0 && isColumnWord(r.cells[0])
 }
 
-// fieldNames returns the names of the fields, if those are what chooses their columns.
-func (p *parser) fieldNames() (names []string) {
-	for i := 0; p.Values == Fields && i < len(p.Fields); i++ {
-		f := p.Fields[i]
-		if _, numbered := columnNumber(f.Name); f.Column != "" || f.Name == "" || numbered {
+// ownNames returns the names that some parts have in the index, if those are what chooses their columns.
+func ownNames(choices []choice) (names []string) {
+	for _, c := range choices {
+		if _, numbered := columnNumber(c.name); c.column != "" || c.name == "" || numbered {
 			return nil
 		}
-		names = append(names, f.Name)
+		names = append(names, c.name)
 	}
 	return names
 }
@@ -69,26 +72,63 @@ func hasAll(header, names []string) bool {
 }
 
 // columnIndexes resolves --key and --value. Their defaults pass over empty columns.
-func (p *parser) columnIndexes(rows []row, names []string) (key int, values []int, err error) {
-	cols := p.valueColumns()
-	if fields := p.fieldNames(); hasAll(names, fields) {
-		cols = fields
-	}
-	cols = append([]string{p.Key}, cols...)
-	indexes := slices.Repeat([]int{-1}, len(cols))
-	for i, col := range cols {
-		if col != "" {
-			if indexes[i], err = p.columnIndex(names, col); err != nil {
-				return 0, nil, err
+func (p *parser) columnIndexes(rows []row, names []string) (keys, values []int, err error) {
+	groups := [][]choice{p.keyChoices(), p.valueChoices()}
+	var indexes []int
+	for _, choices := range groups {
+		byName := hasAll(names, ownNames(choices))
+		for _, c := range choices {
+			if byName {
+				c.column = c.name
 			}
+			index := -1
+			if c.column != "" {
+				if index, err = p.columnIndex(names, c.column); err != nil {
+					return nil, nil, err
+				}
+			}
+			indexes = append(indexes, index)
 		}
 	}
-	for i, col := range cols {
-		if col == "" {
+	// Without a header to show it, a column that is empty in the first rows may still be a field.
+	if names == nil && p.Values == Fields && p.fieldsMayBeEmpty() {
+		rows = nil
+	}
+	taken := make([]string, len(indexes)) // the names of those that go by position
+	for i := range indexes {
+		if indexes[i] < 0 {
 			indexes[i] = p.firstFree(rows, indexes)
+			taken[i] = row{cells: names}.cell(indexes[i])
 		}
 	}
-	return indexes[0], indexes[1:], nil
+	n := len(groups[0])
+	if err = p.checkOrder(groups[0], taken[:n]); err == nil {
+		err = p.checkOrder(groups[1], taken[n:])
+	}
+	return indexes[:n], indexes[n:], err
+}
+
+func (p *parser) fieldsMayBeEmpty() bool {
+	return len(p.Fields) == 0 || slices.ContainsFunc(p.Fields, func(f Field) bool { return f.Column == "" && (f.Text || f.Optional) })
+}
+
+// otherColumns names the columns that are neither the key's nor empty.
+func (p *parser) otherColumns(rows []row, l *layout) (others []string) {
+	for i := range rows[0].cells {
+		name := row{cells: l.names}.cell(i)
+		if slices.Contains(l.keyIndexes, i) || l.names != nil && p.isEmptyColumn(rows, i) {
+			continue
+		}
+		if name == "" || slices.Contains(others, name) {
+			name = numberedName(i)
+		}
+		others = append(others, name)
+	}
+	return others
+}
+
+func (p *parser) isEmptyColumn(rows []row, col int) bool {
+	return len(rows) > 1 && !p.Raw && !slices.ContainsFunc(rows, func(r row) bool { return r.cell(col) != "" })
 }
 
 // columnIndex finds a column by its name, or failing that by its number.
@@ -110,8 +150,8 @@ func (p *parser) columnIndex(names []string, col string) (int, error) {
 
 // firstFree returns the first column that is not taken, and if possible not empty.
 func (p *parser) firstFree(rows []row, taken []int) int {
-	for i := 0; len(rows) > 1 && !p.Raw && i < len(rows[0].cells); i++ {
-		if !slices.Contains(taken, i) && slices.ContainsFunc(rows, func(r row) bool { return r.cell(i) != "" }) {
+	for i := 0; len(rows) > 0 && i < len(rows[0].cells); i++ {
+		if !slices.Contains(taken, i) && !p.isEmptyColumn(rows, i) {
 			return i
 		}
 	}
@@ -124,7 +164,7 @@ func (p *parser) firstFree(rows []row, taken []int) int {
 
 // matchName returns the columns spelled exactly as name or, failing that, nearly so.
 func matchName(names []string, name string) (found []int) {
-	for _, same := range []func(string, string) bool{func(a, b string) bool { return a == b }, similarName} {
+	for _, same := range []func(string, string) bool{func(a, b string) bool { return a == b }, similarName, record.SameName} {
 		for i, n := range names {
 			if same(n, name) {
 				found = append(found, i)

@@ -88,18 +88,19 @@ func hasC1(text []byte) bool {
 	}
 }
 
-// checkNumber notes what a spreadsheet or a locale may have done to an unsigned integer.
+// checkNumber notes what a spreadsheet or a locale may have done to a whole number.
 func (p *parser) checkNumber(text []byte) {
 	if bytes.IndexByte(text, '.') < 0 && bytes.IndexByte(text, '+') < 0 {
 		return
 	}
 	if !p.noted[noteThousands] && mayBeThousands(text) {
-		n, _ := ParseUint(text)
-		p.note(noteThousands, "read %q as %d; if the point marks thousands, remove it", excerpt(text), n)
+		p.note(noteThousands, "read %q as %s; if the point marks thousands, remove it", excerpt(text), bytes.TrimSuffix(trim(text), []byte(".000")))
 	}
 	if !p.noted[noteRounded] && mayBeRounded(text) {
-		n, _ := ParseUint(text)
-		p.note(noteRounded, "read %q as %d, but a spreadsheet may have rounded it; %s", excerpt(text), n, roundedHint)
+		if n, err := ParseUint(unsigned(text)); err == nil {
+			sign := bytes.TrimSuffix(trim(text), unsigned(text))
+			p.note(noteRounded, "read %q as %s%d, but a spreadsheet may have rounded it; %s", excerpt(text), sign, n, roundedHint)
+		}
 	}
 }
 
@@ -130,16 +131,18 @@ func (p *parser) noteTotal() {
 	}
 }
 
+func unsigned(text []byte) []byte { return bytes.TrimPrefix(trim(text), []byte("-")) }
+
 // mayBeThousands reports whether text is like "12.000", which is 12000 in much of Europe.
 func mayBeThousands(text []byte) bool {
-	whole, rest := cutDigits(trim(text))
+	whole, rest := cutDigits(unsigned(text))
 	return string(rest) == ".000" && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0'
 }
 
 // mayBeRounded reports whether text is like "1.23457E+15", which is how spreadsheets show a
 // number of twelve digits or more, and lacks some of them.
 func mayBeRounded(text []byte) bool {
-	whole, rest := cutDigits(trim(text))
+	whole, rest := cutDigits(unsigned(text))
 	var frac []byte
 	if len(rest) > 0 && (rest[0] == '.' || rest[0] == ',') {
 		frac, rest = cutDigits(rest[1:])

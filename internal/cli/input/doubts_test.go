@@ -140,12 +140,13 @@ func TestEncodingsIgnoreTheirSpelling(t *testing.T) {
 }
 
 func TestSeveralValueColumns(t *testing.T) {
-	parse := func(dst, text []byte) ([]byte, error) {
+	parse := func(dst []byte, c Cell) ([]byte, error) {
+		text := c.Text
 		_, err := ParseUint(text)
 		return append(append(dst, text...), ';'), err
 	}
-	asked := Options{Value: "b,a", Fields: []Field{{"b", "b", parse}, {"a", "a", parse}}}
-	stored := Options{Values: Fields, Fields: []Field{{"b", "", parse}, {"a", "", parse}}}
+	asked := Options{Value: "b,a", Fields: []Field{{Name: "b", Column: "b", Parse: parse}, {Name: "a", Column: "a", Parse: parse}}}
+	stored := Options{Values: Fields, Fields: []Field{{Name: "b", Parse: parse}, {Name: "a", Parse: parse}}}
 	in := func(format Format) Options { o := stored; o.Format = format; return o }
 	run(t, []testCase{
 		{name: "asked.csv", text: "a,k,b\n1,fig,2\n", opts: asked, want: "fig=2;1;"},

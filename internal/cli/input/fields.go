@@ -12,11 +12,20 @@ var (
 // that a field's memory is bounded, and it takes CR as a line end.
 type splitter struct {
 	*scanner
-	sep     byte
-	quoting quoting
-	raw     bool
-	stops   [256]bool // the bytes that end an unquoted field
+	separator string // a byte, blank or noSeparator
+	sep       byte
+	blanks    bool
+	quoting   quoting
+	raw       bool
+	stops     [256]bool // the bytes that end an unquoted field, or start an escape
 }
+
+const (
+	// blank parts fields at each run of spaces and tabs, as awk does.
+	blank = "blank"
+	// noSeparator is that of a table of one column.
+	noSeparator = "\n"
+)
 
 // A field holds the first bytes of a field, up to a little over its limit.
 type field struct {
@@ -26,12 +35,26 @@ type field struct {
 	strict  bool // going far past limit is an error
 	quoted  bool
 	trimmed bool
+	null    bool
 	last    bool // in its row
 }
 
-func newSplitter(s *scanner, sep byte, quoting quoting, raw bool) *splitter {
-	sp := &splitter{scanner: s, sep: sep, quoting: quoting, raw: raw}
-	sp.stops[sep], sp.stops['\n'], sp.stops['\r'] = true, true, !s.lfOnly
+func (f *field) cell() Cell {
+	if f.null {
+		return Cell{Kind: Null}
+	} else if f.quoted && len(f.text) == 0 {
+		return Cell{Kind: String}
+	}
+	return Cell{Text: f.text}
+}
+
+func newSplitter(s *scanner, separator string, quoting quoting, raw bool) *splitter {
+	sp := &splitter{scanner: s, separator: separator, sep: separator[0], blanks: separator == blank, quoting: quoting, raw: raw}
+	if sp.blanks {
+		sp.sep, sp.stops['\t'] = ' ', true
+	}
+	sp.stops['\\'] = s.escaping != noEscapes
+	sp.stops[sp.sep], sp.stops['\n'], sp.stops['\r'] = true, true, !s.lfOnly
 	return sp
 }
 
@@ -49,7 +72,10 @@ func (f *field) add(text []byte) bool {
 
 // next reads a field, and the separator or line end after it, into f.
 func (s *splitter) next(f *field) error {
-	f.text, f.size, f.quoted, f.trimmed = f.text[:0], 0, false, false
+	f.text, f.size, f.quoted, f.trimmed, f.null = f.text[:0], 0, false, false, false
+	if s.blanks {
+		s.skipBlanks()
+	}
 	c, ok, err := s.skipSpaces(f)
 	if err != nil {
 		return err
@@ -63,19 +89,25 @@ func (s *splitter) next(f *field) error {
 		if c, ok, err = s.skipSpaces(f); err != nil {
 			return err
 		}
-		if f.text, f.trimmed = f.text[:kept], false; ok && !s.stops[c] {
+		if f.text, f.trimmed = f.text[:kept], false; ok && (!s.stops[c] || c == '\\' && s.sep != c) {
 			return errAfterQuote
 		}
 	} else if err := s.readPlain(f); err != nil {
 		return err
 	}
+	if s.escaping != noEscapes && (!f.quoted || string(f.text) != nullMark) && string(f.text) != endOfDump {
+		cell := s.escaping.unescape(f.text, s.sep)
+		f.text, f.null = cell.Text, cell.Kind == Null
+	}
 
+	if s.blanks {
+		s.skipBlanks()
+	}
 	c, ok = s.peek()
-	f.last = !ok || c != s.sep
-	if !f.last {
-		s.pos++
-	} else if ok {
+	if f.last = !ok || c == '\n' || c == '\r'; f.last && ok {
 		s.endLine()
+	} else if !f.last && !s.blanks {
+		s.pos++
 	}
 	if s.failed() {
 		return s.err
@@ -83,10 +115,32 @@ func (s *splitter) next(f *field) error {
 	return nil
 }
 
+// skipBlanks passes over spaces and tabs, and then over a comment, up to the end of its line.
+func (s *splitter) skipBlanks() {
+	c, ok := s.peek()
+	for ; ok && isSpace(c); c, ok = s.peek() {
+		s.pos++
+	}
+	if s.comment != "" && s.atComment() {
+		for ; ok && c != '\n' && c != '\r'; c, ok = s.peek() {
+			s.pos++
+		}
+	}
+}
+
+// readEscape adds a backslash and the byte after it to f, for unescape.
+func (s *splitter) readEscape(f *field) bool {
+	text := s.ahead(2)
+	if s.pos += len(text); text[len(text)-1] == '\n' {
+		s.line++
+	}
+	return f.add(text)
+}
+
 // skipSpaces peeks at the first byte that is not padding. Raw text keeps the padding.
 func (s *splitter) skipSpaces(f *field) (c byte, ok bool, err error) {
 	for {
-		if c, ok = s.peek(); !ok || !isSpace(c) || c == s.sep {
+		if c, ok = s.peek(); !ok || !isSpace(c) || s.stops[c] {
 			return c, ok, nil
 		}
 		if !s.raw {
@@ -110,7 +164,11 @@ func (s *splitter) readPlain(f *field) error {
 		if !f.add(text[:n]) {
 			return errFieldTooLong
 		}
-		if n < len(text) || !s.fill() {
+		if n < len(text) && text[n] == '\\' && s.escaping != noEscapes {
+			if !s.readEscape(f) {
+				return errFieldTooLong
+			}
+		} else if n < len(text) || !s.fill() {
 			break
 		}
 	}
@@ -129,6 +187,12 @@ func (s *splitter) readQuoted(f *field) error {
 		if !ok {
 			return errOpenQuote
 		}
+		if c == '\\' && s.escaping != noEscapes {
+			if afterCR = false; !s.readEscape(f) {
+				return errFieldTooLong
+			}
+			continue
+		}
 		text := s.unread()
 		switch c {
 		case '"':
@@ -146,7 +210,7 @@ func (s *splitter) readQuoted(f *field) error {
 			}
 		default:
 			n := 1
-			for n < len(text) && text[n] != '"' && text[n] != '\n' && text[n] != '\r' {
+			for n < len(text) && text[n] != '"' && text[n] != '\n' && text[n] != '\r' && text[n] != '\\' {
 				n++
 			}
 			text = text[:n]

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 )
 
 var errTitle = errors.New("has one column, but the rows below have more; if it is a title above a header use --header yes, and if it is data --header no")
@@ -18,6 +20,11 @@ var columnWords = strings.Fields(`address amount category city code count countr
 // missingMarks stand for an absent number: they are data, not names.
 var missingMarks = strings.Fields("n/a na nan nil none null #n/a inf unknown")
 
+// IsMissingMark reports whether text is a word that exports write for a missing number.
+func IsMissingMark(text []byte) bool {
+	return len(text) <= len("unknown") && (string(text) == "-" || slices.ContainsFunc(missingMarks, func(mark string) bool { return strings.EqualFold(mark, string(text)) }))
+}
+
 // guessHeader returns the index of the header among rows, or -1.
 func (p *parser) guessHeader(rows []row, format Format) (int, error) {
 	at := titleRows(rows)
@@ -29,7 +36,8 @@ func (p *parser) guessHeader(rows []row, format Format) (int, error) {
 		looksLikeHeader(rows[at:], format) && looksLikeHeader(below, format) {
 		at++
 	}
-	if looksLikeHeader(rows[at:], format) {
+	fits, known := p.keyFits(rows[0])
+	if looksLikeHeader(rows[at:], format) || !(known && fits) && p.showsHeader(rows[at:], format) {
 		p.line = rows[at].line
 		p.note(noteHeader, "took %q as a header; --header no reads it as data", rows[at])
 		if below := rows[at+1:]; len(below) > 1 && below[0].filled() > 1 && looksLikeHeader(below, format) {
@@ -38,7 +46,9 @@ func (p *parser) guessHeader(rows []row, format Format) (int, error) {
 		}
 		return at, nil
 	}
-	p.line = rows[0].line
+	if p.line = rows[0].line; known && fits {
+		return -1, nil
+	}
 	if at > 0 && format == CSV && len(rows[0].cells) == 1 {
 		return 0, p.fault("", []byte(rows[0].cells[0]), errTitle)
 	}
@@ -46,6 +56,47 @@ func (p *parser) guessHeader(rows []row, format Format) (int, error) {
 		p.note(noteHeader, "read %q as data; if it is a header or title, use --header yes", rows[0])
 	}
 	return -1, nil
+}
+
+// keyFits reports whether a row's key is of its types, if those are strict enough to tell.
+func (p *parser) keyFits(r row) (fits, known bool) {
+	for i, c := range p.keyChoices() {
+		n, numbered := columnNumber(c.column)
+		if !numbered {
+			n = i + 1
+		}
+		cell, t := r.cell(n-1), p.keys.Type(i)
+		if t == keytype.String || len(p.keyItems) != len(p.keys) || cell == "" {
+			continue
+		}
+		if _, err := p.keys.AppendCell(nil, i, []byte(cell)); err != nil {
+			return false, true
+		}
+		known = known || t != keytype.Domain || strings.Contains(cell, ".")
+	}
+	return true, known
+}
+
+// showsHeader reports whether what is asked of a table tells that its first row is a header.
+func (p *parser) showsHeader(rows []row, format Format) bool {
+	if p.namesAField(rows[0]) {
+		return true
+	}
+	if slices.ContainsFunc(rows[0].cells, func(c string) bool {
+		return c != "" && (!strings.ContainsFunc(c, unicode.IsLetter) || looksLikeNumber(c) || slices.Contains(missingMarks, strings.ToLower(c)))
+	}) {
+		return false
+	}
+	if fits, known := p.keyFits(rows[0]); known && !fits && len(rows) > 1 {
+		fits, _ = p.keyFits(rows[1])
+		return fits && (len(rows[0].cells) > 1 || !strings.ContainsFunc(rows[0].cells[0], unicode.IsDigit))
+	}
+	return p.allColumns && format == CSV // the fields need names
+}
+
+// namesAField reports whether a row has the name of one of the index's fields.
+func (p *parser) namesAField(r row) bool {
+	return slices.ContainsFunc(ownNames(p.valueChoices()), func(name string) bool { return len(matchName(r.cells, name)) > 0 })
 }
 
 // titleRows counts the rows at the top that are narrower than the table below them.

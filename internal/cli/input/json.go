@@ -17,7 +17,7 @@ const maxDepth = 10_000
 
 var (
 	errNotRecord     = errors.New("not JSON: want an object, an array or a string a line; --format lines reads plain text")
-	errComment       = errors.New("not JSON, which has no comments")
+	errComment       = errors.New("not JSON, which has no comments; between records of a line each, --comment passes over them")
 	errRecordTooLong = errors.New("record too long")
 )
 
@@ -39,9 +39,13 @@ func startsAsJSON(text []byte) bool {
 // an answer need not wait. Anything else is a stream of tokens.
 func (p *parser) readJSON(s *scanner, format Format) error {
 	plan := p.planJSON(s, format)
-	if !plan.byLine {
-		return newJSONStream(p, s).read(plan)
+	if plan.byLine {
+		return cmp.Or(p.readJSONLines(s), p.checkMembersFound())
 	}
+	return cmp.Or(newJSONStream(p, s).read(plan), p.checkMembersFound())
+}
+
+func (p *parser) readJSONLines(s *scanner) error {
 	var o object
 	d := newDecoder(new(bytes.Buffer))
 	var text bytes.Buffer

@@ -38,11 +38,11 @@ func (p *parser) planJSON(s *scanner, format Format) jsonPlan {
 	}
 	line := len(s.sampleUpTo(1, most))
 	oneLine := isOneValue(s.unread()[:line])
-	if oneLine && !isArray && (format == JSONL || p.Interactive) {
+	if oneLine && !isArray && (format == JSONL || p.eager) {
 		return jsonPlan{byLine: true}
 	}
 	text := s.unread()[:line]
-	if !p.Interactive && line < maxLine {
+	if !p.eager && line < maxLine {
 		text = s.ahead(line + sampleSize)
 	}
 	top, end, err := survey(text)
@@ -72,20 +72,21 @@ func (p *parser) planObject(top *outline, text []byte, oneLine bool) jsonPlan {
 	path, array := top.mainArray()
 	// An object with others in it is a document, unless it is written as a line of JSON Lines.
 	isRecord := top.looksLikeRecord() && (oneLine || top.largest().weight() == 0)
-	if chosen := cmp.Or(p.Key, p.Value); chosen != "" {
+	key := p.firstKeyColumn(&whole)
+	if chosen := cmp.Or(key, p.Value); chosen != "" {
 		_, numbered := columnNumber(chosen)
 		m := whole.find(chosen)
-		isRecord = m.Exists() && (m.Type != gjson.JSON || p.Key == "" && isRecord) || numbered && top.closed && top.length <= outlineMembers
+		isRecord = m.Exists() && (m.Type != gjson.JSON || key == "" && isRecord) || numbered && top.closed && top.length <= outlineMembers
 	}
 	if array != nil && isRecord {
 		var element object
 		element.parse(array.first)
-		if inner := p.Key == "" || element.find(p.Key).Exists(); array.element == '{' && inner || p.Key == "" && array.length > 8 {
+		if inner := key == "" || element.find(p.firstKeyColumn(&element)).Exists(); array.element == '{' && inner || key == "" && array.length > 8 {
 			isRecord = false
 		}
 	}
 	switch {
-	case isRecord && p.Key == "" && !whole.member("key").Exists():
+	case isRecord && key == "" && !whole.member("key").Exists():
 		p.note(noteRecords, "took the object as one record; --records . takes its members' names as the keys")
 		fallthrough
 	case isRecord:
@@ -100,6 +101,11 @@ func (p *parser) planObject(top *outline, text []byte, oneLine bool) jsonPlan {
 		p.note(noteRecords, "took the names of the object's members as keys; --records . ends this warning, and --format jsonl reads one record")
 	}
 	return jsonPlan{inside: true}
+}
+
+// firstKeyColumn returns the member that --key would choose first if o were a record, or "".
+func (p *parser) firstKeyColumn(o *object) string {
+	return SplitList(p.Key, o.has, isKeyType)[0].Column
 }
 
 func isOneValue(text []byte) bool {

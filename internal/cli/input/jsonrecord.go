@@ -16,7 +16,6 @@ import (
 const base64Suffix = "_base64"
 
 var (
-	errNull      = errors.New("is null")
 	errNested    = errors.New("a key must be a string, number or boolean; --key takes a dotted path, and --records names the array of records")
 	errNotBase64 = errors.New("not base64")
 	errSurrogate = errors.New("holds half of a UTF-16 surrogate pair, which is no character")
@@ -108,6 +107,8 @@ func (o *object) find(name string) match {
 	return descend(o.root, name)
 }
 
+func (o *object) has(name string) bool { return name != "" && o.find(name).Exists() }
+
 // descend follows a path of names, and of elements numbered from 0. A name may hold dots.
 func descend(v gjson.Result, path string) match {
 	first, rest, more := strings.Cut(path, ".")
@@ -151,6 +152,9 @@ func (p *parser) takeHeader(o *object) bool {
 		}
 		top.cells = append(top.cells, v.Str)
 	}
+	if !p.decided {
+		p.splitKey(p.hasName([]row{top}))
+	}
 	switch {
 	case p.Header == "no" || top.filled() == 0:
 		return false
@@ -167,31 +171,115 @@ func (p *parser) takeHeader(o *object) bool {
 func (p *parser) emitObject(o *object) (err error) {
 	// The first record fixes the names, since later ones may order their members otherwise.
 	if !p.chosen {
-		missing := p.chooseMembers(memberList{
-			names: o.names, noun: "member",
-			has:    func(name string) bool { return o.find(name).Exists() },
-			nested: func(i int) bool { return o.values[i].Type == gjson.JSON },
-		})
-		if missing != "" {
-			return p.noMember(o, missing)
-		}
-	}
-	if p.keyBuf, err = p.appendMember(p.keyBuf[:0], o, p.keyCol, false); err != nil {
-		return err
-	}
-	if p.keyCol != "key" || !o.root.IsObject() { // scan prints such records, and means each byte
-		p.checkKey(p.keyBuf)
-		p.checkPadding(p.keyBuf)
-	}
-	p.texts, p.valueBuf = p.texts[:0], p.valueBuf[:0]
-	for _, name := range p.valueCols {
-		start := len(p.valueBuf)
-		if p.valueBuf, err = p.appendMember(p.valueBuf, o, name, true); err != nil {
+		if err := p.chooseJSONMembers(o); err != nil {
 			return err
 		}
-		p.texts = append(p.texts, p.valueBuf[start:]) // if the buffer moves, this keeps the old copy
 	}
-	return p.emit(p.keyBuf, p.texts...)
+	if p.Rows {
+		p.keepObject(o)
+	}
+	p.keyCells, p.valueCells, p.valueBuf = p.keyCells[:0], p.valueCells[:0], p.valueBuf[:0]
+	for _, name := range p.keyCols {
+		m := o.find(name)
+		switch {
+		case !m.Exists() && !(p.Rows && p.report.Records+int64(len(p.out.spans)) > 0):
+			return p.noMember(o, name)
+		case m.Type == gjson.JSON:
+			return p.fault(name, []byte(compact(m.Raw)), errNested)
+		}
+		c, err := p.cellOf(m, name)
+		if err != nil {
+			return err
+		}
+		if !p.typed && (name != "key" || !o.root.IsObject()) { // scan prints such records, and means each byte
+			p.checkKey(c.Text)
+			p.checkPadding(c.Text)
+		}
+		p.keyCells = append(p.keyCells, c)
+	}
+	for i, name := range p.valueCols {
+		m := o.find(name)
+		if p.found[i] = p.found[i] || m.Exists(); !m.Exists() && p.Values != Fields {
+			return p.noMember(o, name)
+		}
+		c, err := p.cellOf(m, name)
+		if err != nil {
+			return err
+		}
+		p.valueCells = append(p.valueCells, c)
+	}
+	if p.allColumns && !p.noted[noteLeftOut] {
+		p.checkNewMembers(o)
+	}
+	return p.emit(p.keyCells, p.valueCells)
+}
+
+func (p *parser) chooseJSONMembers(o *object) error {
+	l := memberList{
+		names: o.names, noun: "member", has: o.has, mayLack: true,
+		nested: func(i int) bool { return o.values[i].Type == gjson.JSON },
+	}
+	// Scan prints the parts of a key, and the fields of a record, as objects of their own.
+	if inner := o.member("value"); len(o.names) == 2 && inner.IsObject() && o.member("key").Exists() {
+		var fields object
+		fields.parse(inner.Raw)
+		l.fields = fields.names
+	}
+	missing, err := p.chooseMembers(l)
+	if missing != "" {
+		return p.noMember(o, missing)
+	}
+	p.found = make([]bool, len(p.valueCols))
+	return err
+}
+
+// checkMembersFound refuses a field that no record of the file has: its name must be wrong.
+func (p *parser) checkMembersFound() error {
+	for i, found := range p.found {
+		if !found && p.Values == Fields && !(p.Fields[i].Optional && p.Fields[i].Column == "") {
+			p.line, p.row = 0, 0
+			return p.fault(p.valueCols[i], nil, errors.New("no record has such a member"))
+		}
+	}
+	return nil
+}
+
+// checkNewMembers notes a member that is no field, because the first record lacked it.
+func (p *parser) checkNewMembers(o *object) {
+	for _, name := range o.names {
+		name = strings.TrimSuffix(name, base64Suffix)
+		holds := func(path string) bool {
+			return strings.HasPrefix(path, name) && (len(path) == len(name) || path[len(name)] == '.')
+		}
+		if !slices.ContainsFunc(p.keyCols, holds) && !slices.ContainsFunc(p.valueCols, holds) {
+			p.note(noteLeftOut, "member %q is left out, since the first record lacks it; --value lists the members to take", excerpt(name))
+		}
+	}
+}
+
+// keepObject is for Options.Rows.
+func (p *parser) keepObject(o *object) {
+	if o.isRow {
+		p.whole.Names = o.header
+	} else if !slices.Equal(p.whole.Names, o.names) {
+		p.whole.Names = slices.Clone(o.names)
+	}
+	p.whole.Cells, p.keyBuf = p.whole.Cells[:0], p.keyBuf[:0]
+	for _, v := range o.values {
+		text, kind := textOf(v)
+		p.keyBuf = append(p.keyBuf, text...)
+		p.whole.Cells = append(p.whole.Cells, Cell{p.keyBuf[len(p.keyBuf)-len(text):], kind})
+	}
+}
+
+func textOf(v gjson.Result) (string, CellKind) {
+	switch v.Type {
+	case gjson.Null:
+		return "", Null
+	case gjson.String:
+		return v.Str, String
+	}
+	return v.Raw, Literal
 }
 
 func (p *parser) noMember(o *object, name string) error {
@@ -203,39 +291,28 @@ func compact(raw string) string {
 	return strings.Join(strings.Fields(raw[:min(len(raw), 1024)]), " ")
 }
 
-// appendMember appends a member's bytes to dst.
-func (p *parser) appendMember(dst []byte, o *object, name string, mayNest bool) ([]byte, error) {
-	m := o.find(name)
-	text := m.Raw
-	switch {
-	case !m.Exists():
-		return dst, p.noMember(o, name)
-	case m.Type == gjson.Null:
-		return dst, p.fault(name, nil, errNull)
-	case m.Type == gjson.JSON && !mayNest:
-		return dst, p.fault(name, []byte(compact(m.Raw)), errNested)
-	case m.Type == gjson.String:
-		text = m.Str
-	}
+// cellOf copies a member's bytes to valueBuf. If that moves, earlier cells keep the old copy.
+func (p *parser) cellOf(m match, name string) (_ Cell, err error) {
+	text, kind := textOf(m.Result)
 	if m.repeated {
 		p.note(noteRepeatedMember, "member %q comes twice in a record; the last one is taken", excerpt(name))
 	}
+	start := len(p.valueBuf)
 	if m.encoded {
-		out, err := base64.StdEncoding.AppendDecode(dst, []byte(text))
-		if err != nil {
-			return dst, p.fault(name+base64Suffix, []byte(text), errNotBase64)
+		if p.valueBuf, err = base64.StdEncoding.AppendDecode(p.valueBuf, []byte(text)); err != nil {
+			return Cell{}, p.fault(name+base64Suffix, []byte(text), errNotBase64)
 		}
-		return out, nil
+		return Cell{p.valueBuf[start:], kind}, nil
 	}
-	out := append(dst, text...)
-	added := out[len(dst):]
+	p.valueBuf = append(p.valueBuf, text...)
+	added := p.valueBuf[start:]
 	if bytes.Contains(added, replacementChar) && hasLoneSurrogate(m.Raw) {
-		return dst, p.fault(name, []byte(m.Raw), errSurrogate)
+		return Cell{}, p.fault(name, []byte(m.Raw), errSurrogate)
 	}
 	if !strings.Contains(m.Raw, `\u0000`) { // an escaped NUL is meant
 		p.checkText(added)
 	}
-	return out, nil
+	return Cell{added, kind}, nil
 }
 
 func hasLoneSurrogate(raw string) bool {

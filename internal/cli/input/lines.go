@@ -33,7 +33,7 @@ func (p *parser) cutPair(start []byte) error {
 
 // eachLine passes the lines of s to emit. For one that tooLong rejects, cut gives the error.
 func (p *parser) eachLine(s *scanner, tooLong func(start []byte) bool, cut, emit func(line []byte) error) (err error) {
-	for err == nil && s.startLine() {
+	for err == nil && s.startRow() {
 		err = p.nextLine(s, tooLong, cut, emit)
 	}
 	return err
@@ -44,7 +44,10 @@ func (p *parser) nextLine(s *scanner, tooLong func(start []byte) bool, cut, emit
 	if p.line = s.line; !ok {
 		return nil
 	}
-	if !isCut {
+	if s.escaping != noEscapes && string(line) == endOfDump {
+		return nil
+	}
+	if p.checkComment(line); !isCut {
 		return p.badRow(emit(line))
 	}
 	err := p.badRow(cut(line))
@@ -60,10 +63,13 @@ func (p *parser) readLines(s *scanner) (err error) {
 		return err
 	}
 	if p.readsValue() {
-		if err = p.eachLine(s, overlongPair, p.cutPair, p.emitPair); err == nil && p.Values == Uint && !p.Raw {
+		if err = p.eachLine(s, overlongPair, p.cutPair, p.emitPair); err == nil && p.Values != Bytes && !p.Raw {
 			p.noteTotal()
 		}
 		return err
+	}
+	if p.typed || p.Rows || p.Comment != "" || s.escaping != noEscapes {
+		return p.eachLine(s, always, p.cutPair, func(line []byte) error { return p.emitLine(p.cutComment(line)) })
 	}
 	for tried := -1; err == nil && s.startLine(); {
 		if tried != s.fills {
@@ -84,14 +90,14 @@ func (p *parser) emitBlock(s *scanner) {
 	if !p.Raw && bytes.IndexByte(block, '\r') >= 0 {
 		return
 	}
-	if _, found := p.doubt(block); found || p.hidesCharacter(block) {
+	if _, found := p.doubt(block); found || p.hidesCharacter(block) || p.mayHaveEscapes(block) {
 		return
 	}
 	base, spans, line, at := len(p.out.data), p.out.spans, s.line, 0
-	numbered, counted := p.Values == LineNumber, p.Values == Count
+	numbered, counted, notesComments := p.Values == LineNumber, p.Values == Count, p.notesComments()
 	for at < len(block) {
 		n := bytes.IndexByte(block[at:], '\n')
-		if n > MaxKey {
+		if n > MaxKey || n > 2 && block[at+1] <= '/' && notesComments && commentMark(block[at:at+n]) != "" {
 			break
 		}
 		start, end := at, at+n
@@ -103,6 +109,9 @@ func (p *parser) emitBlock(s *scanner) {
 				continue
 			}
 			end = start + len(key)
+		}
+		if !p.guesses[0].over {
+			p.guessType(0, block[start:end])
 		}
 		// The fields are stored in place: building a span and copying it is slower.
 		spans = append(spans, span{})
@@ -136,21 +145,57 @@ func (p *parser) tidy(line []byte) (trimmed []byte, keep bool) {
 }
 
 func (p *parser) emitLine(line []byte) error {
-	if key, keep := p.tidy(line); keep {
-		return p.emitText(key)
+	if key, keep := p.tidyKey(line); keep {
+		return p.emitText(p.keyOfLine(key), nil)
 	}
 	return nil
 }
 
+// tidyKey is tidy, but leaves the tab before a last column of the key that is empty.
+func (p *parser) tidyKey(text []byte) (key []byte, keep bool) {
+	if len(p.keys) > 1 && bytes.Count(text, tab) == len(p.keys)-1 && text[len(text)-1] == '\t' && len(trimEnd(text)) > 0 {
+		return text, true
+	}
+	return p.tidy(text)
+}
+
+// keyOfLine returns the cells of a key in a line, where tabs part its columns.
+func (p *parser) keyOfLine(text []byte) []Cell {
+	e := p.escapingOf(Lines)
+	if e == noEscapes || len(p.keys) <= 1 || bytes.Count(text, tab) != len(p.keys)-1 {
+		return p.oneKey(e.unescape(text, '\t'))
+	}
+	p.keyCells = p.keyCells[:0]
+	for part := range bytes.SplitSeq(text, tab) {
+		p.keyCells = append(p.keyCells, e.unescape(part, '\t'))
+	}
+	return p.keyCells
+}
+
+// cutKey parts a line at the tab that follows the key's last column.
+func (p *parser) cutKey(line []byte) (key, value []byte, ok bool) {
+	value = line
+	for range p.keys.Len() {
+		if _, value, ok = bytes.Cut(value, tab); !ok {
+			return line, nil, false
+		}
+	}
+	return line[:len(line)-len(value)-1], value, true
+}
+
 // emitPair takes a line of a key, a tab and a value.
 func (p *parser) emitPair(line []byte) error {
-	key, value, ok := bytes.Cut(line, tab)
+	key, value, ok := p.cutKey(line)
 	if !p.Raw {
-		size := len(key) + len(value)
-		key, value = trimEnd(key), trimEnd(value)
-		if len(key) == 0 {
-			p.dropRow(len(value) > 0)
+		if len(trimEnd(key)) == 0 {
+			p.dropRow(len(trimEnd(value)) > 0)
 			return nil
+		}
+		size := len(key) + len(value)
+		if key = bytes.TrimRight(key, " "); p.Values == Fields {
+			value = bytes.TrimRight(value, " ") // a tab may stand before an empty cell
+		} else {
+			value = trimEnd(value)
 		}
 		if len(key)+len(value) < size {
 			p.report.Trimmed++
@@ -166,8 +211,11 @@ func (p *parser) emitPair(line []byte) error {
 	if err != nil {
 		return err
 	}
+	for i, c := range values {
+		values[i] = p.escapingOf(Lines).unescape(c.Text, '\t')
+	}
 	p.markTotal(key)
-	if err = p.emitText(key, values...); err != nil && p.Format == "" && (len(value) == 0 && p.line == 1 || bytes.ContainsAny(value, "\t\"")) {
+	if err = p.emitText(p.keyOfLine(key), values); err != nil && p.Format == "" && (len(value) == 0 && p.line == 1 || bytes.ContainsAny(value, "\t\"")) {
 		if e, ok := errors.AsType[*Error](err); ok {
 			e.Err = fmt.Errorf("%w; for a table with more columns, quotes or a title, use --format tsv", e.Err)
 		}
@@ -197,7 +245,7 @@ func (p *parser) emitCount(line []byte) error {
 	if err != nil {
 		return err
 	}
-	return p.emitText(key, values...)
+	return p.emitText(p.keyOfLine(key), values)
 }
 
 // dropRow counts a row with an empty key, and notes it if it held other text.
@@ -209,7 +257,7 @@ func (p *parser) dropRow(hasText bool) {
 }
 
 func (p *parser) readArgs(args []string) error {
-	p.file = argsName
+	p.file, p.whole.Format = argsName, Lines
 	for i, arg := range args {
 		p.line = int64(i + 1)
 		if err := p.emitArg([]byte(arg)); err != nil {
@@ -229,7 +277,7 @@ func (p *parser) emitArg(arg []byte) error {
 	}
 	asItIs := func() bool { return p.Format != Hex && p.Stored != nil && p.Stored(arg) }
 	if p.Format == NUL || (len(arg) == 0 || arg[len(arg)-1] <= ' ') && asItIs() {
-		return p.emit(arg)
+		return p.emit(p.oneKey(Cell{Text: arg}), nil)
 	}
 	if !p.Raw {
 		arg = bytes.TrimRight(bytes.TrimPrefix(arg, []byte(utf8BOM)), "\r\n")

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/hotpack-go/hotpack/internal/cli/input/unpack"
 )
@@ -12,16 +13,18 @@ import (
 // a header. It changes no key unasked: lines stay lines, and get a note that names the flag.
 func (p *parser) checkLines(s *scanner) error {
 	if p.Header == "yes" {
-		for line, _, ok := s.nextLine(always); ok && len(trimEnd(line)) == 0 && !p.Raw; {
+		line, _, ok := s.nextLine(always)
+		for ok && len(trimEnd(line)) == 0 && !p.Raw {
 			line, _, ok = s.nextLine(always)
 		}
-		return nil
+		p.line = s.line
+		return p.checkLineHeader(strings.Split(string(line), "\t"))
 	}
-	if p.Raw || p.Format != "" && !p.readsValue() {
+	if p.Raw || (p.Format != "" || p.typed) && !p.readsValue() {
 		return nil
 	}
 	text := s.sample(p.sampleLines())
-	rows := splitSample(s, text, '\t', quotesAreText)
+	rows := splitSample(s, text, "\t", quotesAreText)
 	if len(rows) == 0 {
 		return nil
 	}
@@ -41,12 +44,22 @@ func (p *parser) checkLines(s *scanner) error {
 	return nil
 }
 
+// checkLineHeader refuses a header that contradicts the order in which lines give their columns.
+func (p *parser) checkLineHeader(names []string) error {
+	values := p.valueChoices()
+	names = names[min(p.keys.Len(), len(names)):]
+	return p.checkOrder(values, names[:min(len(values), len(names))])
+}
+
 // checkPairs looks for a header above lines of a key, a tab and a value.
 func (p *parser) checkPairs(rows []row) error {
 	if p.line = rows[0].line; p.Header == "no" || len(rows) < 2 || len(rows[0].cells) != len(rows[1].cells) || !looksLikeHeader(rows, TSV) {
 		return nil
 	}
-	if p.Values == Bytes {
+	if p.Values == Fields && p.fieldsMayBeEmpty() && !p.namesAField(rows[0]) { // such values need not be numbers
+		return nil
+	}
+	if p.Values == Bytes || p.Values == Fields && !slices.ContainsFunc(p.Fields, func(f Field) bool { return !f.Text }) {
 		p.note(noteHeader, "read %q as data; if it is a header, use --header yes", rows[0])
 	} else if !p.SkipBadRows {
 		return p.fault("", []byte(rows[0].String()), errors.New("looks like a header, since its value is no number; --header yes passes over it"))
@@ -75,7 +88,7 @@ func otherFormat(s *scanner, text []byte, rows []row) (kind, flags string) {
 	if isCounts(text) {
 		return "the output of `uniq -c`", "--format counts reads its keys and counts"
 	}
-	cells := splitSample(s, text, guessSeparator(s, text)[0], quotesEnclose)
+	cells := splitSample(s, text, guessSeparator(s, text), quotesEnclose)
 	if width, n := usualWidth(cells); width > 1 && len(cells) > 1 && mostOf(n, len(cells)) {
 		return "CSV", "--format csv or --key reads its columns"
 	}

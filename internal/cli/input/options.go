@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 )
 
 // Limits on a record, in bytes. They are those of the index.
@@ -52,29 +54,33 @@ const (
 	Fields     Values = "record" // in Record.Bytes: the results of Options.Fields, end to end
 )
 
-// Field is one of several numbers that go with each key.
+// Field is one of several values that go with each key.
 type Field struct {
 	// Name is the field's name in the index.
 	Name string
 	// Column is as Options.Value. If it is empty, Name is looked for, and failing that
 	// the columns that are not the key are taken in order.
 	Column string
-	// Parse appends the bytes of the number in text. It runs on another goroutine.
-	Parse func(dst, text []byte) ([]byte, error)
+	// Parse appends the bytes that stand for a cell. It runs on another goroutine.
+	Parse func(dst []byte, c Cell) ([]byte, error)
+	// Text says that the field is known to be text, and Optional that it may be empty.
+	Text, Optional bool
 }
 
 // Options holds the input flags as the user typed them; Open and Args check
 // them. The zero value is the default. Messages name the flags given here.
 type Options struct {
 	Format      Format // --format
-	Key         string // --key: a column's name, or its number from 1; by default the first
-	Value       string // --value: likewise; by default the first column that is not the key
+	Key         string // --key: a list for SplitList, of columns' names or numbers from 1; by default the first
+	Value       string // --value: one such column; by default the first column that is not the key
 	Values      Values // --values
 	Header      string // --header: "yes", "no", or "auto" (the default); for CSV and TSV
-	Separator   string // --separator: one ASCII character or "tab"; for CSV, by default guessed
+	Separator   string // --separator: one ASCII character, "tab" or "blank"; for CSV, by default guessed
 	Encoding    string // --encoding: an IANA or WHATWG name; by default UTF-8
 	Raw         bool   // --raw
 	Quotes      string // --quotes: "yes", "no", or "auto" (the default); whether quotes enclose fields
+	Comment     string // --comment: what starts a line that is passed over
+	Escapes     string // --escapes: "backslash" or "none"; by default none, with a warning if there seem to be some
 	Records     string // --records: the dotted path of the JSON array or object that holds the records
 	SkipBadRows bool   // --skip-bad-rows
 	TempDir     string // --temp-dir, for a zip or Parquet file that comes as a stream
@@ -84,6 +90,23 @@ type Options struct {
 	// that the fields were made from, and a column of just that name is the one value.
 	Fields []Field
 	single Values // the kind of that one value
+
+	// ChooseFields, unless nil, replaces Fields once the first file's columns are known. If Fields
+	// is empty, it makes them of all the columns. It runs on another goroutine, before any record.
+	ChooseFields func(Header) ([]Field, error)
+	// Preview, unless nil, is shown the values of the first rows before any of them is parsed.
+	Preview func(rows [][]Cell)
+
+	// Schema is that of the index's keys. Records have their keys in its encoding.
+	Schema keytype.Schema
+	// NewIndex says that there is no Schema yet: Key gives it. See Reader.Schema.
+	NewIndex bool
+
+	// Rows keeps all the columns of each row, for Reader.Row. Rows without a key are then kept too.
+	Rows bool
+
+	// Warnings are about the flags, and start the Report.
+	Warnings []string
 
 	// Stored reports whether an index has a key. A line or argument that it has is not
 	// trimmed. It may be nil, and runs on another goroutine.
@@ -100,6 +123,7 @@ func (o *Options) normalize() error {
 		oneOf("--format", o.Format, Formats...),
 		oneOf("--values", o.Values, None, Uint, Bytes, LineNumber, Count, Fields),
 		oneOf("--quotes", o.Quotes, "auto", "yes", "no"),
+		oneOf("--escapes", o.Escapes, "backslash", "none"),
 		oneOf("--header", o.Header, "auto", "yes", "no"),
 	)
 	if err != nil {
@@ -123,28 +147,20 @@ func (o *Options) normalize() error {
 	switch {
 	case o.Value != "" && !o.readsValue():
 		return fmt.Errorf("--value needs --values uint or bytes, not %s", o.Values)
-	case o.Values == Fields && len(o.Fields) == 0:
+	case o.Values == Fields && len(o.Fields) == 0 && o.ChooseFields == nil:
 		return errors.New("a record needs its columns, as in --value A,B,C")
 	case o.Records != "" && o.Format != "" && o.Format != JSON && o.Format != JSONL:
 		return fmt.Errorf("--records is for JSON, not for --format %s", o.Format)
-	}
-	for _, col := range append(o.valueColumns(), o.Key) {
-		n, numbered := columnNumber(col)
-		switch {
-		case col == "":
-		case !o.Format.hasColumns():
-			return fmt.Errorf("--format %s has no columns for --key or --value to choose", o.Format)
-		case numbered && n < 1:
-			return fmt.Errorf("there is no column %s: columns count from 1", col)
-		case !numbered && o.Header == "no":
-			return fmt.Errorf("with --header no, choose column %q by its number", col)
-		}
+	case strings.ContainsAny(o.Comment, "\r\n") || strings.TrimLeft(o.Comment, " \t") != o.Comment:
+		return fmt.Errorf("--comment %q: want the text that starts a comment, such as '#'", o.Comment)
+	case o.Comment != "" && (o.Format == NUL || o.Format == Parquet):
+		return fmt.Errorf("--format %s has no lines for --comment to pass over", o.Format)
 	}
 	if o.Separator == "tab" || o.Separator == `\t` {
 		o.Separator = "\t"
 	}
-	if len(o.Separator) > 1 || strings.ContainsAny(o.Separator, "\"\r\n") {
-		return fmt.Errorf("--separator %q: want \"tab\" or one ASCII character, not a quote or line end", o.Separator)
+	if len(o.Separator) > 1 && o.Separator != blank || strings.ContainsAny(o.Separator, "\"\r\n") {
+		return fmt.Errorf("--separator %q: want \"tab\", \"blank\" or one ASCII character, not a quote or line end", o.Separator)
 	}
 	return nil
 }
@@ -154,36 +170,13 @@ func (o *Options) readsValue() bool {
 	return o.Values == Uint || o.Values == Bytes || o.Values == Fields
 }
 
-// valueColumns returns how each value that is read was chosen: "" is by default.
-func (o *Options) valueColumns() []string {
-	if o.Values == Uint || o.Values == Bytes {
-		return []string{o.Value}
-	}
-	var cols []string
-	for i := 0; o.Values == Fields && i < len(o.Fields); i++ {
-		cols = append(cols, o.Fields[i].Column)
-	}
-	return cols
-}
-
 // undecided reports whether Value may be one column's name or a list of several.
 func (o *Options) undecided() bool { return o.Values == Fields && o.Value != "" }
 
-// decideValues ends that doubt, given a way to look for a column by its name.
-func (o *Options) decideValues(has func(name string) bool) {
-	if !o.undecided() {
-		return
-	}
-	if has(o.Value) {
-		o.Values = o.single
-	} else {
-		o.Value = ""
-	}
-}
-
 // formatOf returns the format of a file, given its name in lower case, or "" for a
 // table whose first line has to tell.
-func (o *Options) formatOf(name string) Format {
+func (p *parser) formatOf(name string) Format {
+	o := &p.Options
 	if o.Format != "" {
 		return o.Format
 	}
@@ -203,7 +196,7 @@ func (o *Options) formatOf(name string) Format {
 	case ".json":
 		return JSON
 	}
-	if o.Key != "" || o.Header == "yes" || o.Quotes == "yes" || slices.ContainsFunc(o.valueColumns(), func(col string) bool { return col != "" }) {
+	if p.choosesColumns() || o.Header == "yes" || o.Quotes == "yes" || p.allColumns {
 		return ""
 	}
 	return Lines

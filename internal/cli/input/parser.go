@@ -1,13 +1,13 @@
 package input
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"path"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/encoding"
 
 	"github.com/hotpack-go/hotpack/internal/cli/input/unpack"
+	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 )
 
 // A parser is the state of the goroutine that turns input into batches. It hands
@@ -30,9 +31,23 @@ type parser struct {
 	report   Report
 	buf      []byte // the scanners' buffer, shared by all files
 
+	// The key, which is a guess until decide has seen the first file's columns.
+	keyItems []Item
+	keys     keytype.Schema
+	typed    bool // a key is not just its text
+	decided  bool
+	named    bool
+	guesses  []typeGuess // one for each of keyItems
+
+	valueName string // of the first file's column, if one value is read
+
+	allColumns bool // the fields are, or will be, all the columns of the first file
+	held       []heldRow
+	heldCells  rowBuffer
+
 	// Scratch for one record.
-	keyBuf, valueBuf []byte
-	texts            [][]byte
+	keyBuf, valueBuf, scratch []byte
+	keyCells, valueCells      []Cell
 
 	fileState
 }
@@ -42,9 +57,12 @@ type fileState struct {
 	line      int64 // where the current record starts
 	row       int64 // its number, where lines do not tell records apart
 	chosen    bool  // the members of JSON or the columns of Parquet
-	keyCol    string
+	eager     bool  // guesses make do with the first line
+	whole     Row   // for Options.Rows
+	keyCols   []string
 	valueCols []string // one for each value read, or none if they have no names
 	totalLine int64    // the last record's line, if its key reads like a sum's label
+	found     []bool   // which of valueCols some JSON record has had
 	firstBad  error    // the first row that was skipped
 	decoded   bool     // the text has passed through a decoder
 	noted     [noteKinds]bool
@@ -82,8 +100,31 @@ const (
 	noteBadRow
 	noteUnseen
 	notePadding
+	noteComment
+	noteEscapes
+	noteBlanks
+	noteCutShort
+	noteLeftOut
 	noteKinds
 )
+
+// prepare finds the faults of the flags that no file could excuse.
+func (p *parser) prepare() error {
+	for _, w := range p.Warnings {
+		p.report.Notes = append(p.report.Notes, Note{Message: w})
+	}
+	p.allColumns = p.takesAllColumns()
+	if p.splitKey(nil); p.typed {
+		p.Stored = nil // it knows keys, and not their text
+	}
+	if !p.Format.hasColumns() || p.Header == "no" {
+		return cmp.Or(p.checkKeyTypes(nil), p.checkChoices(p.Format))
+	}
+	if len(p.keyItems) == 1 {
+		return p.checkChoices(p.Format)
+	}
+	return nil
+}
 
 func (p *parser) readPath(path string, stdin io.Reader) error {
 	if path == "-" {
@@ -119,8 +160,13 @@ func (p *parser) readFile(name string, src io.Reader) error {
 		err = fileError(p.file, fmt.Errorf("is a Parquet file, so --format %s does not apply", p.Format))
 	case f.Parquet || p.Format == Parquet:
 		err = p.readParquet(f)
+	case path.Ext(f.Name) == ".parquet" && p.Format == "" && !p.Raw && (p.formatOf(f.Name) == Lines || isEmpty(f)):
+		err = fileError(p.file, errors.New("is named as Parquet, but is not, as if a download or an export had failed; --format lines reads it as text"))
 	default:
 		err = p.readText(f)
+	}
+	if err == nil {
+		err = p.release()
 	}
 	if err != nil {
 		if deeper := f.Explain(nil); deeper != nil {
@@ -139,15 +185,35 @@ func (p *parser) readFile(name string, src io.Reader) error {
 	return p.flush()
 }
 
+func isEmpty(f *unpack.File) bool {
+	_, err := f.Peek(1)
+	return err != nil
+}
+
 func (p *parser) readText(f *unpack.File) (err error) {
 	if p.buf == nil {
 		p.buf = make([]byte, 2*readSize)
 	}
 	format := p.formatOf(f.Name)
-	s := &scanner{src: p.decode(f.Reader, format), buf: p.buf, beforeRead: p.flush}
+	s := &scanner{src: p.decode(f.Reader, format), buf: p.buf, beforeRead: p.flush, comment: p.Comment, raw: p.Raw}
+	if p.eager = p.Interactive; p.Comment != "" {
+		s.startRow()
+	}
+	if p.eager && format.hasColumns() {
+		p.eager = p.firstLineSuffices(s, format)
+	}
+	if format != NUL {
+		p.checkTopComments(s)
+	}
 	if format == "" {
 		format = sniffFormat(s)
 	}
+	if !format.hasColumns() {
+		if err := p.decide(Header{}); err != nil {
+			return err
+		}
+	}
+	p.whole.Format, s.escaping = format, p.escapingOf(format)
 	s.lfOnly = p.Raw && (format == Lines || format == TSV || format == Counts)
 	switch format {
 	case Lines:
@@ -192,7 +258,7 @@ func (p *parser) badRow(err error) error {
 }
 
 func (p *parser) batchIsFull() bool {
-	return len(p.out.data) >= readSize || len(p.out.spans) >= readSize/16
+	return len(p.out.data)+len(p.out.rows.text) >= readSize || len(p.out.spans) >= readSize/16
 }
 
 // flush hands over the batch, if it has records, and takes an empty one.
@@ -211,88 +277,20 @@ func (p *parser) flush() error {
 		p.out.data = nil // one huge value does not pin its memory
 	}
 	p.out.data, p.out.spans = p.out.data[:0], p.out.spans[:0]
+	p.out.rows.reset()
 	return p.ctx.Err()
 }
 
 func (p *parser) send(last bool, err error) {
 	p.report.Records += int64(len(p.out.spans))
 	p.out.file, p.out.report, p.out.last, p.out.err = p.file, p.report.snapshot(), last, err
-	p.out.values, p.out.byRow = p.Values, p.row > 0
+	p.out.declared = !p.NewIndex || slices.ContainsFunc(p.keyItems, func(item Item) bool { return item.Type != "" })
+	p.out.valueName = p.valueName
+	p.out.values, p.out.keys, p.out.byRow = p.Values, slices.Clone(p.keys), p.row > 0
 	select {
 	case p.full <- p.out:
 	case <-p.ctx.Done():
 	}
-}
-
-// emitText is emit for a record that is meant to be text.
-func (p *parser) emitText(key []byte, values ...[]byte) error {
-	p.checkText(key)
-	p.checkKey(key)
-	if p.Values == Bytes {
-		p.checkText(values[0])
-	}
-	return p.emit(key, values...)
-}
-
-// emit adds a record to the batch. It takes a text for each value that is read.
-func (p *parser) emit(key []byte, values ...[]byte) (err error) {
-	if len(key) > MaxKey {
-		return p.tooLong("key", p.keyCol, key, MaxKey)
-	}
-	b := p.out
-	s := span{line: cmp.Or(p.row, p.line), start: uint32(len(b.data))}
-	data := append(b.data, key...)
-	s.mid = uint32(len(data))
-	switch p.Values {
-	case Uint:
-		if s.num, err = ParseUint(values[0]); err != nil {
-			return p.fault(p.valueCol(0), values[0], err)
-		}
-		p.checkNumber(values[0])
-	case LineNumber:
-		s.num = uint64(s.line)
-	case Count:
-		s.num = 1
-	case Bytes:
-		if len(values[0]) > MaxValue {
-			return p.tooLong("value", p.valueCol(0), values[0], MaxValue)
-		}
-		data = append(data, values[0]...)
-	case Fields:
-		for i, text := range values {
-			if data, err = p.Fields[i].Parse(data, text); err != nil {
-				return p.fault(p.valueCol(i), text, err)
-			}
-		}
-	}
-	s.end = uint32(len(data))
-	b.data, b.spans = data, append(b.spans, s)
-	return nil
-}
-
-// valueCol names the column of a value, for a message.
-func (p *parser) valueCol(i int) string {
-	switch {
-	case i < len(p.valueCols):
-		return p.valueCols[i]
-	case p.Values == Fields:
-		return p.Fields[i].Name
-	}
-	return ""
-}
-
-// splitValue cuts the text after a key into the texts that emit takes.
-func (p *parser) splitValue(text []byte) ([][]byte, error) {
-	p.texts = p.texts[:0]
-	if p.Values != Fields {
-		p.texts = append(p.texts, text)
-		return p.texts, nil
-	}
-	p.texts = slices.AppendSeq(p.texts, bytes.SplitSeq(text, tab))
-	if len(p.texts) != len(p.Fields) {
-		return nil, p.fault("", text, fmt.Errorf("has %s between tabs, not %d", count(int64(len(p.texts)), "value"), len(p.Fields)))
-	}
-	return p.texts, nil
 }
 
 func (p *parser) place() Place { return Place{p.file, p.line, p.row} }
@@ -309,6 +307,8 @@ func (p *parser) fault(column string, text []byte, cause error) *Error {
 	e := &Error{Place: p.place(), Column: column, Text: excerpt(text), Err: cause}
 	if p.line <= 1 && strings.Contains(e.Text, "\x00") {
 		e.Err = fmt.Errorf("%w; %s", cause, nulHint)
+	} else if p.Escapes == "" && e.Text == nullMark {
+		e.Err = fmt.Errorf("%w; %s", cause, escapesHint)
 	}
 	return e
 }

@@ -20,7 +20,7 @@ func (p *parser) firstQuoting(format Format) quoting {
 	switch {
 	case p.Quotes == "yes", format == CSV && p.Quotes != "no":
 		return quotesEnclose
-	case p.Quotes == "no", p.Raw:
+	case p.Quotes == "no", p.Raw, p.Escapes == "backslash":
 		return quotesAreText
 	}
 	return quotesUnseen
@@ -29,7 +29,7 @@ func (p *parser) firstQuoting(format Format) quoting {
 // guessQuoting looks ahead from the start of a row, which may be the table's first.
 func (p *parser) guessQuoting(in *splitter, atTop bool) {
 	in.quoting = quotesAreText
-	if rows := splitSample(in.scanner, in.sample(1), in.sep, quotesAreText); atTop && len(rows) > 0 {
+	if rows := splitSample(in.scanner, in.sample(1), in.separator, quotesAreText); atTop && len(rows) > 0 {
 		if first := rows[0].cells; len(first) > 1 && !slices.ContainsFunc(first, func(c string) bool { return !inQuotes([]byte(c)) }) {
 			p.note(noteQuotes, "the first row is all in quotes, so quotes are read as in CSV; --quotes no keeps them")
 			in.quoting = quotesEnclose
@@ -37,7 +37,7 @@ func (p *parser) guessQuoting(in *splitter, atTop bool) {
 		}
 	}
 	text, whole := in.sample(1), true
-	if !p.Interactive {
+	if !p.eager {
 		text = in.ahead(sampleSize)
 		whole = len(text) < sampleSize
 	}

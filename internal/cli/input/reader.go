@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/hotpack-go/hotpack/internal/cli/input/unpack"
+	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 )
 
 const (
@@ -30,14 +31,18 @@ type Record struct {
 
 // A batch carries records of one file from the parsing goroutine to the caller's.
 type batch struct {
-	file   string
-	values Values
-	byRow  bool // spans count rows, not lines
-	data   []byte
-	spans  []span
-	report Report
-	last   bool
-	err    error
+	file      string
+	values    Values
+	keys      keytype.Schema
+	declared  bool
+	valueName string
+	byRow     bool // spans count rows, not lines
+	data      []byte
+	spans     []span
+	rows      rowBuffer // one for each span, with Options.Rows
+	report    Report
+	last      bool
+	err       error
 }
 
 // A span is a record: its key is data[start:mid], its byte value data[mid:end].
@@ -85,11 +90,12 @@ func Open(ctx context.Context, paths []string, stdin io.Reader, opts Options) (*
 
 // Args reads one key from each command-line argument, by the rules for a line:
 // spaces and line ends are trimmed from its end, and a blank one is dropped.
+// The columns of a typed key have commas or tabs between them.
 // With Raw or NUL it is kept whole; with Hex it is decoded. Encoding applies to
 // arguments that are not UTF-8. Columns and values do not apply.
 func Args(ctx context.Context, args []string, opts Options) (*Reader, error) {
 	args = slices.Clone(args)
-	opts.Value, opts.Values, opts.Fields = "", None, nil
+	opts.Key, opts.Value, opts.Values, opts.Fields = "", "", None, nil
 	return start(ctx, opts, -1, func(p *parser) error { return p.readArgs(args) })
 }
 
@@ -119,7 +125,18 @@ func start(ctx context.Context, opts Options, total int64, read func(*parser) er
 		Options: opts, encoding: enc, ctx: r.ctx,
 		full: r.full, free: r.free, consumed: &r.consumed, out: new(batch),
 	}
-	go func() { p.send(true, read(p)) }()
+	if err := p.prepare(); err != nil {
+		r.cancel()
+		return nil, err
+	}
+	go func() {
+		err := read(p)
+		if err == nil { // the input may have been empty
+			err = p.decide(Header{})
+			p.noteGuesses()
+		}
+		p.send(true, err)
+	}()
 	return r, nil
 }
 
@@ -212,13 +229,31 @@ func (r *Reader) Position() Place {
 // Where that depends on a header (see Options.Fields), it waits for the first record.
 func (r *Reader) Values() Values {
 	if r.values == "" {
-		if len(r.cur.spans) == 0 && !r.cur.last {
-			r.receive()
-		}
-		r.values = r.cur.values
+		r.values = r.first().values
 	}
 	return r.values
 }
+
+// Schema returns the types of the keys, with the names that the first file has for their
+// columns. It waits for the first record.
+func (r *Reader) Schema() keytype.Schema { return r.first().keys }
+
+// Declared reports whether Options.Key, or a file's metadata, gave the keys a type. It waits as Schema does.
+func (r *Reader) Declared() bool { return r.first().declared }
+
+// ValueName returns the name of the first value's column, or "". It waits as Schema does.
+func (r *Reader) ValueName() string { return r.first().valueName }
+
+// first returns the current batch, or waits for the first.
+func (r *Reader) first() *batch {
+	if len(r.cur.spans) == 0 && !r.cur.last {
+		r.receive()
+	}
+	return r.cur
+}
+
+// Row returns the row of the current record. It needs Options.Rows.
+func (r *Reader) Row() Row { return r.cur.rows.rows[r.next-1] }
 
 // Err returns what made Next return false: nil at the end of the input, an
 // *Error, or the context's error.

@@ -78,7 +78,11 @@ type Note struct {
 func (r Report) Warnings() []string {
 	var w []string
 	for _, n := range r.Notes {
-		w = append(w, n.String()+": "+n.Message)
+		if n.File == "" {
+			w = append(w, n.Message)
+		} else {
+			w = append(w, n.String()+": "+n.Message)
+		}
 	}
 	if r.Skipped > 0 {
 		w = append(w, "skipped "+count(r.Skipped, "bad row"))
@@ -106,6 +110,9 @@ func count(n int64, noun string) string {
 }
 
 func unprintable(r rune) bool { return r == utf8.RuneError || !strconv.IsPrint(r) }
+
+// Excerpt shortens text for Error.Text.
+func Excerpt(text []byte) string { return excerpt(text) }
 
 // excerpt shortens text for a message.
 func excerpt[T string | []byte](text T) string {

@@ -19,7 +19,10 @@ type scanner struct {
 	fills      int
 	line       int64 // line ends passed
 	lfOnly     bool  // CR is an ordinary byte
-	afterCR    bool  // an LF that comes next belongs to the last line end
+	raw        bool
+	comment    string // what starts a line that startRow passes over
+	escaping   escaping
+	afterCR    bool // an LF that comes next belongs to the last line end
 }
 
 func (s *scanner) unread() []byte { return s.buf[s.pos:s.end] }
@@ -125,7 +128,7 @@ func (s *scanner) skipLine() {
 // sampleSize is the most text that a guess looks at.
 const sampleSize = 4 * readSize
 
-// sample returns the text of the next n lines that are not blank, without
+// sample returns the text of the next n lines that are not blank or comments, without
 // consuming it. It stops, even within a line, at a fixed size.
 func (s *scanner) sample(n int) []byte { return s.sampleUpTo(n, sampleSize) }
 
@@ -135,7 +138,7 @@ func (s *scanner) sampleUpTo(n, most int) []byte {
 		text := s.unread()
 		text = text[:min(len(text), most)]
 		if i := indexLineEnd(text[searched:]); i >= 0 {
-			if len(trimEnd(text[lineStart:searched+i])) > 0 {
+			if line := text[lineStart : searched+i]; len(trimEnd(line)) > 0 && !s.isComment(line) {
 				n--
 			}
 			searched += i + 1

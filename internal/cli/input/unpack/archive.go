@@ -7,7 +7,9 @@ import (
 	"compress/bzip2"
 	"errors"
 	"io"
+	"io/fs"
 	"path"
+	"regexp"
 	"strings"
 
 	"github.com/gabriel-vasile/mimetype"
@@ -84,13 +86,35 @@ func openZip(f *File) (io.Reader, error) {
 	}), nil
 }
 
+var (
+	errSplitArchive = refuse("is one part of a split archive; join the parts first, as with `zip -s 0 FILE.zip --out whole.zip` or `7z x`")
+
+	partName = regexp.MustCompile(`\.(z\d\d|(zip|7z)\.\d\d\d)$`)
+)
+
+// isPart reports whether the file is part of a split archive. Only the first has a magic
+// number. The last has the name of a whole zip file, and the list of files at its end.
+func (f *File) isPart() bool {
+	if StartsWith(f.Reader, "PK\x07\x08") || partName.MatchString(f.Name) {
+		return true
+	}
+	if f.source == nil || path.Ext(f.Name) != ".zip" {
+		return false
+	}
+	tail := make([]byte, min(f.source.Size(), headSize))
+	n, _ := f.source.ReadAt(tail, f.source.Size()-int64(len(tail)))
+	at := bytes.LastIndex(tail[:n], []byte("PK\x05\x06"))
+	return at >= 0 && at+6 <= n && tail[at+4]|tail[at+5] != 0 // the number of this part
+}
+
 func onlyMember(archive *zip.Reader) (*zip.File, error) {
 	var files []*zip.File
 	for _, m := range archive.File {
 		if strings.HasPrefix(m.Name, "xl/workbook.") { // however far into the file
 			return nil, foreign("an Excel workbook (xlsx)", saveAsCSV)
 		}
-		if m.Mode().IsRegular() && !isClutter(m.Name) {
+		// What zip reads from its standard input, it stores with the mode of a pipe or a terminal.
+		if m.Mode()&(fs.ModeDir|fs.ModeSymlink) == 0 && !isClutter(m.Name) {
 			files = append(files, m)
 		}
 	}

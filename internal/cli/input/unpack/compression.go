@@ -10,6 +10,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/andybalholm/brotli"
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
@@ -37,7 +38,43 @@ var layers = []layer{
 	{"xz", []string{"\xfd7zXZ\x00"}, openXZ},
 	{"bzip2", bzip2Magics(), func(f *File) (io.Reader, error) { return bzip2.NewReader(f.Reader), nil }},
 	{"lz4", []string{lz4Magic, "\x02\x21\x4c\x18"}, openLZ4},
-	{"zip", []string{"PK\x03\x04", "PK\x05\x06"}, openZip},
+	{"zip", []string{"PK\x03\x04", "PK\x05\x06", "PK00PK\x03\x04"}, openZip},
+}
+
+// These two have no magic number.
+var (
+	lzmaLayer   = layer{name: "lzma", open: openLZMA}
+	brotliLayer = layer{name: "brotli", open: func(f *File) (io.Reader, error) { return brotli.NewReader(f.Reader), nil }}
+)
+
+// usualLZMA starts a file of the lzma program, unless it was told otherwise.
+const usualLZMA = "]\x00"
+
+func isLZMA(head []byte, named bool) bool {
+	return len(head) >= lzma.HeaderLen && (named || bytes.HasPrefix(head, []byte(usualLZMA))) && lzma.ValidHeader(head[:lzma.HeaderLen])
+}
+
+func isCutLZMA(head []byte) bool {
+	return len(head) < lzma.HeaderLen && bytes.HasPrefix(head, []byte(usualLZMA[:min(len(head), len(usualLZMA))]))
+}
+
+func openLZMA(f *File) (io.Reader, error) {
+	if head, _ := f.Peek(lzma.HeaderLen); binary.LittleEndian.Uint32(head[1:]) > maxWindow {
+		return nil, refuse("lzma dictionary is over the limit of %d MiB; pipe the file through `xz -dc`", maxWindow>>20)
+	}
+	return lzma.NewReader(f.Reader)
+}
+
+// isBrotli is for a file whose name ends in .br, as that of a list of Brazil's domains may too.
+func isBrotli(head []byte) bool {
+	if isWide(head) || len(head) == 0 {
+		return false
+	}
+	if countControls(head) > 0 {
+		return true
+	}
+	_, err := io.CopyN(io.Discard, brotli.NewReader(bytes.NewReader(head)), maxWindow)
+	return errors.Is(err, io.EOF)
 }
 
 func skippableMagics() (magics []string) {

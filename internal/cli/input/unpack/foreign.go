@@ -47,6 +47,9 @@ var ownMagics = []struct {
 	{0, "Obj\x01", "an Avro file", "export it as Parquet or JSON"},
 	{0, "ORC", "an ORC file", "export it as Parquet or CSV"},
 	{0, "PGDMP\x01", "a PostgreSQL dump", "export a table as CSV"},
+	{0, "\x1f\x9d", "packed by compress (.Z)", "pipe it through `gzip -dc`"},
+	{0, "\x89LZO\x00", "lzop data", unpackFirst},
+	{0, "\xff\x06\x00\x00sNaPpY", "snappy data", unpackFirst},
 	{8, "DUCK", "a DuckDB database", "export a table as Parquet or CSV"},
 }
 
@@ -73,16 +76,14 @@ func adviceFor(kind *mimetype.MIME) error {
 // checkContent tells Parquet, and refuses a file that is of another known binary kind.
 // Many magic numbers are letters that may start a key, so the bytes must be binary too.
 func (f *File) checkContent() error {
-	f.Parquet = StartsWith(f.Reader, parquetMagic) && (!f.opts.Raw || path.Ext(f.Name) == ".parquet")
+	named := path.Ext(f.Name) == ".parquet"
+	f.Parquet = named && StartsWith(f.Reader, "PAR1") || !f.opts.Raw && StartsWith(f.Reader, parquetMagic)
 	if f.Parquet || f.opts.Raw {
 		return nil
 	}
 	head, _ := f.head()
-	controls := 0
-	for _, c := range head {
-		if c < '\t' || '\r' < c && c < ' ' && c != '\x1b' {
-			controls++
-		}
+	if bytes.HasPrefix(head, []byte("version https://git-lfs.github.com/spec/")) && bytes.Contains(head, []byte("\noid sha256:")) {
+		return foreign("a Git LFS pointer", "fetch the file that it stands for with `git lfs pull`")
 	}
 	// An index has its version after its magic number, where a NUL-separated file has a key.
 	if rest, ok := bytes.CutPrefix(head, []byte(indexMagic)); ok && len(rest) > 1 && rest[0] < '\t' && rest[1] == 0 {
@@ -92,8 +93,7 @@ func (f *File) checkContent() error {
 		return refuse("is a filter, not a file of keys; it cannot give its keys back")
 	}
 	isPDF := bytes.HasPrefix(head, []byte("%PDF-")) && bytes.Contains(head, []byte(" obj"))
-	isWide := bytes.HasPrefix(head, []byte("\xff\xfe")) || bytes.HasPrefix(head, []byte("\xfe\xff")) || bytes.HasPrefix(head, []byte("\x00\x00\xfe\xff"))
-	if !isPDF && 50*controls <= len(head) || isWide || f.opts.Binary {
+	if !isPDF && 50*countControls(head) <= len(head) || isWide(head) || f.opts.Binary {
 		return nil
 	}
 	for _, m := range ownMagics {
@@ -102,6 +102,21 @@ func (f *File) checkContent() error {
 		}
 	}
 	return adviceFor(mimetype.Detect(head))
+}
+
+// countControls counts the bytes that text does not have.
+func countControls(head []byte) (n int) {
+	for _, c := range head {
+		if c < '\t' || '\r' < c && c < ' ' && c != '\x1b' {
+			n++
+		}
+	}
+	return n
+}
+
+// isWide reports whether head has the byte-order mark of UTF-16 or UTF-32.
+func isWide(head []byte) bool {
+	return bytes.HasPrefix(head, []byte("\xff\xfe")) || bytes.HasPrefix(head, []byte("\xfe\xff")) || bytes.HasPrefix(head, []byte("\x00\x00\xfe\xff"))
 }
 
 // Markup names the kind of document that text starts as, such as "HTML", or returns "".

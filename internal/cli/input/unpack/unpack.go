@@ -72,6 +72,8 @@ func (f *File) peel() error {
 		switch {
 		case err != nil:
 			return err
+		case layer == nil && !f.opts.Raw && f.isPart():
+			return errSplitArchive
 		case layer == nil:
 			for named { // the name promised a layer that is not there, as after a download
 				f.Name = inner
@@ -107,13 +109,18 @@ func (f *File) identify(expected bool) (*layer, error) {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	if isTar(head) {
+	switch ext := path.Ext(f.Name); {
+	case isTar(head):
 		return &tarLayer, nil
+	case isLZMA(head, ext == ".lzma"):
+		return &lzmaLayer, nil
+	case ext == ".br" && !f.opts.Binary && isBrotli(head):
+		return &brotliLayer, nil
 	}
 	cutShort := func(l layer) bool {
 		return slices.ContainsFunc(l.magics, func(magic string) bool { return strings.HasPrefix(magic, string(head)) })
 	}
-	if expected && err != nil && slices.ContainsFunc(layers, cutShort) {
+	if expected && err != nil && path.Ext(f.Name) != ".br" && (slices.ContainsFunc(layers, cutShort) || isCutLZMA(head)) {
 		return nil, errors.New("compressed data is truncated")
 	}
 	return nil, nil
@@ -144,7 +151,7 @@ func StartsWith(in *bufio.Reader, prefix string) bool {
 // cutExt returns name without the extension of a compressor or archive.
 func cutExt(name string) (rest string, found bool) {
 	switch ext := path.Ext(name); ext {
-	case ".gz", ".gzip", ".zst", ".zstd", ".xz", ".bz2", ".lz4", ".zip", ".tar":
+	case ".gz", ".gzip", ".zst", ".zstd", ".xz", ".bz2", ".lz4", ".lzma", ".br", ".zip", ".tar":
 		return strings.TrimSuffix(name, ext), true
 	case ".tgz", ".tzst", ".txz", ".tbz", ".tbz2":
 		return strings.TrimSuffix(name, ext) + ".tar", true

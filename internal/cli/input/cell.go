@@ -1,0 +1,61 @@
+package input
+
+// CellKind is what a file says of a cell, besides its text.
+type CellKind uint8
+
+// The kinds of cell.
+const (
+	Plain   CellKind = iota // of a line or a table, which do not say what it is
+	String                  // a string of JSON; a string, time or UUID of Parquet; "" in a table
+	Literal                 // a number or boolean of JSON or Parquet; an object or array of JSON
+	Binary                  // bytes of Parquet that are not marked as text
+	Null                    // also \N, and a member that a JSON record lacks
+
+	wholeKey // the bytes of a key, whatever its types
+)
+
+// Cell is a column of a row.
+type Cell struct {
+	Text []byte
+	Kind CellKind
+}
+
+// Row is all of the row that a record came from. See Options.Rows.
+type Row struct {
+	// Names are those of the columns, or nil if there is no header. Rows with the same names
+	// mostly share the slice. A row of a table may have more or fewer cells than names.
+	Names []string
+	// Cells are valid until the next call of Next.
+	Cells []Cell
+	// Format is that of the row's file.
+	Format Format
+	// Separator is that of CSV or TSV, and otherwise 0.
+	Separator byte
+	// NoKey says that the key's cell is empty or null, or was skipped as bad, so that the record has no key.
+	NoKey bool
+}
+
+// rowBuffer holds the rows of a batch.
+type rowBuffer struct {
+	rows  []Row
+	cells []Cell
+	text  []byte
+}
+
+// add copies a row. When a slice grows, earlier rows keep its old array.
+func (b *rowBuffer) add(r Row) {
+	first := len(b.cells)
+	for _, c := range r.Cells {
+		b.text = append(b.text, c.Text...)
+		b.cells = append(b.cells, Cell{b.text[len(b.text)-len(c.Text) : len(b.text) : len(b.text)], c.Kind})
+	}
+	r.Cells = b.cells[first:len(b.cells):len(b.cells)]
+	b.rows = append(b.rows, r)
+}
+
+func (b *rowBuffer) reset() {
+	if cap(b.text) > 8*readSize {
+		*b = rowBuffer{}
+	}
+	b.rows, b.cells, b.text = b.rows[:0], b.cells[:0], b.text[:0]
+}
