@@ -3,6 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
 )
 
@@ -77,7 +78,7 @@ func (a *app) build(files []string, f buildFlags) error {
 		return err
 	}
 	defer r.Close()
-	l, err := a.newLoader(f.load, schemaOf(r), f.shape.options()...)
+	l, err := a.newLoader(f.load, anyindex.Schema{Values: kindOf(r.Values())}, f.shape.options()...)
 	if err != nil {
 		return err
 	}

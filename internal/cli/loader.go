@@ -86,7 +86,7 @@ func (a *app) newLoader(f loadFlags, schema anyindex.Schema, opts ...hot.Option)
 	return l, nil
 }
 
-// schemaOf returns what r reads. Records have no fields yet.
+// schemaOf returns what r has read. Records have no fields yet.
 func schemaOf(r *input.Reader) anyindex.Schema {
 	s := anyindex.Schema{Keys: r.Schema(), Values: kindOf(r.Values())}
 	switch values := r.Values(); values {
@@ -104,6 +104,7 @@ func (l *loader) read(r *input.Reader) error {
 	if err := l.readAll(r, l.add); err != nil {
 		return err
 	}
+	l.schema = schemaOf(r)
 	var columns string
 	if l.fields != nil {
 		s, warnings, err := l.fields.Schema()
@@ -204,7 +205,7 @@ func (a *app) readBatch(open opener, args []string, opts input.Options, f loadFl
 		return nil, read, err
 	}
 	defer r.Close()
-	l, err := a.newLoader(f, schemaOf(r), hot.WithCodec(hot.Plain))
+	l, err := a.newLoader(f, anyindex.Schema{Values: kindOf(r.Values())}, hot.WithCodec(hot.Plain))
 	if err != nil {
 		return nil, read, err
 	}

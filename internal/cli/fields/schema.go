@@ -8,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hotpack-go/hotpack/internal/cli/input"
 	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
 
@@ -224,38 +223,4 @@ func (s *Schema) AppendText(dst, rec []byte, separator byte) []byte {
 		dst = append(c.AppendText(dst, cells.next(c)), separator)
 	}
 	return dst[:len(dst)-1]
-}
-
-// AppendJSON appends a cell as a JSON value. An empty one is null. Times, arrays of bytes, NaN
-// and the infinities are strings.
-func (c *Column) AppendJSON(dst []byte, cell Cell) []byte {
-	switch {
-	case cell.Empty:
-		return append(dst, "null"...)
-	case c.Class == record.String:
-		return input.AppendJSONString(dst, cell.Bytes)
-	case c.Time != nil, c.Class == record.Bytes, c.Class == record.Float && !isFinite(floatOf(cell.Bytes)):
-		return append(c.AppendText(append(dst, '"'), cell), '"')
-	}
-	return c.AppendText(dst, cell)
-}
-
-// JSON returns a function that appends records as JSON objects, or as plain values if the schema is a scalar.
-func (s *Schema) JSON() func(dst, rec []byte) []byte {
-	before, end := make([]string, len(s.Columns)), ""
-	if !s.IsScalar() {
-		for i, c := range s.Columns {
-			name, _ := json.Marshal(c.Name) // any string has an encoding
-			before[i] = "," + string(name) + ":"
-		}
-		before[0], end = "{"+before[0][1:], "}"
-	}
-	return func(dst, rec []byte) []byte {
-		cells := s.cursor(rec)
-		for i := range s.Columns {
-			c := &s.Columns[i]
-			dst = c.AppendJSON(append(dst, before[i]...), cells.next(c))
-		}
-		return append(dst, end...)
-	}
 }

@@ -65,20 +65,6 @@ func appendField(dst []byte, class record.Class, b []byte) []byte {
 	}
 }
 
-// AppendText is Schema.AppendText for a shape without metadata.
-func AppendText(dst []byte, shape *record.Shape, rec []byte, separator byte) []byte {
-	for f, b := range shape.All(rec) {
-		dst = append(appendField(dst, f.Class, b), separator)
-	}
-	return dst[:len(dst)-1]
-}
-
-// JSON is Schema.JSON for a shape without metadata.
-func JSON(shape *record.Shape) func(dst, rec []byte) []byte {
-	s, _ := NewSchema(shape, "") // only metadata can be at fault
-	return s.JSON()
-}
-
 // parseWhole reads an integer by the rules of input.ParseUint, but with a sign. Zero is not negative.
 func parseWhole(text []byte) (size uint64, negative bool, err error) {
 	digits, negative := bytes.CutPrefix(text, []byte("-"))
