@@ -64,6 +64,8 @@ type index[V any] struct {
 	schema Schema
 	keys   [][]byte // for GetBatch and PutBatch
 	values []V
+
+	stopWatching func() // nil unless the index is a mapped file
 }
 
 func (ix *index[V]) Values() Kind { return ix.kind }
@@ -71,7 +73,12 @@ func (ix *index[V]) Values() Kind { return ix.kind }
 func (ix *index[V]) Schema() Schema { return ix.schema }
 
 // Close drops the error, since giving memory back can lose no data.
-func (ix *index[V]) Close() { _ = ix.Index.Close() }
+func (ix *index[V]) Close() {
+	if ix.stopWatching != nil {
+		ix.stopWatching()
+	}
+	_ = ix.Index.Close()
+}
 
 func (ix *index[V]) GetBatch(records []Record, found []bool) {
 	ix.keys = ix.keys[:0]

@@ -94,14 +94,17 @@ func (a adapter[V]) open(path string, opts []hot.Option) (Index, error) {
 	if path == Stdio {
 		return a.wrap(fromStdin(func(data []byte) (*hot.Index[V], error) { return hot.OpenBytes[V](data, opts...) }))
 	}
-	watch(path)
+	stop := watch(path)
 	ix, err := hot.Open[V](path, opts...)
 	if err != nil {
+		stop()
 		return nil, err
 	}
 	wrapped, err := a.wrap(ix, nil)
 	if err != nil {
-		err = fmt.Errorf("%s: %w", path, err)
+		stop()
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return wrapped, err
+	wrapped.(*index[V]).stopWatching = stop
+	return wrapped, nil
 }

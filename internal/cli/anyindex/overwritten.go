@@ -5,53 +5,62 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"sync"
 )
 
-// A watchedFile is a mapped index as it was when it was opened.
+// A watchedFile is a mapped index as it was when it was opened. It is held open, since after a
+// rename its path names another file, and its inode's number may go to a third.
 type watchedFile struct {
-	path        string
-	info        os.FileInfo
-	trailer     [16]byte // it holds the file's checksums
-	overwritten bool     // once set, it stays
+	file    *os.File
+	info    os.FileInfo
+	trailer [16]byte // it holds the file's checksums
 }
+
+// maxWatched keeps a merge of thousands of indexes from running out of descriptors.
+const maxWatched = 128
 
 var watched struct {
 	sync.Mutex
 	files []*watchedFile
+	err   error // once set, it stays
 }
 
-func watch(path string) {
-	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() || runtime.GOOS == "windows" { // there Open makes a copy
-		return
-	}
-	f := &watchedFile{path: path, info: info}
-	f.trailer = f.readTrailer()
+// watch has CheckFiles look at the file at path, until stop does so for the last time.
+func watch(path string) (stop func()) {
 	watched.Lock()
 	defer watched.Unlock()
-	watched.files = append(watched.files, f)
+	if len(watched.files) == maxWatched || runtime.GOOS == "windows" { // there Open makes a copy
+		return func() {}
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return func() {}
+	}
+	f := &watchedFile{file: file}
+	if f.info, err = file.Stat(); err == nil && f.info.Mode().IsRegular() {
+		f.trailer = f.readTrailer()
+		watched.files = append(watched.files, f)
+	}
+	return func() {
+		_ = CheckFiles() // the error stays, for the next call
+		watched.Lock()
+		defer watched.Unlock()
+		watched.files = slices.DeleteFunc(watched.files, func(other *watchedFile) bool { return other == f })
+		_ = file.Close() // nothing was written
+	}
 }
 
-// readTrailer returns what is now where the trailer was, or zeros.
+// readTrailer returns what is now where the trailer was.
 func (f *watchedFile) readTrailer() (trailer [16]byte) {
-	file, err := os.Open(f.path)
-	if err != nil {
-		return f.trailer // nothing is known against it
-	}
-	defer func() { _ = file.Close() }() // nothing was written
-	if info, err := file.Stat(); err != nil || !os.SameFile(info, f.info) {
-		return f.trailer
-	}
-	_, _ = file.ReadAt(trailer[:], f.info.Size()-int64(len(trailer))) // a short read leaves zeros
+	_, _ = f.file.ReadAt(trailer[:], f.info.Size()-int64(len(trailer))) // a short read leaves zeros
 	return trailer
 }
 
-// written reports whether the file has been written to, or just touched. One that was replaced
-// by a rename has not: its mapping stays as it was.
+// written reports whether the file has been written to, or just touched.
 func (f *watchedFile) written() bool {
-	now, err := os.Stat(f.path)
-	return err == nil && os.SameFile(now, f.info) && (now.Size() != f.info.Size() || !now.ModTime().Equal(f.info.ModTime()))
+	now, err := f.file.Stat()
+	return err == nil && (now.Size() != f.info.Size() || !now.ModTime().Equal(f.info.ModTime()))
 }
 
 // CheckFiles returns an error if an index that was opened has been overwritten in place. What
@@ -66,11 +75,11 @@ func checkFiles(panicked bool) error {
 	watched.Lock()
 	defer watched.Unlock()
 	for _, f := range watched.files {
-		if f.overwritten = f.overwritten || f.written() && (panicked || f.readTrailer() != f.trailer); f.overwritten {
-			return fmt.Errorf("%s was overwritten while it was open; replace an index with mv, not with cp or >", f.path)
+		if watched.err == nil && f.written() && (panicked || f.readTrailer() != f.trailer) {
+			watched.err = fmt.Errorf("%s was overwritten while it was open; replace an index with mv, not with cp or >", f.file.Name())
 		}
 	}
-	return nil
+	return watched.err
 }
 
 // Has is also called on the goroutine that reads the input, where no command could recover. If
