@@ -1,13 +1,17 @@
 package cli
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
+	"github.com/hotpack-go/hotpack/internal/cli/output"
+	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
 
 type diffFlags struct {
@@ -27,8 +31,9 @@ and then the key and its value as scan prints them.
   +   only NEW has it
   ~   both have it, with different values; the value is NEW's
 
-The indexes must have the same types of key and of value. Their settings do not
-matter. The exit code is 1 if any key differs.`,
+The indexes must have the same types of key and the same kind of values. Records
+whose fields have the same names but other types are compared by their text.
+Settings do not matter. The exit code is 1 if any key differs.`,
 		Example: `  hotpack diff monday.hot tuesday.hot
   hotpack diff prices.hot updated.hot --both
   hotpack diff old.hot new.hot | grep -v '^-' | cut -f2- | hotpack put copy.hot`,
@@ -56,16 +61,28 @@ func (a *app) diff(oldPath, newPath string, f diffFlags) error {
 		return err
 	}
 	defer newer.Close()
-	was, is := older.Schema(), newer.Schema()
-	if err := cmp.Or(anyindex.CheckKeys(oldPath, was, newPath, is), anyindex.CheckValues(oldPath, was, newPath, is)); err != nil {
+	was, is := &output.Table{Schema: older.Schema()}, &output.Table{Schema: newer.Schema()}
+	if err := anyindex.CheckKeys(oldPath, was.Schema, newPath, is.Schema); err != nil {
 		return err
 	}
-	p, differs := a.newPrinter(printFlags{output: f.format}, is), false
+	diff := older.Diff
+	if err := anyindex.CheckValues(oldPath, was.Schema, newPath, is.Schema); err != nil {
+		if was.Fields == nil || is.Fields == nil || !slices.EqualFunc(was.ValueNames(), is.ValueNames(), record.SameName) {
+			return err
+		}
+		diff = func(newer anyindex.Index, use func(anyindex.Change) error) error {
+			return anyindex.DiffFunc(older, newer, sameText(was, is), use)
+		}
+	}
+	p, differs := a.newPrinter(printFlags{output: f.format}, is.Schema), false
 	line := func(sign byte, rec anyindex.Record) error {
+		if p.table.Schema = is.Schema; sign == '-' {
+			p.table.Schema = was.Schema
+		}
 		p.buf = append(p.buf, sign, '\t')
 		return p.print(rec)
 	}
-	err = older.Diff(newer, func(c anyindex.Change) error {
+	err = diff(newer, func(c anyindex.Change) error {
 		switch differs = true; {
 		case !c.Has:
 			return line('-', c.Old)
@@ -81,4 +98,14 @@ func (a *app) diff(oldPath, newPath string, f diffFlags) error {
 		return errAbsent
 	}
 	return err
+}
+
+// sameText compares records cell by cell. A column's type is inferred from all of its cells, so
+// one empty cell or fraction gives today's export other types than yesterday's.
+func sameText(was, is *output.Table) func(a, b anyindex.Record) bool {
+	var x, y []output.Cell
+	return func(a, b anyindex.Record) bool {
+		x, y = was.AppendValue(x[:0], a), is.AppendValue(y[:0], b)
+		return slices.EqualFunc(x, y, func(c, d output.Cell) bool { return bytes.Equal(c.Text, d.Text) })
+	}
 }

@@ -1,6 +1,7 @@
 package anyindex
 
 import (
+	"bytes"
 	"errors"
 
 	"github.com/hotpack-go/hotpack/hot"
@@ -30,6 +31,31 @@ func (ix *index[V]) Diff(newer Index, use func(Change) error) error {
 		if err := use(Change{Old: ix.record(key, c.Old), New: ix.record(key, c.New), Had: c.Had, Has: c.Has}); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// DiffFunc is Index.Diff for indexes whose values are of different kinds, and are compared by equal.
+func DiffFunc(older, newer Index, equal func(was, is Record) bool, use func(Change) error) error {
+	a, b := older.Cursor(), newer.Cursor()
+	for moreA, moreB := a.First(), b.First(); moreA || moreB; {
+		c := Change{Had: moreA, Has: moreB}
+		if moreA && moreB {
+			order := bytes.Compare(a.Key(), b.Key())
+			c.Had, c.Has = order <= 0, order >= 0
+		}
+		if c.Had {
+			c.Old = a.Record()
+		}
+		if c.Has {
+			c.New = b.Record()
+		}
+		if c.Had != c.Has || !equal(c.Old, c.New) {
+			if err := use(c); err != nil {
+				return err
+			}
+		}
+		moreA, moreB = moreA && (!c.Had || a.Next()), moreB && (!c.Has || b.Next())
 	}
 	return nil
 }
