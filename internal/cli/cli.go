@@ -76,7 +76,8 @@ and 2 on any error.`,
 	root.Flags().Bool("version", false, "print the version")
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(
-		a.buildCommand(), a.getCommand(), a.scanCommand(), a.searchCommand(), a.prefixesCommand(), a.rankCommand(), a.diffCommand(),
+		a.buildCommand(), a.getCommand(), a.scanCommand(), a.searchCommand(), a.prefixesCommand(), a.rankCommand(),
+		a.joinCommand(), a.diffCommand(),
 		a.putCommand(), a.deleteCommand(), a.mergeCommand(), a.surfCommand(), a.statsCommand(), a.verifyCommand(), a.benchCommand(),
 	)
 	for _, cmd := range root.Commands() {

@@ -30,43 +30,48 @@ func (a *app) queryPrinter(f queryFlags, s anyindex.Schema) *printer {
 	return a.newPrinter(flags, s)
 }
 
-// answer passes the keys asked for to lookUp in batches, which it may change. It flushes p
-// whenever it has to wait for keys, so that another program can converse with it.
+// answer passes the keys asked for to lookUp in batches, which it may change.
 func (a *app) answer(keys []string, opts input.Options, p *printer, lookUp func([]input.Record) (missed int, err error)) error {
-	const maxKeys, maxBytes = 256, 1 << 20
+	opts.Schema = p.table.Keys
 	r, err := a.openKeys(keys, opts)
 	if err != nil {
 		return err
 	}
 	defer r.Close()
-	var batch []input.Record
-	var text []byte
 	missed := 0
-	for r.Next() {
-		start := len(text)
-		text = append(text, r.Record().Key...) // if text moves, earlier keys keep the old copy
-		batch = append(batch, input.Record{Key: text[start:]})
-		idle := !r.Ready()
-		if !idle && len(batch) < maxKeys && len(text) < maxBytes {
-			continue
-		}
+	err = inBatches(r, p.flush, func(batch []input.Record, _ []input.Row) error {
 		n, err := lookUp(batch)
-		if err == nil && idle {
-			err = p.flush()
-		}
-		if err != nil {
-			return err
-		}
-		missed, batch, text = missed+n, batch[:0], text[:0]
-	}
-	n, err := lookUp(batch)
+		missed += n
+		return err
+	})
 	if err := cmp.Or(err, p.close()); err != nil {
 		return err
 	}
 	a.warn(r.Report().Warnings()...)
 	// An argument that was dropped as blank was still asked for.
-	if r.Err() == nil && (missed+n > 0 || r.Report().Records < int64(len(keys))) {
+	if r.Err() == nil && (missed > 0 || r.Report().Records < int64(len(keys))) {
 		return errAbsent
 	}
 	return r.Err()
+}
+
+// inBatches passes the records of r, and their rows if it has those, to use, which may change
+// the records. It calls flush whenever it has to wait for more, so that another program can
+// converse with the command. The caller must check r.Err.
+func inBatches(r *input.Reader, flush func() error, use func([]input.Record, []input.Row) error) error {
+	const most = 256
+	var records []input.Record
+	for {
+		var rows []input.Row
+		if records, rows = r.NextBatch(records[:0], most); len(records) == 0 {
+			return nil
+		}
+		err := use(records, rows)
+		if err == nil && !r.Ready() {
+			err = flush()
+		}
+		if err != nil {
+			return err
+		}
+	}
 }

@@ -71,6 +71,8 @@ func (p *parser) resolveMembers(l memberList, keys []choice) (chosen []string, m
 	for i, c := range choices {
 		n, numbered := columnNumber(c.column)
 		switch {
+		case c.role == "key" && c.column != "" && !numbered && !l.has(c.column) && l.has("key."+c.column): // as scan prints jsonl
+			chosen[i] = "key." + c.column
 		case c.column != "" && (!numbered || slices.Contains(l.names, c.column)):
 			chosen[i] = c.column
 		case numbered && n <= len(l.names):

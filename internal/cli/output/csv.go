@@ -54,22 +54,27 @@ func (w *CSV) AppendRow(dst []byte, cells []Cell) []byte {
 	return append(dst, '\n')
 }
 
-// special has the bytes that need quotes in any table, and those that a reader which guesses
-// might take for the separator.
-var special = [256]uint8{'"': anywhere, '\n': anywhere, '\r': anywhere, '\t': anywhere, ',': guessable, ';': guessable, '|': guessable}
+// special has the bytes that need quotes, and those that a reader which guesses might take for the separator.
+var special = [256]uint8{'\n': always, '\r': always, '\t': always, '"': withQuotes, ',': withGuess, ';': withGuess, '|': withGuess}
 
 const (
-	anywhere = 1 << iota
-	guessable
+	always = 1 << iota
+	withQuotes
+	withGuess
 )
 
 const byteOrderMark = "\uFEFF"
 
 func (w *CSV) needsQuotes(text []byte) bool {
-	if len(text) == 0 || text[0] == ' ' || text[0] == '#' || text[len(text)-1] == ' ' || bytes.HasPrefix(text, []byte(byteOrderMark)) {
+	mask := always | withQuotes | special[w.Separator]
+	switch {
+	case w.Separator == '\t': // most readers of TSV know no quotes, so it gets the fewest
+		if mask = always; len(text) > 0 && text[0] == '"' {
+			return true
+		}
+	case len(text) == 0 || text[0] == ' ' || text[0] == '#' || text[len(text)-1] == ' ' || bytes.HasPrefix(text, []byte(byteOrderMark)):
 		return true
 	}
-	mask := anywhere | special[w.Separator]
 	for _, b := range text {
 		if special[b]&mask != 0 || b == w.Separator {
 			return true
