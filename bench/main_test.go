@@ -51,6 +51,7 @@ func TestSubcommands(t *testing.T) {
 		"layouts":               "| `paths` | lol |",
 		"options -leaf 128":     "| `WithLeafSize(128)` |",
 		"wordlists -words 2,20": "| `paths` | `Shell` | 20 |",
+		"summaries":             "| `paths` | `Refresh` after ten writes",
 		"records":               "| google/btree |",
 		"threads":               "| `paths` | lookup |",
 		"churn":                 "| after deleting a random 90% | 300 |",

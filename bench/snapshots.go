@@ -147,7 +147,7 @@ func (r *snapshotRun) rank() error {
 				}
 			}))
 			before := r.ix.Stats()
-			first = append(first, timeEach(1, func() { s.Rank(hits.at(0)) }))
+			first = append(first, timeEach(1, func() { s.At(s.Len() / 2) }))
 			after := r.ix.Stats()
 			counts = after.Bytes - after.FreeBytes - (before.Bytes - before.FreeBytes)
 			ranks := make([]int, hits.len())
@@ -170,7 +170,7 @@ func (r *snapshotRun) rank() error {
 			return err
 		}
 	}
-	r.report("The first `Rank`, ms (against a full scan)", figure(median(first)/1e6)+fmt.Sprintf(" (%.3f×)", median(first)/median(scan)))
+	r.report("The first `At`, which counts every leaf, ms (against a full scan)", figure(median(first)/1e6)+fmt.Sprintf(" (%.3f×)", median(first)/median(scan)))
 	r.report("A later `Rank`, ns (against `Get`)", against(median(rank), median(get)))
 	r.report("`At`, ns (against `Get`)", against(median(at), median(get)))
 	r.report("The counts, bytes per key", fmt.Sprintf("%.3f", perKey(counts, r.ix.Len())))

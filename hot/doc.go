@@ -20,6 +20,8 @@
 //   - A scan yields keys in strict order, and once each key that is present throughout. The
 //     loop's body may write to the index. For one unchanging state, scan a [Snapshot].
 //   - [Index.Search] finds keys by a pattern. [Union], [Intersect] and [Subtract] combine scans.
+//   - [Summarize] gives the sum and the heaviest keys of a range without a scan, and [Diff] what
+//     changed between two snapshots.
 //   - The memory lies outside the Go heap, so GOMEMLIMIT does not count it. Bound it with
 //     [WithBudget], and give it back with Close.
 //   - Changes last only in memory until Save or WriteTo, unless the index is from [OpenDir], which

@@ -54,7 +54,7 @@ func TestCountsAreSmallAndMadeOnUse(t *testing.T) {
 	ix := trustBuild(t, keys, trustNone, hot.WithCodec(hot.FSST))
 	s := snapshotOf(t, ix)
 	before := ix.Stats().SnapshotBytes
-	s.Rank(keys[0])
+	s.Rank(keys[len(keys)/2])
 	if counts := ix.Stats().SnapshotBytes - before; before > 1024 || counts == 0 || float64(counts) > 0.15*float64(len(keys)) {
 		t.Errorf("a snapshot of %d keys took %d bytes, and its counts %d", len(keys), before, counts)
 	}

@@ -1,7 +1,6 @@
 package hot
 
 import (
-	"bytes"
 	"context"
 	"io"
 	"runtime"
@@ -37,11 +36,14 @@ func (s *Snapshot[V]) core() *store.Snapshot { return s.index.handle.made().snap
 
 // Rank returns how many keys are less than key, which need not be present.
 //
-// The first Rank, At or Count of a snapshot reads the head of every leaf, and keeps about a tenth
-// of a byte for each key. If the budget has no room for that, each call reads them again.
+// Rank, At and Count read the heads of leaves. Once they need many, they count all, and keep about a
+// tenth of a byte for each key; if the budget has no room for that, each call counts again. A snapshot
+// inherits what is still true of those counts from one that is open when it is taken.
 func (s *Snapshot[V]) Rank(key []byte) int {
-	defer runtime.KeepAlive(s.index.handle)
-	return s.core().Rank(key)
+	if key == nil {
+		key = []byte{} // nil would be no bound
+	}
+	return s.Count(nil, key)
 }
 
 // At returns new copies of the key that has rank keys before it, and of its value. It reports false
@@ -54,17 +56,8 @@ func (s *Snapshot[V]) At(rank int) (key []byte, v V, ok bool) {
 
 // Count returns how many keys Range(from, to) would yield, without reading them.
 func (s *Snapshot[V]) Count(from, to []byte) int {
-	end := s.Len()
-	if to != nil {
-		if bytes.Compare(from, to) >= 0 {
-			return 0
-		}
-		end = s.Rank(to)
-	}
-	if len(from) == 0 {
-		return end
-	}
-	return end - s.Rank(from)
+	defer runtime.KeepAlive(s.index.handle)
+	return s.core().Count(from, to)
 }
 
 // Save is Index.Save for the snapshot.

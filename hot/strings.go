@@ -71,9 +71,13 @@ func (s *StringIndex[V]) GetBatch(keys []string, values []V, found []bool) {
 func (s *StringIndex[V]) Len() int { return s.index.Len() }
 
 func (s *StringIndex[V]) owned(scan iter.Seq2[[]byte, V]) iter.Seq2[string, V] {
-	values := &s.index.values
+	return s.index.values.owned(scan)
+}
+
+// owned returns a scan that yields copies.
+func (c *valueCodec[V]) owned(scan iter.Seq2[[]byte, V]) iter.Seq2[string, V] {
 	return func(yield func(string, V) bool) {
-		scan(func(key []byte, v V) bool { return yield(string(key), values.clone(v)) })
+		scan(func(key []byte, v V) bool { return yield(string(key), c.clone(v)) })
 	}
 }
 

@@ -134,25 +134,16 @@ func window(records iter.Seq[anyindex.Record], offset, limit int) iter.Seq[anyin
 	}
 }
 
-// Ranks visit every leaf once. Stepping is quicker for up to one key in stepShare.
-const stepShare = 64
-
 func countKeys(ix anyindex.Index, from, to []byte) (int, error) {
-	if len(from) == 0 && to == nil {
-		return ix.Len(), nil
+	ranks, err := ix.Ranks()
+	if err != nil {
+		return 0, err
 	}
-	n, most := 0, ix.Len()/stepShare
-	for range ix.Range(from, to, false) {
-		if n++; n > most {
-			ranks, err := ix.Ranks()
-			if err != nil {
-				return 0, err
-			}
-			return ranks.Count(from, to), nil
-		}
-	}
-	return n, nil
+	return ranks.Count(from, to), nil
 }
+
+// Finding the key of a rank visits every leaf once. Stepping is quicker for up to one key in stepShare.
+const stepShare = 64
 
 // rangeFrom returns the records of a range, but for the first offset of them.
 func rangeFrom(ix anyindex.Index, from, to []byte, reverse bool, offset int) (iter.Seq[anyindex.Record], error) {

@@ -2,8 +2,8 @@ package anyindex
 
 import "github.com/hotpack-go/hotpack/hot"
 
-// Ranks numbers the keys that an index had at one instant, from 0. The first call counts the
-// keys of every leaf, without decoding them. It is closed with its index.
+// Ranks numbers the keys that an index had at one instant, from 0. It counts the keys
+// of leaves without decoding them. It is closed with its index.
 type Ranks interface {
 	// Rank returns how many keys are less than key.
 	Rank(key []byte) int

@@ -44,11 +44,12 @@ type View struct {
 // Index is safe for concurrent use.
 type Index struct {
 	View
-	memory  memory.Owner
-	config  Config // for Compact
-	tables  tableAccount
-	trainer trainer
-	saving  chan struct{} // a lock
+	memory    memory.Owner
+	config    Config // for Compact
+	tables    tableAccount
+	trainer   trainer
+	summaries summaryAccount
+	saving    chan struct{} // a lock
 
 	dir      *wal.Dir    // nil unless the writes are logged
 	shrunk   atomic.Bool // by new tables, since the last checkpoint began

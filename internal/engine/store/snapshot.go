@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"sync"
 	"sync/atomic"
 	"unsafe"
 
@@ -10,7 +9,6 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/pack"
-	"github.com/hotpack-go/hotpack/internal/engine/trie"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -21,13 +19,16 @@ type Snapshot struct {
 	frozen generation
 	users  atomic.Int32 // one until Close, and one for each long read
 
-	counting sync.Mutex
-	counts   atomic.Pointer[trie.Counts]
+	summary snapshotSummary
 }
 
 // Snapshot returns a snapshot that must be closed.
 func (ix *Index) Snapshot() (*Snapshot, error) {
-	return ix.snapshot(func(space *memory.Space) error { return space.Admits(int64(unsafe.Sizeof(Snapshot{}))) })
+	s, err := ix.snapshot(func(space *memory.Space) error { return space.Admits(int64(unsafe.Sizeof(Snapshot{}))) })
+	if err == nil {
+		ix.summaries.inherit(s) // now, since the snapshot before may be closed before s counts
+	}
+	return s, err
 }
 
 // snapshot is Snapshot if first, which runs at that same instant, is nil or succeeds.
@@ -77,10 +78,10 @@ func (s *Snapshot) retain() bool {
 
 func (s *Snapshot) release() {
 	if s.users.Add(-1) == 0 {
+		s.index.summaries.drop(s)
 		s.frozen.version.Close()
 		s.index.tables.release(s.frozen.tables.Load())
 		s.frozen.metadata.Load().release(s.owner)
-		s.counts.Store(nil)
 	}
 }
 

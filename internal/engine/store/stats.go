@@ -23,7 +23,7 @@ func (ix *Index) Stats() Stats {
 	tables := g.tables.Load()
 	own, others := ix.tables.sizes(tables)
 	if s.Tables, s.Overhead = own, s.Overhead+others; s.Versions > 0 {
-		s.VersionBytes += others
+		s.VersionBytes += others + ix.summaries.bytes.Load()
 	}
 	s.Bytes = s.Total() + s.Tables
 	if s.Codec == codec.Auto {

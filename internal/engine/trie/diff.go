@@ -35,7 +35,7 @@ func (d *Diff) Next(side int) relptr.Ptr {
 		case own == other:
 			d.pop(0)
 			d.pop(1)
-		case d.trees[1-side].height(other) > d.trees[side].height(own): // it may hold own
+		case d.trees[1-side].HeightOf(other) > d.trees[side].HeightOf(own): // it may hold own
 			d.open(1 - side)
 		case own.IsLeaf():
 			return d.pop(side)

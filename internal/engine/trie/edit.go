@@ -64,7 +64,7 @@ func (w *Writer) Replace(p relptr.Ptr) error { return w.publish(len(w.path), p) 
 // Split puts two leaves, parted at bit, in the place of the leaf.
 func (w *Writer) Split(bit uint32, left, right relptr.Ptr) error {
 	depth := len(w.path) - 1
-	if depth < 0 || w.tree.height(w.path[depth].Node) > 1 {
+	if depth < 0 || w.tree.HeightOf(w.path[depth].Node) > 1 {
 		// Leaf-node pushdown.
 		return w.Replace(w.pair(1, bit, left, right))
 	}
@@ -102,7 +102,7 @@ func (w *Writer) grow(depth int, d *draft) error {
 		top := slices.Index(d.Bits, bit)
 		left := w.make(d.Height, d.Bits[:top], d.children[:top+1])
 		right := w.make(d.Height, d.Bits[top+1:], d.children[top+1:])
-		if depth == 0 || w.tree.height(w.path[depth-1].Node) > d.Height+1 {
+		if depth == 0 || w.tree.HeightOf(w.path[depth-1].Node) > d.Height+1 {
 			// Intermediate node creation, or a new root.
 			if d.Height == layouts.MaxHeight {
 				w.fail(errTooHigh)
@@ -160,9 +160,9 @@ func (w *Writer) shrink(depth int, d *draft) error {
 		}
 		// A draft of one entry is that entry. It is lower than the sibling, or else the
 		// branch could not have been where it is.
-		own, theirs := d.Height, t.height(above.children[other])
+		own, theirs := d.Height, t.HeightOf(above.children[other])
 		if len(d.children) == 1 {
-			own = t.height(d.children[0])
+			own = t.HeightOf(d.children[0])
 		}
 		height, entries := max(own, theirs, 1), 2
 		if own == height {

@@ -62,29 +62,3 @@ func TestDiffFindsWhatChangedSinceAFork(t *testing.T) {
 		}
 	})
 }
-
-func TestCountsGiveRanks(t *testing.T) {
-	keysOf := func(p relptr.Ptr) int { return 1 + int(p.Row())*977%65535 }
-	eachTree(t, func(t *testing.T, tr rowTree, r *rand.Rand) {
-		_, _, present := tr.forked(r, 10)
-		counts := tr.Count(func(children []relptr.Ptr, keys []uint16) {
-			for i, p := range children {
-				if p.IsLeaf() {
-					keys[i] = uint16(keysOf(p))
-				}
-			}
-		})
-		var rank int64
-		for row, ok := range present {
-			if !ok {
-				continue
-			}
-			w, _ := tr.descend(row)
-			last := keysOf(w.Leaf) - 1
-			if p, within := counts.Find(tr.Tree, rank+int64(last)); counts.Before(&w.Walk) != rank || p != w.Leaf || within != last {
-				t.Fatalf("row %d has %d keys before it, want %d; its last is number %d of row %d", row, counts.Before(&w.Walk), rank, within, p.Row())
-			}
-			rank += int64(last) + 1
-		}
-	})
-}

@@ -21,7 +21,7 @@ func (w *Writer) Prune(bit int64, drop func(leaf relptr.Ptr)) error {
 		drop(w.Leaf)
 		return w.Replace(relptr.Nil)
 	}
-	if step := w.path[depth]; depth > 0 && step.Entry == 0 && t.height(step.Node) == 1 && int64(slices.Min(w.bitsAt(depth))) > bit {
+	if step := w.path[depth]; depth > 0 && step.Entry == 0 && t.HeightOf(step.Node) == 1 && int64(slices.Min(w.bitsAt(depth))) > bit {
 		depth--
 	}
 	p := pruning{Writer: w, depth: depth, bit: bit, drop: drop, gap: NoBit}
@@ -55,7 +55,7 @@ func (p *pruning) sortOut(depth int) {
 		if i > 0 {
 			p.gap = min(p.gap, d.Bits[i-1])
 		}
-		going = depth == p.depth && (i == entry || going && int64(d.Bits[i-1]) > p.bit && nodes < prunedNodes && p.tree.height(child) <= 1)
+		going = depth == p.depth && (i == entry || going && int64(d.Bits[i-1]) > p.bit && nodes < prunedNodes && p.tree.HeightOf(child) <= 1)
 		switch {
 		case going && child.IsLeaf():
 			p.drop(child)

@@ -70,7 +70,7 @@ func (t *Tree) fromRootTable(q *layouts.Probe) relptr.Ptr {
 		}
 	case target>>32 < version && ended == version && t.Height() >= rootTableHeight:
 		node := t.deepest(q)
-		if t.height(node) >= rootTableHeight && e.target.CompareAndSwap(target, claimed<<32) {
+		if t.HeightOf(node) >= rootTableHeight && e.target.CompareAndSwap(target, claimed<<32) {
 			e.prefix[0].Store(lo)
 			e.prefix[1].Store(hi)
 			e.target.Store(version<<32 | uint64(node))
@@ -84,9 +84,9 @@ func (t *Tree) fromRootTable(q *layouts.Probe) relptr.Ptr {
 func (t *Tree) deepest(q *layouts.Probe) relptr.Ptr {
 	p := t.Root()
 	var path [1]layouts.Step
-	for t.height(p) > rootTableHeight {
+	for t.HeightOf(p) > rootTableHeight {
 		next, _ := t.descend(p, q, path[:])
-		if t.height(next) < rootTableHeight || t.branchBit(path[0]) >= 8*prefixBytes {
+		if t.HeightOf(next) < rootTableHeight || t.branchBit(path[0]) >= 8*prefixBytes {
 			break
 		}
 		p = next
@@ -96,7 +96,7 @@ func (t *Tree) deepest(q *layouts.Probe) relptr.Ptr {
 
 // store writes a slot, and voids the root table if that replaces a high node.
 func (t *Tree) store(slot *atomic.Uint32, p relptr.Ptr) {
-	if r := t.rootTable; r != nil && max(t.height(p), t.height(relptr.Ptr(slot.Load()))) >= rootTableHeight {
+	if r := t.rootTable; r != nil && max(t.HeightOf(p), t.HeightOf(relptr.Ptr(slot.Load()))) >= rootTableHeight {
 		r.begun.Add(1)
 		defer r.ended.Add(1)
 	}

@@ -74,9 +74,10 @@ func (t *Tree) Size() (own, rootTable int64) {
 func (t *Tree) Root() relptr.Ptr { return relptr.Ptr(t.root.Load()) }
 
 // Height returns the number of nodes on the longest way to a leaf.
-func (t *Tree) Height() int { return t.height(t.Root()) }
+func (t *Tree) Height() int { return t.HeightOf(t.Root()) }
 
-func (t *Tree) height(p relptr.Ptr) int {
+// HeightOf returns the height of a node, or 0 for a leaf and for Nil.
+func (t *Tree) HeightOf(p relptr.Ptr) int {
 	if p == relptr.Nil || p.IsLeaf() {
 		return 0
 	}
