@@ -40,6 +40,7 @@ var commands = []command{
 	{"server", "the hard uses of a long-running server, checked as the soak does", "", serverCommand},
 	{"snapshots", "what snapshots and ranks cost, and writes beside Save and Compact", "paths", snapshotsCommand},
 	{"summaries", "top keys, sums, counts and differences, against a full scan", "polish,paths", summariesCommand},
+	{"seeks", "Floor against Get, and near seeks against a walk", "paths,polish", seeksCommand},
 	{"billion", "build, save, open and query an index of generated URLs", "", billionCommand},
 	{"surf", "the range filter: bytes per key and false positives", "random,titles,urls,paths", surfCommand},
 }

@@ -52,6 +52,7 @@ func TestSubcommands(t *testing.T) {
 		"options -leaf 128":     "| `WithLeafSize(128)` |",
 		"wordlists -words 2,20": "| `paths` | `Shell` | 20 |",
 		"summaries":             "| `paths` | `Refresh` after ten writes",
+		"seeks":                 "| `paths` | `SeekGE` to one key in 3 |",
 		"records":               "| google/btree |",
 		"threads":               "| `paths` | lookup |",
 		"churn":                 "| after deleting a random 90% | 300 |",

@@ -12,6 +12,9 @@ import (
 // Each move reports whether the cursor is then at a key. Past the end, Next stays there
 // and Prev goes to the last key; before the start it is the other way round. A new cursor
 // is at both places.
+//
+// A seek sees every write that has returned. One that ends near the cursor costs about as much as a few
+// steps, unless the index was written since the last: so keep one cursor for each run of seeks.
 type Cursor[V any] struct {
 	index Index[V]
 	r     sourcedCursor
@@ -26,8 +29,9 @@ func (ix *Index[V]) Cursor() *Cursor[V] {
 }
 
 func (c *Cursor[V]) seek(s scan.Seek) bool {
-	defer runtime.KeepAlive(c.index.handle)
-	return c.r.Seek(s, scan.FirstFetch)
+	ok := c.r.SeekNear(s, c.index.view().Stamp())
+	runtime.KeepAlive(c.index.handle)
+	return ok
 }
 
 func (c *Cursor[V]) step(forward bool) bool {
@@ -41,6 +45,9 @@ func (c *Cursor[V]) step(forward bool) bool {
 func (c *Cursor[V]) SeekGE(key []byte) bool {
 	return c.seek(scan.Seek{Key: key, Inclusive: true, Forward: true})
 }
+
+// SeekLE goes to the greatest key that is not above key.
+func (c *Cursor[V]) SeekLE(key []byte) bool { return c.seek(scan.Seek{Key: key, Inclusive: true}) }
 
 // SeekLT goes to the greatest key below key.
 func (c *Cursor[V]) SeekLT(key []byte) bool { return c.seek(scan.Seek{Key: key}) }

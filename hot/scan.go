@@ -114,7 +114,9 @@ func (ix *Index[V]) nearest(s scan.Seek) (k []byte, v V, ok bool) {
 // are those of Ceiling, Min, Max and LongestPrefix. Under concurrent writes, all five give
 // what a scan could.
 func (ix *Index[V]) Floor(key []byte) (k []byte, v V, ok bool) {
-	return ix.nearest(scan.Seek{Key: key, Inclusive: true})
+	k, stored, ok := ix.view().Floor(key)
+	runtime.KeepAlive(ix.handle)
+	return k, ix.decodeIf(stored, ok), ok
 }
 
 // Ceiling returns the least key that is not below key.

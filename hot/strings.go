@@ -245,6 +245,9 @@ type StringCursor[V any] struct {
 // SeekGE goes to the least key that is not below key.
 func (c *StringCursor[V]) SeekGE(key string) bool { return c.cursor.SeekGE(bytesOf(key)) }
 
+// SeekLE goes to the greatest key that is not above key.
+func (c *StringCursor[V]) SeekLE(key string) bool { return c.cursor.SeekLE(bytesOf(key)) }
+
 // SeekLT goes to the greatest key below key.
 func (c *StringCursor[V]) SeekLT(key string) bool { return c.cursor.SeekLT(bytesOf(key)) }
 

@@ -23,6 +23,7 @@ type Owner struct {
 	closed   atomic.Bool
 	throttle atomic.Pointer[Throttle]
 	armed    atomic.Bool // the idle timer is running
+	watch    watch
 
 	records, tables    atomic.Int64 // Go heap, as given to Charge and ChargeTables
 	moved, refused     atomic.Int64

@@ -83,7 +83,7 @@ func (o *Owner) submit(w *Writer, weight int, change Change) error {
 	}
 	for w.weight = weight; !o.closed.Load(); {
 		if err := o.current.Load().write(w, change); err == nil || !errors.Is(err, errSealed) {
-			if !o.armed.Load() {
+			if o.watch.noteWrite(); !o.armed.Load() {
 				o.Wake()
 			}
 			return err

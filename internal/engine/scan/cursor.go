@@ -44,6 +44,10 @@ type Cursor struct {
 	more   bool // as the last fetch said
 	want   int
 	bound  []byte
+
+	// For SeekNear.
+	stamp uint64 // from before the last fetch, or an earlier one
+	saved int    // seeks that have ended in the batch since its last fetch
 }
 
 // Valid reports whether the cursor is at a key.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
@@ -38,15 +39,23 @@ func (r *Reader) Detach() {
 	r.expansion.Detach()
 }
 
+// Stamp returns what scan.Cursor.SeekNear needs. It panics if the view is closed.
+func (view *View) Stamp() uint64 {
+	g := view.open()
+	switch {
+	case g == nil:
+		panic(errs.ErrClosed)
+	case g.version != nil:
+		return 1
+	}
+	return view.owner.Stamp()
+}
+
 // Fetch implements scan.Source. It panics if the index is closed.
 func (r *Reader) Fetch(b *leaf.Batch, s scan.Seek, want int) (more bool) {
 	g, guard := r.View.enter()
 	defer guard.Leave()
-	return r.fetch(g, g.settings.Kind, b, s, want)
-}
-
-// fetch is Fetch with values of the generation's kind, or with none for leaf.Set.
-func (r *Reader) fetch(g *generation, kind leaf.Kind, b *leaf.Batch, s scan.Seek, want int) (more bool) {
+	kind := g.settings.Kind
 	b.Reset(kind)
 	if g.dict == nil && s.Forward {
 		return r.take(g, b, &s, want)

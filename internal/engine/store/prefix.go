@@ -8,8 +8,6 @@ import (
 
 	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
-	"github.com/hotpack-go/hotpack/internal/engine/leaf"
-	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -18,7 +16,6 @@ import (
 type prefixFinder struct {
 	Reader
 	searcher   fsst.Searcher
-	floor      leaf.Batch
 	buf        []byte
 	turns      []uint32
 	candidates []candidate // the longest first
@@ -38,7 +35,7 @@ func (view *View) LongestPrefix(key []byte) int {
 	defer guard.Leave()
 	f := prefixFinders.Get().(*prefixFinder)
 	n := f.longest(g, key[:min(len(key), MaxKey)])
-	if f.Detach(); f.Size()+f.floor.Size() < 256<<10 {
+	if f.Detach(); f.Size() < 256<<10 {
 		prefixFinders.Put(f)
 	}
 	return n
@@ -56,10 +53,10 @@ func (f *prefixFinder) longest(g *generation, key []byte) int {
 	}
 	// A stored prefix of key is not above key's floor, so it is a prefix of that as well.
 	for f.buf = append(f.buf[:0], key...); ; {
-		if f.fetch(g, leaf.Set, &f.floor, scan.Seek{Key: f.buf, Inclusive: true}, 1); f.floor.Len() == 0 {
+		floor, _, ok := f.floor(g, f.buf)
+		if !ok {
 			return -1
 		}
-		floor := f.floor.Key(f.floor.Len() - 1)
 		if f.buf = f.buf[:bytesx.Shared(f.buf, floor)]; len(f.buf) == len(floor) {
 			return len(floor)
 		}

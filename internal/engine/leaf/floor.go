@@ -1,0 +1,41 @@
+package leaf
+
+import "github.com/hotpack-go/hotpack/internal/engine/keybits"
+
+// spellsAlone reports whether one key of l can be rebuilt without the others.
+func (l *Leaf) spellsAlone() bool { return l.form() == coded && l.flags&wideFlag == 0 }
+
+// AppendFloor appends the greatest key of l that is not above q's, without its value, and unless l is
+// a set's returns its rank. It does nothing, and reports false, if q's key is Outside the leaf.
+func (b *Batch) AppendFloor(l *Leaf, q *keybits.Probe) (rank int, ok bool) {
+	if l.spellsAlone() && len(q.Bytes) > 0 {
+		run := l.run()
+		if b.keys, rank, ok = b.expander.Floor(b.keys, &run, q, l.kind.Class != SetClass); ok {
+			b.keyEnds = append(b.keyEnds, len(b.keys))
+		}
+		return rank, ok
+	}
+	var p Place
+	switch l.Locate(q, &p); {
+	case p.Outside:
+		return 0, false
+	case p.Found:
+		b.keys = append(b.keys, q.Bytes...)
+		b.keyEnds = append(b.keyEnds, len(b.keys))
+		return p.Rank, true
+	}
+	b.AppendKeys(l, p.Rank-1, p.Rank)
+	return p.Rank - 1, true
+}
+
+// AppendLastKey appends the greatest key of l, without its value, and returns its rank.
+func (b *Batch) AppendLastKey(l *Leaf) (rank int) {
+	if rank = l.Len() - 1; !l.spellsAlone() {
+		b.AppendKeys(l, rank, rank+1)
+		return rank
+	}
+	run := l.run()
+	b.keys = b.expander.LastKey(b.keys, &run)
+	b.keyEnds = append(b.keyEnds, len(b.keys))
+	return rank
+}

@@ -1,0 +1,44 @@
+package store
+
+import (
+	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/engine/scan"
+	"github.com/hotpack-go/hotpack/layouts"
+	"github.com/hotpack-go/hotpack/relptr"
+)
+
+// Floor returns copies of the greatest key that is not above key, and of its value.
+func (view *View) Floor(key []byte) (floor []byte, v leaf.Value, ok bool) {
+	g, guard := view.enter()
+	defer guard.Leave()
+	r := readers.Get().(*Reader)
+	defer r.release()
+	floor, rank, ok := r.floor(g, scan.Cut(key))
+	if !ok {
+		return nil, v, false
+	}
+	return append(make([]byte, 0, len(floor)), floor...), r.leaf.AppendValue(nil, rank), true
+}
+
+// floor loads the leaf of the greatest key that is not above key. It returns that key, until the
+// next use of r, and unless the index is a set its rank in the leaf.
+func (r *Reader) floor(g *generation, key []byte) (floor []byte, rank int, ok bool) {
+	w := &r.walk
+	var q layouts.Probe
+	q.Key = layouts.NewKey(g.encode(&r.key, key), 0)
+	copy(q.Head[:], q.Bytes)
+	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
+		return nil, 0, false
+	}
+	g.load(&r.leaf, w.Leaf)
+	r.taken.Reset(leaf.Set)
+	if rank, ok = r.taken.AppendFloor(&r.leaf, &q); !ok {
+		if w.Beyond(&q.Key, w.Mismatch(q.Key), false); w.Leaf == relptr.Nil {
+			return nil, 0, false
+		}
+		g.prefetch(w.Leaf)
+		g.load(&r.leaf, w.Leaf)
+		rank = r.taken.AppendLastKey(&r.leaf)
+	}
+	return g.decode(&r.key, r.taken.Key(0)), rank, true
+}
