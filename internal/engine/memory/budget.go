@@ -132,7 +132,7 @@ func (s *Space) shrinksTo(size int64) bool {
 // Admits returns ErrBudget unless the Go heap of the index may grow by so many bytes. That
 // may use the reserve, so that a full index still has snapshots.
 func (s *Space) Admits(bytes int64) error {
-	if s.accounted() && !s.shrinksTo(s.limitLeaving(s.owner.spare()+bytes)) {
+	if s.accounted() && !s.shrinksTo(s.limitLeaving(s.owner.spare()/4+bytes)) {
 		return s.refusal(bytes, s.headroom())
 	}
 	return nil
