@@ -30,7 +30,7 @@ func Open[V any](path string, opts ...Option) (*Index[V], error) {
 
 // OpenBytes is Open for the content of a file, such as one embedded with go:embed. It never
 // writes to data, which must not change until the index is closed. It uses data in place, unless
-// WithCopy is given or data does not start at a multiple of four.
+// WithCopy or WithBudget is given, or data does not start at a multiple of four.
 func OpenBytes[V any](data []byte, opts ...Option) (*Index[V], error) {
 	r, err := file.OpenBytes(data)
 	if err != nil {
@@ -71,7 +71,7 @@ func (ix *Index[V]) SaveContext(ctx context.Context, path string) error {
 }
 
 // WriteTo writes to w what Save would write to a file, and returns how many bytes. It has a
-// snapshot open meanwhile.
+// snapshot open meanwhile. Close does not wait for w: WriteTo then gives ErrClosed once w has returned.
 func (ix *Index[V]) WriteTo(w io.Writer) (int64, error) {
 	defer runtime.KeepAlive(ix.handle)
 	return ix.core().WriteTo(w)

@@ -3,6 +3,7 @@ package hot_test
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 	"errors"
 	"strings"
 	"testing"
@@ -82,7 +83,8 @@ func TestABatchOfDeletesAtTheLimit(t *testing.T) {
 	end := 0
 	for round := range 5 {
 		end = fillToLimit(t, ix, end, 60)
-		if err := deletes(round*300, round*300+300, 1); err != nil || !trustWithin(t, ix.Stats(), budget) {
+		// Each copies a leaf of about a KiB, which makes nearly two thirds of the reserve.
+		if err := deletes(round*250, round*250+250, 1); err != nil || !trustWithin(t, ix.Stats(), budget) {
 			t.Fatalf("round %d: %v; %+v", round, err, ix.Stats())
 		}
 	}
@@ -227,4 +229,38 @@ func TestStatsTellsWhatFailedWithNoCallerToTell(t *testing.T) {
 		}
 		trustOK(t, ix.Check())
 	})
+}
+
+// Ids in a row with values on a line take next to nothing, and each hole in them takes something.
+func TestRandomDeletesFromADenseSetAreRefusedOnlyWhenTheHolesHaveFilledTheBudget(t *testing.T) {
+	const budget, dense = 4 << 20, 200_000
+	id := func(n int) []byte { return binary.BigEndian.AppendUint64([]byte("id"), uint64(n)) }
+	ix := trustNew[uint64](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
+	n := scaled(dense)
+	for i := range n {
+		succeeds(ix.Put(id(i), uint64(i)*1000))
+	}
+	ix.Rest()
+	// Long keys fill the rest, which more ids would take minutes to do.
+	for i, err := 0, error(nil); err == nil; i++ {
+		_, err = ix.Put(append([]byte{'z'}, noiseBytes()[i*100:][:2000]...), 0)
+	}
+	before, order := ix.Stats(), trustRand(1).Perm(n)
+	for deleted, i := range order[:n/2] {
+		if _, err := ix.Delete(id(i)); err != nil {
+			if s := ix.Stats(); !errors.Is(err, hot.ErrBudget) || inUse(s) < budget*95/100 {
+				t.Fatalf("after %d deletes: %v; %+v", deleted, err, s)
+			}
+			break
+		}
+		if deleted == n/100 {
+			if grown := ix.Stats().LeafBytes - before.LeafBytes; grown > 16*int64(deleted) {
+				t.Errorf("%d deletes added %d bytes", deleted, grown)
+			}
+		}
+		trustWithin(t, ix.Stats(), budget)
+	}
+	succeeds(ix.DeleteRange(id(0), id(n)))
+	succeeds(ix.Put(id(0), 0))
+	trustOK(t, ix.Check())
 }
