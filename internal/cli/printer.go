@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"cmp"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"iter"
@@ -63,7 +64,6 @@ type printer struct {
 	pairs   output.Pairs
 	cells   []output.Cell
 	text    []byte // of one record, for hex and nul
-	warned  bool
 }
 
 func (a *app) newPrinter(f printFlags, s anyindex.Schema) *printer {
@@ -110,20 +110,42 @@ func (p *printer) append(rec input.Record) (err error) {
 		p.buf = p.members.AppendObject(p.array.Next(p.buf), p.cells)
 	case input.JSONL:
 		p.buf = p.pairs.AppendLine(p.buf, p.cells)
-	default:
+	case input.Hex:
+		if p.values == input.Fields {
+			p.text = appendHexCells(p.text[:0], p.cells[keyCells:])
+			rec.Bytes = p.text
+		}
+		p.buf, err = input.Append(p.buf, p.format, p.values, rec)
+	case input.NUL:
+		if !p.warned {
+			p.warnIfAmbiguous(rec.Key, p.cells[:keyCells], p.cells[keyCells:])
+		}
 		p.text = appendCells(p.text[:0], p.cells[:keyCells], false)
 		keyBytes := len(p.text)
 		if p.values == input.Fields {
-			p.text = appendCells(p.text, p.cells[keyCells:], p.terminal)
+			p.text = appendCells(p.text, p.cells[keyCells:], false)
 			rec.Bytes = p.text[keyBytes:]
-			if !p.terminal && !p.warned {
-				p.warnIfAmbiguous(rec.Key, nil, p.cells[keyCells:])
-			}
 		}
 		rec.Key = p.text[:keyBytes]
 		p.buf, err = input.Append(p.buf, p.format, p.values, rec)
 	}
 	return err
+}
+
+// appendHexCells appends a record's cells with tabs between them. Text is in hex, after a 0x
+// that tells it from a number.
+func appendHexCells(dst []byte, cells []output.Cell) []byte {
+	for i, c := range cells {
+		if i > 0 {
+			dst = append(dst, '\t')
+		}
+		if c.Kind == output.String {
+			dst = hex.AppendEncode(append(dst, "0x"...), c.Text)
+		} else {
+			dst = append(dst, c.Text...)
+		}
+	}
+	return dst
 }
 
 // appendCells appends cells with tabs between them.
@@ -141,17 +163,15 @@ func appendCells(dst []byte, cells []output.Cell, terminal bool) []byte {
 	return dst
 }
 
-// warnIfAmbiguous warns if a line of these cells would not read back even with --raw.
+// warnIfAmbiguous warns if a line or a nul record of these cells would not read back even with --raw.
 func (p *printer) warnIfAmbiguous(key []byte, keyCells, valueCells []output.Cell) {
 	var cause string
-	switch {
-	case holds(keyCells, '\n'):
+	switch lines := p.format == input.Lines; {
+	case lines && holds(keyCells, '\n'):
 		cause = "holds a line end"
-	case len(keyCells) == 1 && len(valueCells) == 0:
-		return
-	case holds(keyCells, '\t'):
+	case (len(keyCells) > 1 || lines && len(valueCells) > 0) && holds(keyCells, '\t'):
 		cause = "holds a tab"
-	case p.format != input.NUL && holds(valueCells, '\n'):
+	case lines && holds(valueCells, '\n'):
 		cause = "has a value with a line end"
 	case p.values == input.Fields && holds(valueCells, '\t'):
 		cause = "has a field with a tab"

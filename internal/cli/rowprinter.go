@@ -138,6 +138,10 @@ func (p *rowPrinter) print(row *input.Row, match *input.Record) error {
 		p.buf = append(p.members.AppendObject(p.buf, p.cells), '\n')
 	default:
 		p.buf = append(appendCells(p.buf, p.cells, p.terminal), '\n')
+		if added := p.cells[own:]; !p.terminal && !p.warned && (holds(added, '\n') || len(added) > 1 && holds(added, '\t')) {
+			p.warned = true
+			p.warn("a value holds a line end or a tab, so this output is ambiguous; use --output-format csv or jsonl")
+		}
 	}
 	return p.flushIfFull()
 }

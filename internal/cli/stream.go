@@ -17,6 +17,7 @@ type stream struct {
 	csv      output.CSV
 	array    output.Array
 	buf      []byte
+	warned   bool // that the output is ambiguous
 }
 
 func (a *app) newStream(format input.Format, raw bool) stream {

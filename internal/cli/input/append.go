@@ -28,7 +28,7 @@ func Append(dst []byte, format Format, values Values, rec Record) ([]byte, error
 		}
 		return append(dst, '\n'), nil
 	case NUL:
-		if indexNUL(rec.Key) >= 0 || values == Bytes && indexNUL(rec.Bytes) >= 0 {
+		if indexNUL(rec.Key) >= 0 || (values == Bytes || values == Fields) && indexNUL(rec.Bytes) >= 0 {
 			return dst, fmt.Errorf("key %q or its value holds a NUL byte, which only the formats hex and jsonl can print", excerpt(rec.Key))
 		}
 		dst = append(dst, rec.Key...)
