@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"strconv"
+	"strings"
 	"unicode"
 	"unicode/utf8"
 )
@@ -74,10 +75,10 @@ func AppendMember(dst []byte, name string, b []byte) []byte {
 	return append(base64.StdEncoding.AppendEncode(dst, b), '"')
 }
 
-// EscapeName returns a name as it stands between the quotes in JSON.
+// EscapeName returns a name as it stands between the quotes in JSON. Like encoding/json, it escapes &, < and >.
 func EscapeName(name string) string {
 	out, _ := appendEscaped(nil, bytes.ToValidUTF8([]byte(name), []byte("\uFFFD")), MaxValue)
-	return string(out)
+	return strings.NewReplacer("&", `\u0026`, "<", `\u003c`, ">", `\u003e`).Replace(string(out))
 }
 
 // appendEscaped appends UTF-8 text as the inside of a JSON string, if that takes
