@@ -56,3 +56,29 @@ func TestOverwritingAnOpenIndex(t *testing.T) {
 		})
 	}
 }
+
+// A merge reads its inputs on other goroutines. It opens them in turn, so it can be held up at the last.
+func TestOverwritingAnInputOfAMerge(t *testing.T) {
+	f := newFolder(t)
+	f.run(numbered("a", 50), "build", "-o", "a.hot")
+	f.run(numbered("b", 50), "build", "-o", "b.hot")
+	var long strings.Builder // more than a pipe holds, so that the write below ends only once it is being read
+	for c := 'a'; c <= 'z'; c++ {
+		long.WriteString(strings.Repeat(string(c), 60_000) + "\n")
+	}
+	piped := f.run(long.String(), "build", "--codec", "plain", "-o", "-")
+	var stderr strings.Builder
+	cmd := f.command("merge", "a.hot", "b.hot", "-", "-o", "out.hot")
+	cmd.Stderr = &stderr
+	in, err := cmd.StdinPipe()
+	f.must(err)
+	f.must(cmd.Start())
+	_, err = io.WriteString(in, piped)
+	f.must(err)
+	f.must(os.Truncate(filepath.Join(f.dir, "b.hot"), 0))
+	f.must(in.Close())
+	if err := cmd.Wait(); err == nil || !strings.HasPrefix(stderr.String(), "hotpack: b.hot was overwritten") || strings.Count(stderr.String(), "\n") != 1 {
+		t.Errorf("ended with %v, %.200q", err, &stderr)
+	}
+	f.holdsOnly("a.hot", "b.hot")
+}

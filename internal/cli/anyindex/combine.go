@@ -3,6 +3,7 @@ package anyindex
 import (
 	"bytes"
 	"iter"
+	"runtime/debug"
 
 	"github.com/hotpack-go/hotpack/hot"
 )
@@ -55,6 +56,7 @@ type scan = iter.Seq2[[]byte, Record]
 // index is combined with a large one in the time of the small.
 func scanOf(ix Index, frontier *[]byte) scan {
 	return func(yield func([]byte, Record) bool) {
+		defer debug.SetPanicOnFault(debug.SetPanicOnFault(true)) // it may run on a goroutine of iter.Pull; see BlameFiles
 		c := ix.Cursor()
 		for ok := c.First(); ok && advance(c, *frontier); ok = c.Next() {
 			if rec := c.Record(); !yield(rec.Key, rec) {
