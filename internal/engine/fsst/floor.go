@@ -1,8 +1,6 @@
 package fsst
 
 import (
-	"math"
-
 	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
 )
@@ -16,6 +14,15 @@ type spelling struct {
 	text [margin + maxText]byte
 	end  int
 	keys int // that have started, but for those that summaries leave out
+}
+
+// resume makes s the key as far as the last code of r that matched some of a query, or empty if none did.
+func (s *spelling) resume(r *Run, re *reach, query []byte) {
+	if s.end, s.keys = re.length, re.keys; re.after.first > 0 {
+		last, _ := r.back(re.after)
+		text := r.Table.text(last)
+		copy(s.text[copy(s.text[:], query[:re.length-len(text)]):], text)
+	}
 }
 
 // apply goes through the codes from a position up to, but without, the one of the given index.
@@ -73,70 +80,99 @@ func (e *Expander) Floor(dst []byte, r *Run, q *keybits.Probe, ranked bool) (key
 	if re.matched == len(q.Bytes) && re.length == re.matched && codes.atKey(re.after) {
 		return append(dst, q.Bytes...), re.keys - 1 + hiddenBefore(re.after), true
 	}
-	at, id, within := codes.keyPast(q, &re)
-	if within < 0 || at.first == 0 && within == 0 {
+	var g greaterKey
+	if !g.find(&codes, q, &re) {
 		return dst, 0, false
 	}
-	if re.after.first > at.first { // the last match was in the greater key
-		if re, codes.Symbols = (reach{after: begin}), at.first; at.first > 0 {
-			codes.scan(q, &re)
-		}
-	}
 	var s spelling
-	if s.end, s.keys = re.length, re.keys; re.after.first > 0 {
-		last, _ := codes.back(re.after)
-		start := copy(s.text[:], q.Bytes[:re.length-t.meta[last].length()])
-		copy(s.text[start:], t.text(last))
-	}
-	if s.apply(t, codes.Bytes, re.after, at.first); within > 0 {
-		body := t.body(t.phraseIndex(id))
-		s.apply(t, body.bytes, position{0, body.seconds}, within)
-	}
-	return append(dst, s.text[:s.end]...), s.keys - 1 + hiddenBefore(at), true
-}
-
-// keyPast finds where the first key starts that is greater than q's, for which r was scanned: in
-// the code id at a position, after so many of the symbols that it stands for. That is -1 if no key is greater.
-func (r *Run) keyPast(q *keybits.Probe, re *reach) (at position, id, within int) {
-	t := r.Table
-	id, start, matched, inMatch := r.codePast(re, q.Bytes)
-	if at = re.afterStop; inMatch {
-		at = re.after
-	} else if at.first == 0 {
-		return at, 0, -1
-	}
-	symbols := math.MaxInt // of the code, that may start the key
-	if index := t.phraseIndex(id); index >= 0 {
-		var body Run
-		body.Table = t
-		body.Bytes, body.Symbols = t.phrases.Body(index)
-		inner := reach{matched: matched, after: position{0, body.Symbols}, length: start + t.meta[id].drop()}
-		body.scan(q, &inner)
-		if symbols = inner.afterStop.first; inner.after.first > 0 {
-			if _, _, _, inMatch := body.codePast(&inner, q.Bytes); inMatch {
-				symbols = inner.after.first
+	from := position{0, g.body.Symbols}
+	if g.inner.after.first > 0 && g.inner.after.first <= g.within {
+		s.resume(&g.body, &g.inner, q.Bytes)
+		s.keys, from = s.keys+g.keysBefore, g.inner.after
+	} else {
+		if re.after.first > g.at.first { // the last match was in the greater key
+			if re, codes.Symbols = (reach{after: begin}), g.at.first; g.at.first > 0 {
+				codes.scan(q, &re)
 			}
 		}
+		s.resume(&codes, &re, q.Bytes)
+		s.apply(t, codes.Bytes, re.after, g.at.first)
 	}
-	for within = -1; within < 0; symbols = math.MaxInt {
-		id, at = r.back(at)
-		within = t.lastStart(id, symbols)
-	}
-	return at, id, within
+	s.apply(t, g.body.Bytes, from, g.within)
+	return append(dst, s.text[:s.end]...), s.keys - 1 + hiddenBefore(g.at), true
 }
 
-// lastStart returns which is the last to start a key of the first so many symbols that a code stands for, or -1.
-func (t *Table) lastStart(id, symbols int) int {
-	index := t.phraseIndex(id)
-	if index < 0 {
-		return t.meta[id].starts() - 1
+// greaterKey is where the first key starts that is greater than a query.
+type greaterKey struct {
+	at     position // of a code
+	within int      // after so many symbols of that code's phrase, or 0
+	body   Run      // of that phrase
+
+	// If the key goes past the query in that same phrase: the scan of its body, and how many keys
+	// start before it, but for those that summaries leave out.
+	inner      reach
+	keysBefore int
+}
+
+// find reports whether a greater key comes after a lesser one, in codes that were scanned for q.
+func (g *greaterKey) find(codes *Run, q *keybits.Probe, re *reach) bool {
+	t := codes.Table
+	id, start, matched, inMatch := codes.codePast(re, q.Bytes)
+	if g.at, g.keysBefore = re.afterStop, re.keysAtStop; inMatch {
+		g.at, g.keysBefore = re.after, re.keys
+	} else if g.at.first == 0 {
+		return false
 	}
-	body, last := t.body(index), -1
-	second := body.seconds
-	for i, first := range body.bytes[:min(body.count, symbols)] {
-		if id, second = number(body.bytes, t.pages, first, second); t.meta[id].starts() == 1 {
-			last = i
+	g.keysBefore -= t.meta[id].starts()
+	_, g.at = codes.back(g.at)
+	if !g.open(t, id) {
+		g.within = t.meta[id].starts() - 1
+	} else {
+		g.inner = reach{matched: matched, after: position{0, g.body.Symbols}, length: start + t.meta[id].drop()}
+		g.body.scan(q, &g.inner)
+		past := g.inner.afterStop
+		if g.inner.after.first > 0 {
+			if _, _, _, inMatch := g.body.codePast(&g.inner, q.Bytes); inMatch {
+				past = g.inner.after
+			}
+		}
+		g.within = g.body.lastStart(past)
+	}
+	for g.within < 0 {
+		id, g.at = codes.back(g.at)
+		if g.inner, g.within = (reach{}), t.meta[id].starts()-1; g.open(t, id) {
+			g.within = g.body.lastStart(g.body.endOfBody())
 		}
 	}
-	return last
+	return g.at.first > 0 || g.within > 0
+}
+
+// open makes g.body the symbols of a code, if that is a phrase's.
+func (g *greaterKey) open(t *Table, id int) bool {
+	index := t.phraseIndex(id)
+	if index >= 0 {
+		g.body.Table = t
+		g.body.Bytes, g.body.Symbols = t.phrases.Body(index)
+	}
+	return index >= 0
+}
+
+// endOfBody returns the position after the last symbol of a phrase.
+func (r *Run) endOfBody() position {
+	p := position{0, r.Symbols}
+	for p.first < r.Symbols {
+		_, p = r.read(p)
+	}
+	return p
+}
+
+// lastStart returns the index of the last symbol before p that starts a key, or -1.
+func (r *Run) lastStart(p position) int {
+	for p.first > 0 {
+		var id int
+		if id, p = r.back(p); r.Table.meta[id].starts() == 1 {
+			return p.first
+		}
+	}
+	return -1
 }
