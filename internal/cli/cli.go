@@ -59,6 +59,7 @@ func (a *app) rootCommand() *cobra.Command {
 		Long: `hotpack packs keys, with or without values, into a small ordered index file,
 and looks them up, scans them and updates them there.
 
+An INDEX may be a directory with a log, as the library's OpenDir keeps it.
 An INDEX of - is read from standard input, or written to standard output.
 With no FILE or KEY a command reads standard input. Results go to standard
 output; progress, summaries and warnings to standard error. The exit code is 0
@@ -78,7 +79,8 @@ and 2 on any error.`,
 	root.AddCommand(
 		a.buildCommand(), a.getCommand(), a.scanCommand(), a.searchCommand(), a.prefixesCommand(), a.rankCommand(),
 		a.joinCommand(), a.diffCommand(),
-		a.putCommand(), a.deleteCommand(), a.mergeCommand(), a.surfCommand(), a.statsCommand(), a.verifyCommand(), a.benchCommand(),
+		a.putCommand(), a.deleteCommand(), a.mergeCommand(), a.surfCommand(), a.statsCommand(), a.verifyCommand(),
+		a.recoverCommand(), a.benchCommand(),
 	)
 	for _, cmd := range root.Commands() {
 		cmd.Flags().SortFlags = false

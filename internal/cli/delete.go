@@ -86,7 +86,18 @@ func (a *app) deleteKeys(path string, keys []string, opts input.Options, load lo
 	return nil
 }
 
+func prefixToDelete(ix anyindex.Index, text string, opts input.Options) (from, to []byte, err error) {
+	from, to, err = prefixRange(ix.Schema().Keys, text, opts)
+	if err == nil && len(from) == 0 && to == nil { // most often a shell variable that is not set
+		err = errors.New("--prefix is empty, which would delete every key; for that, build an empty index")
+	}
+	return from, to, err
+}
+
 func (a *app) deletePrefix(path, text string, opts input.Options) error {
+	if anyindex.IsDir(path) {
+		return a.deletePrefixInDirectory(path, text, opts)
+	}
 	unlock, err := a.lock(path)
 	if err != nil {
 		return err
@@ -97,12 +108,9 @@ func (a *app) deletePrefix(path, text string, opts input.Options) error {
 		return err
 	}
 	defer ix.Close()
-	from, to, err := prefixRange(ix.Schema().Keys, text, opts)
+	from, to, err := prefixToDelete(ix, text, opts)
 	if err != nil {
 		return err
-	}
-	if len(from) == 0 && to == nil { // most often a shell variable that is not set
-		return errors.New("--prefix is empty, which would delete every key; for that, build an empty index")
 	}
 	deleted, err := ix.DeleteRange(from, to)
 	if err == nil && isLarge(deleted, ix.Len()+deleted) {

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
 )
 
@@ -24,6 +25,9 @@ func explainIndexArg(cmd *cobra.Command, err error) error {
 	if len(args) == 0 || len(use) < 2 || !strings.HasPrefix(use[1], "INDEX") ||
 		!errors.Is(err, fs.ErrNotExist) && !errors.Is(err, hot.ErrCorrupt) {
 		return err
+	}
+	if anyindex.IsDir(args[0]) && errors.Is(err, hot.ErrCorrupt) && strings.Contains(err.Error(), filepath.Clean(args[0])+string(filepath.Separator)) {
+		return fmt.Errorf("%w; hotpack recover %s -o INDEX saves what can be read", err, shellWords(args[0]))
 	}
 	if use[1] == "INDEX..." {
 		if i := slices.IndexFunc(args, isForeignFile); i >= 0 {

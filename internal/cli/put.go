@@ -28,7 +28,7 @@ name in another field's place is an error.
 
 The index is replaced atomically: after an error it is unchanged. Updates that
 run at the same time take turns, and readers never wait. Each update writes the
-whole file, so give it many keys at once.`,
+whole file, so give it many keys at once. In a directory it writes only itself.`,
 		Example: `  hotpack put words.hot new-words.txt
   printf 'ada@example.org\t17\n' | hotpack put users.hot
   hotpack put users.hot signups.csv --key email --value id`,

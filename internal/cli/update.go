@@ -22,6 +22,9 @@ type change struct {
 // update applies c to the index at path, wholly or not at all, and returns its number of
 // keys before and after. The batch is complete, so slow input never holds the lock.
 func (a *app) update(path string, c change, f loadFlags) (before, after int, err error) {
+	if anyindex.IsDir(path) {
+		return a.updateDirectory(path, c, f)
+	}
 	unlock, err := a.lock(path)
 	if err != nil {
 		return 0, 0, err

@@ -60,10 +60,14 @@ func fromStdin[T any](read func(data []byte) (T, error)) (result T, err error) {
 	return result, err
 }
 
-// Inspect is hot.Inspect for a path that may be Stdio.
+// Inspect is hot.Inspect for a path that may be Stdio. For a directory, the keys and metadata are
+// those of its checkpoint.
 func Inspect(path string) (hot.FileInfo, error) {
 	if path == Stdio {
 		return fromStdin(hot.InspectBytes)
+	}
+	if IsDir(path) {
+		return inspectDir(path)
 	}
 	info, err := hot.Inspect(path)
 	if err != nil {

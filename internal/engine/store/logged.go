@@ -124,7 +124,23 @@ func (ix *Index) Checkpoint(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return d.Checkpoint(ctx)
+	return d.Checkpoint(ctx, (*checkpointer)(ix))
+}
+
+// Replace makes the keys and values of another index, with the metadata of ix, the content of the
+// directory, at one instant. It closes ix, which nobody else may be using.
+func (ix *Index) Replace(ctx context.Context, with *Index) error {
+	d, err := ix.directory()
+	if err != nil {
+		return err
+	}
+	defer ix.Close()
+	for name, value := range ix.Metadata().All() {
+		if err := with.SetMetadata(name, value); err != nil {
+			return err
+		}
+	}
+	return d.Checkpoint(ctx, (*checkpointer)(with))
 }
 
 // DirUsage returns what the index's directory holds, or zeros if it has none.

@@ -51,7 +51,7 @@ func (d *Dir) StartCheckpoint(anyway bool) bool {
 	}
 	go func() {
 		defer d.endTurn()
-		if err := d.checkpoint(context.Background()); err != nil {
+		if err := d.checkpoint(context.Background(), d.index); err != nil {
 			d.index.Report(err)
 		}
 	}()
@@ -74,16 +74,17 @@ func (d *Dir) Admit() error {
 	case d.failed != nil && time.Now().Before(d.retryAt):
 		return d.failed
 	}
-	return d.checkpoint(context.Background())
+	return d.checkpoint(context.Background(), d.index)
 }
 
-// Checkpoint writes the index as it is now, and removes the files that this makes needless.
-func (d *Dir) Checkpoint(ctx context.Context) error {
+// Checkpoint writes an index as it is now, and removes the files that this makes needless. If that is not
+// the index of d, it takes the place of all that d held, and nothing more may be appended.
+func (d *Dir) Checkpoint(ctx context.Context, of Index) error {
 	if err := d.takeTurn(ctx); err != nil {
 		return err
 	}
 	defer d.endTurn()
-	return d.checkpoint(ctx)
+	return d.checkpoint(ctx, of)
 }
 
 func (d *Dir) takeTurn(ctx context.Context) error {
@@ -100,9 +101,9 @@ func (d *Dir) takeTurn(ctx context.Context) error {
 func (d *Dir) endTurn() { <-d.turn }
 
 // checkpoint is Checkpoint for a caller who has the turn. A failure leaves the directory as sound as it was.
-func (d *Dir) checkpoint(ctx context.Context) error {
+func (d *Dir) checkpoint(ctx context.Context, of Index) error {
 	start := time.Now()
-	number, size, err := d.writeTemp(ctx)
+	number, size, err := d.writeTemp(ctx, of)
 	if err == nil {
 		err = d.fs.Rename(d.path(tempName), d.path(checkpoints.name(number)))
 	}
@@ -125,7 +126,7 @@ func (d *Dir) checkpoint(ctx context.Context) error {
 }
 
 // writeTemp writes a checkpoint under its temporary name.
-func (d *Dir) writeTemp(ctx context.Context) (number uint64, size int64, err error) {
+func (d *Dir) writeTemp(ctx context.Context, of Index) (number uint64, size int64, err error) {
 	f, err := d.fs.Open(d.path(tempName), vfs.Create)
 	if err != nil {
 		return 0, 0, err
@@ -140,7 +141,7 @@ func (d *Dir) writeTemp(ctx context.Context) (number uint64, size int64, err err
 	}
 	for err = errNoNextLog; errors.Is(err, errNoNextLog); { // the log's first entry came after a look at it
 		if err = d.prepareNextLog(); err == nil {
-			err = d.index.WriteCheckpoint(ctx, &out, cut)
+			err = of.WriteCheckpoint(ctx, &out, cut)
 		}
 	}
 	if err == nil {

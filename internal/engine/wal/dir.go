@@ -123,7 +123,7 @@ func (d *Dir) create(number uint64) error {
 		return err
 	}
 	d.Writer = newWriter(l, l.offset, d.options)
-	return d.Checkpoint(context.Background())
+	return d.Checkpoint(context.Background(), d.index)
 }
 
 // Memory returns the most Go heap that d keeps between calls.

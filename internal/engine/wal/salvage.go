@@ -21,31 +21,47 @@ type Remains struct {
 	Losses []string
 
 	folder
-	first uint64   // the log that follows the checkpoint
-	logs  []uint64 // from that one on
+	lock  io.Closer // nil if the directory cannot be locked
+	first uint64    // the log that follows the checkpoint
+	logs  []uint64  // from that one on
 }
 
-// Salvage returns the remains of a directory that nobody writes to. They must be closed. It changes nothing.
+// Salvage returns the remains of a directory. They must be closed. It changes nothing.
 func Salvage(fsys vfs.FS, dir string) (*Remains, error) {
 	s := &Remains{folder: folder{fsys, dir}}
-	l, err := s.list()
-	if err != nil {
+	// A writer would remove files, which would then seem lost. But a read-only disk has no writer.
+	if f, err := fsys.Open(s.path(lockName), vfs.Read); err == nil {
+		_ = f.Close() // nothing was written
+		if s.lock, err = fsys.Lock(s.path(lockName)); errors.Is(err, vfs.ErrLocked) {
+			return nil, fmt.Errorf("%s: %w", dir, err)
+		}
+	}
+	if err := s.open(); err != nil {
+		s.Close()
 		return nil, err
 	}
+	return s, nil
+}
+
+func (s *Remains) open() error {
+	l, err := s.list()
+	if err != nil {
+		return err
+	}
 	if len(l.checkpoints)+len(l.logs) == 0 {
-		return nil, s.noIndex()
+		return s.noIndex()
 	}
 	if len(l.logs) > 0 {
 		s.first = l.logs[0]
 	}
 	for _, n := range slices.Backward(l.checkpoints) {
 		path := s.path(checkpoints.name(n))
-		r, err := openIndex(fsys, path)
+		r, err := openIndex(s.fs, path)
 		if err == nil {
 			s.Checkpoint, s.CheckpointPath, s.first = r, path, n
 			break
 		} else if cannotHelp(err) {
-			return nil, err
+			return err
 		}
 		s.Losses = append(s.Losses, fmt.Sprintf("%v; nothing of that file is kept", err))
 	}
@@ -53,7 +69,7 @@ func Salvage(fsys vfs.FS, dir string) (*Remains, error) {
 		s.Lose(s.path(checkpoints.name(s.first)), "the file is missing, and with it all that came before %s", logs.name(s.first))
 	}
 	s.logs = slices.DeleteFunc(l.logs, func(n uint64) bool { return n < s.first })
-	return s, nil
+	return nil
 }
 
 // cannotHelp reports whether an error says that a file may be whole, but is not for this process to read.
@@ -66,8 +82,11 @@ func (s *Remains) Lose(path, format string, args ...any) {
 	s.Losses = append(s.Losses, path+": "+fmt.Sprintf(format, args...))
 }
 
-// Close closes the checkpoint.
+// Close closes the checkpoint, and unlocks the directory.
 func (s *Remains) Close() {
+	if s.lock != nil {
+		_ = s.lock.Close() // nothing was written
+	}
 	if s.Checkpoint != nil {
 		s.Checkpoint.Close()
 	}
