@@ -23,7 +23,8 @@ const putBatchKeys = 10_000
 type (
 	fillRequest struct {
 		Spec     spec
-		Workload string // the folder
+		Workload string         // the folder
+		Writer   *writerRequest // if not nil, the child serves that instead
 	}
 	fillReply struct {
 		Resident   int64
@@ -46,6 +47,9 @@ func serve(in io.Reader, out io.Writer) error {
 	var first fillRequest
 	if err := requests.Decode(&first); err != nil {
 		return err
+	}
+	if first.Writer != nil {
+		return serveWriter(*first.Writer, in, out)
 	}
 	cpu.AVX512 = cpu.AVX512 && first.Spec.Kernel == ""
 	cpu.AVX2 = cpu.AVX2 && first.Spec.Kernel != "generic"

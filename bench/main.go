@@ -42,6 +42,9 @@ var commands = []command{
 	{"summaries", "top keys, sums, counts and differences, against a full scan", "polish,paths", summariesCommand},
 	{"seeks", "Floor against Get, and near seeks against a walk", "paths,polish", seeksCommand},
 	{"billion", "build, save, open and query an index of generated URLs", "", billionCommand},
+	{"durable", "puts to a directory, synced and not, beside Pebble and bbolt", "paths", durableCommand},
+	{"recovery", "opening a directory after a kill at the worst moment, against building it", "", recoveryCommand},
+	{"kills", "kill -9 of a process that writes to a directory, checked against a model", "", killsCommand},
 	{"surf", "the range filter: bytes per key and false positives", "random,titles,urls,paths", surfCommand},
 }
 

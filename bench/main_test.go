@@ -59,8 +59,10 @@ func TestSubcommands(t *testing.T) {
 		"snapshots -n 500":      "| `paths` | `Compact` beside a writer",
 		"soak -phase 3 -scale 0.01 -timing=false":   "0 faults",
 		"server -cases 7 -scale 0.01 -timing=false": "| 7: 3,000 counters |",
-		"billion -n 5000":                           "Random inserts (400)",
-		"billion -n 5000 -shuffle":                  "Peak resident memory of the whole run",
+		"durable -syncs 4 -fills 1 -checkpoints 0":  "| hotpack, no log |",
+		"kills -n 4":               "killed 4 times",
+		"billion -n 5000":          "Random inserts (400)",
+		"billion -n 5000 -shuffle": "Peak resident memory of the whole run",
 	} {
 		t.Run(line, func(t *testing.T) {
 			if out, err := runOnTinySets(t, line); err != nil || !strings.Contains(out, want) {

@@ -38,20 +38,25 @@ func soakCommand(f *flag.FlagSet, s *settings) func() error {
 	r := newSoakRun(f, s)
 	length := f.Duration("for", time.Minute, "start no phase after so long")
 	from := f.Int("from", 1, "the number of the first phase")
+	kills := f.Int("kills", 50, "after the phases, kill a process that writes to a directory so many times")
 	only := f.Int("phase", 0, "run only the phase of this number")
 	return func() error {
 		if *from < 1 || *only < 0 {
 			return errors.New("phases are numbered from 1")
 		}
 		if *only > 0 {
-			*from, *length = *only, 0
+			*from, *length, *kills = *only, 0, 0
 		}
-		return r.all(func() {
+		err := r.all(func() {
 			for n, start := *from, time.Now(); n == *from || time.Since(start) < *length; n++ {
 				plan := soak.Draw(s.seed, n, r.scale)
 				r.one(fmt.Sprintf("%d: %v", n, plan), fmt.Sprintf("soak -seed %d -scale %g -phase %d", s.seed, r.scale, n), plan)
 			}
 		})
+		if *kills > 0 {
+			err = errors.Join(err, s.killWriter(*kills))
+		}
+		return err
 	}
 }
 
