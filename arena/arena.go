@@ -1,7 +1,7 @@
 // Package arena holds nodes and leaves in memory that the garbage collector never
 // scans, and is the one place where a [relptr.Ptr] becomes bytes.
 //
-// The pointers' 32 GiB are cut into windows of 256 KiB. A segment is one mapping,
+// What the pointers reach is cut into windows of 256 KiB. A segment is one mapping,
 // which fills one or more windows; a table gives each window's address. Segments
 // are mapped as they are needed and grow with the arena, from 1 KiB to 2 MiB.
 // Those of less than four pages are Go memory, so the page size matters little.
@@ -16,6 +16,7 @@ package arena
 
 import (
 	"errors"
+	"fmt"
 	"sync"
 	"sync/atomic"
 	"unsafe"
@@ -31,14 +32,13 @@ const (
 
 	windowShift = 18
 	windowSize  = 1 << windowShift
-	windowCount = int(relptr.Reach >> windowShift)
 )
 
 var (
 	// ErrLimit means that an allocation would take the arena past a heap's limit.
 	ErrLimit = errors.New("arena: limit reached")
-	// ErrFull means that the 32 GiB that pointers reach are used up.
-	ErrFull = errors.New("arena: no room within the 32 GiB that pointers reach")
+	// ErrFull means that all that the pointers reach is used up.
+	ErrFull = errors.New("arena: no room within the reach of its pointers")
 )
 
 // window is an entry of the table. Assembly depends on its size, on base and on windowShift.
@@ -50,7 +50,9 @@ type window struct {
 // Arena is a set of segments. Its methods are safe for concurrent use unless they
 // say otherwise.
 type Arena struct {
-	windows *[windowCount]window
+	windows []window
+	scale   relptr.Scale
+	reach   int // in windows
 	table   osmem.Region
 	owners  atomic.Pointer[[]*segment] // by window; replaced when it must grow
 
@@ -72,22 +74,34 @@ type Arena struct {
 }
 
 // New returns an empty arena, which must be closed.
-func New() (*Arena, error) {
-	table, err := osmem.MapSparse(windowCount * int(unsafe.Sizeof(window{})))
+func New() (*Arena, error) { return NewScaled(0) }
+
+// NewScaled is New for an arena with larger granules, whose pointers reach further.
+func NewScaled(scale relptr.Scale) (*Arena, error) {
+	if scale > relptr.MaxScale {
+		return nil, fmt.Errorf("arena: scale %d is above %d", scale, relptr.MaxScale)
+	}
+	// The table has a window for any pointer, since a prefetch may resolve a row number.
+	count := int(relptr.Reach>>windowShift) << scale
+	table, err := osmem.MapSparse(count * int(unsafe.Sizeof(window{})))
 	if err != nil {
 		return nil, err
 	}
-	a := &Arena{table: table, windows: (*[windowCount]window)(unsafe.Pointer(&table.Bytes[0]))}
+	a := &Arena{table: table, scale: scale, reach: int(scale.Reach() >> windowShift)}
+	a.windows = unsafe.Slice((*window)(unsafe.Pointer(&table.Bytes[0])), count)
 	a.owners.Store(new([]*segment))
 	a.overhead.Store(int64(unsafe.Sizeof(*a)))
 	return a, nil
 }
 
+// Scale returns that of the arena's pointers.
+func (a *Arena) Scale() relptr.Scale { return a.scale }
+
 // Bytes returns the memory from p to the end of its mapping. The object at p must
 // not be freed while the slice is in use.
 func (a *Arena) Bytes(p relptr.Ptr) []byte {
-	w := &a.windows[p.Offset()>>windowShift]
-	at := p.Offset() & (windowSize - 1)
+	offset := a.scale.Offset(p)
+	w, at := &a.windows[offset>>windowShift], offset&(windowSize-1)
 	return unsafe.Slice((*byte)(unsafe.Add(w.base, at)), w.size-at)
 }
 
@@ -104,7 +118,7 @@ func (a *Arena) Slots(p relptr.Ptr, offset, n int) []atomic.Uint32 {
 
 // Table is for the layouts' assembly, which resolves pointers itself. What it points at
 // may change from release to release.
-func (a *Arena) Table() unsafe.Pointer { return unsafe.Pointer(a.windows) }
+func (a *Arena) Table() unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(a.windows)) }
 
 // Size returns all the bytes that the arena holds, in use or not.
 func (a *Arena) Size() int64 { return a.size.Load() + a.overhead.Load() }

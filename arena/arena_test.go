@@ -3,6 +3,7 @@ package arena_test
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"math/bits"
 	"math/rand/v2"
 	"os"
@@ -40,8 +41,10 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func newLedger(t *testing.T, heaps int) *ledger {
-	a, err := arena.New()
+func newLedger(t *testing.T, heaps int) *ledger { return scaledLedger(t, heaps, 0) }
+
+func scaledLedger(t *testing.T, heaps int, scale relptr.Scale) *ledger {
+	a, err := arena.NewScaled(scale)
 	check(t, err)
 	return ledgerOf(t, a, heaps)
 }
@@ -66,7 +69,7 @@ func (l *ledger) alloc(size int, isLeaf bool) error {
 	if err != nil {
 		return err
 	}
-	if p.IsLeaf() != isLeaf || len(room) != relptr.Round(size) || &room[0] != &l.Bytes(p)[0] {
+	if p.IsLeaf() != isLeaf || len(room) != l.Scale().Round(size) || &room[0] != &l.Bytes(p)[0] {
 		l.t.Fatalf("%d bytes were asked for, and %d came under %#x", size, len(room), p)
 	}
 	o := object{p, size, byte(l.r.Uint32())}
@@ -105,10 +108,10 @@ func (l *ledger) verify() {
 	check(l.t, l.Check())
 	live := map[bool]int64{}
 	for _, o := range l.objects {
-		if !l.Holds(o.p, o.size) || o.p.Offset() >= l.Extent() || bytes.Count(l.Bytes(o.p)[:o.size], []byte{o.fill}) != o.size {
+		if !l.Holds(o.p, o.size) || l.Scale().Offset(o.p) >= l.Extent() || bytes.Count(l.Bytes(o.p)[:o.size], []byte{o.fill}) != o.size {
 			l.t.Fatalf("%+v is overwritten, or lacks its slack", o)
 		}
-		live[o.p.IsLeaf()] += int64(relptr.Round(o.size))
+		live[o.p.IsLeaf()] += int64(l.Scale().Round(o.size))
 	}
 	if u := l.Usage(); u.Nodes != live[false] || u.Leaves != live[true] || u.Free < 0 || u.Nodes+u.Leaves+u.Free+u.Overhead != l.Size() {
 		l.t.Fatalf("%+v in %d bytes; want %d of nodes and %d of leaves", u, l.Size(), live[false], live[true])
@@ -132,9 +135,9 @@ func TestRandomUse(t *testing.T) {
 	if build.Race {
 		rounds = 4
 	}
-	for _, heaps := range []int{1, 3} {
-		l := newLedger(t, heaps)
-		for round := range rounds {
+	for scale := range relptr.MaxScale + 1 {
+		l := scaledLedger(t, []int{3, 1}[scale%2], scale)
+		for round := range max(rounds>>scale, 4) {
 			for range 2000 {
 				if len(l.objects) > 0 && l.r.IntN(10) < []int{1, 3, 8}[round%3] {
 					l.free(l.r.IntN(len(l.objects)))
@@ -230,8 +233,14 @@ func TestWholeReach(t *testing.T) {
 	if build.Race || runtime.GOOS != "linux" && runtime.GOOS != "darwin" {
 		t.Skip("the arena is Go memory here")
 	}
+	for _, scale := range []relptr.Scale{0, relptr.MaxScale} {
+		t.Run(fmt.Sprint(scale), func(t *testing.T) { fillReach(t, scale) })
+	}
+}
+
+func fillReach(t *testing.T, scale relptr.Scale) {
 	const size = 64<<20 - 1<<16
-	l := newLedger(t, 1)
+	l := scaledLedger(t, 1, scale)
 	var all []relptr.Ptr
 	for {
 		p, _, err := l.heaps[0].AllocLeaf(size)
@@ -242,12 +251,12 @@ func TestWholeReach(t *testing.T) {
 			t.Skipf("the system lends too little address space: %v", err)
 		}
 		check(t, err)
-		if len(all) > 0 && p.Offset() < all[len(all)-1].Offset()+size {
-			t.Fatalf("object %d lies at %d", len(all), p.Offset())
+		if len(all) > 0 && scale.Offset(p) < scale.Offset(all[len(all)-1])+size {
+			t.Fatalf("object %d lies at %d", len(all), scale.Offset(p))
 		}
 		all = append(all, p)
 	}
-	if want := int(relptr.Reach / (64 << 20)); len(all) != want || l.Usage().Leaves != int64(want)*size {
+	if want := int(relptr.Reach << scale / (64 << 20)); len(all) != want || l.Usage().Leaves != int64(want)*size {
 		t.Fatalf("ErrFull after %d objects, want %d", len(all), want)
 	}
 	for i, p := range []relptr.Ptr{all[len(all)-1], all[len(all)-1-64]} { // 4 GiB apart
@@ -295,7 +304,7 @@ func TestImage(t *testing.T) {
 	if after, err := os.ReadFile(path); err != nil || !bytes.Equal(after, data) {
 		t.Errorf("the file has changed: %v", err)
 	}
-	for _, img := range []arena.Image{{}, {Start: 8}, {Start: 1 << 20}, {Start: 16, Nodes: -16}, {Start: 16, Leaves: relptr.Reach}} {
+	for _, img := range []arena.Image{{}, {Start: 8}, {Start: 16, Scale: 1}, {Start: 128, Scale: 4}, {Start: 1 << 20}, {Start: 16, Nodes: -16}, {Start: 16, Leaves: relptr.Reach}} {
 		if _, err := arena.Open(f, img); err == nil {
 			t.Errorf("Open takes %+v", img)
 		}

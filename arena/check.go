@@ -9,8 +9,9 @@ import (
 // Holds reports whether the size bytes at p are mapped, with Slack after them. The
 // answer is sure for a live object, and for any pointer while no heap is in use.
 func (a *Arena) Holds(p relptr.Ptr, size int) bool {
-	w := int(p.Offset() >> windowShift)
-	return p.Offset() > 0 && !a.vacant(w) && p.Offset()&(windowSize-1)+int64(size)+Slack <= a.windows[w].size
+	offset := a.scale.Offset(p)
+	w := int(offset >> windowShift)
+	return offset > 0 && !a.vacant(w) && offset&(windowSize-1)+int64(size)+Slack <= a.windows[w].size
 }
 
 // Check is CheckTotals, and Check of each heap. No heap may be in use during the call.
@@ -46,10 +47,10 @@ func (h *Heap) Check() error {
 	a, cached := h.arena, int64(0)
 	for i := range 2 * cachedSizes {
 		for p := h.cache[i%2][i/2]; p != relptr.Nil && cached <= h.cached; p = a.block(p).next {
-			if !a.Holds(p, relptr.Granule) || int(a.block(p).granules) != i/2 {
-				return damaged(p.Offset())
+			if !a.Holds(p, a.scale.Granule()) || int(a.block(p).granules) != i/2 {
+				return damaged(a.scale.Offset(p))
 			}
-			cached += a.block(p).size()
+			cached += a.sizeOf(a.block(p))
 		}
 	}
 	if cached != h.cached {
@@ -80,17 +81,17 @@ func (a *Arena) checkSegment(w int) error {
 	}
 	var listed int64
 	for from := s.nextEdge(s.first); from < s.end; {
-		p := relptr.Node(from)
+		p := a.scale.Node(from)
 		b := a.block(p)
-		to := from + b.size()
+		to := from + a.sizeOf(b)
 		linked := a.pools[s.kind].lists[classOf(b.granules)] == p
 		if b.previous != relptr.Nil {
-			linked = a.Holds(b.previous, relptr.Granule) && a.block(b.previous).next == p
+			linked = a.Holds(b.previous, a.scale.Granule()) && a.block(b.previous).next == p
 		}
 		if !linked || to == from || to > s.end || a.freeBefore(s, to) != from || s.edge(to) {
 			return damaged(from)
 		}
-		listed, from = listed+b.size(), s.nextEdge(to)
+		listed, from = listed+a.sizeOf(b), s.nextEdge(to)
 	}
 	if listed != s.free {
 		return fmt.Errorf("arena: the segment at %d lists %d bytes, and should list %d", s.start, listed, s.free)

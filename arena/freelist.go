@@ -32,13 +32,22 @@ func classOf(granules uint32) int {
 	return min(exactClasses+8*octave+int(granules>>octave/(exactClasses/8)%8), classes-1)
 }
 
-func (b *block) size() int64 { return int64(b.granules) * relptr.Granule }
+// granulesIn and bytesIn convert between the two units by shifts.
+func granulesIn(bytes int64, s relptr.Scale) uint64 {
+	return uint64(bytes) / relptr.Granule >> (s & relptr.MaxScale)
+}
+func bytesIn(granules uint64, s relptr.Scale) int64 {
+	return int64(granules * relptr.Granule << (s & relptr.MaxScale))
+}
+
+func (a *Arena) sizeOf(b *block) int64 { return bytesIn(uint64(b.granules), a.scale) }
 
 func (a *Arena) block(p relptr.Ptr) *block { return (*block)(unsafe.Pointer(&a.Bytes(p)[0])) }
 
 // footer returns the last word of the block that ends at an offset.
 func (a *Arena) footer(end int64) *uint32 {
-	return (*uint32)(unsafe.Pointer(&a.Bytes(relptr.Node(end - relptr.Granule))[relptr.Granule-4]))
+	granule := a.scale.Granule()
+	return (*uint32)(unsafe.Pointer(&a.Bytes(a.scale.Node(end - int64(granule)))[granule-4]))
 }
 
 // pool is the free space in the segments of one kind.
@@ -62,22 +71,22 @@ func (p *pool) firstFrom(c int) int {
 
 // edge reports whether a listed block starts or ends with the granule at an offset.
 func (s *segment) edge(offset int64) bool {
-	g := uint64(offset-s.start) / relptr.Granule
+	g := granulesIn(offset-s.start, s.scale)
 	return offset >= s.first && offset < s.end && s.edges[g/64]>>(g%64)&1 != 0
 }
 
 // nextEdge returns the first edge from an offset on, or the segment's end.
 func (s *segment) nextEdge(offset int64) int64 {
-	for g := (offset - s.start) / relptr.Granule; g/64 < int64(len(s.edges)); g = (g/64 + 1) * 64 {
+	for g := granulesIn(offset-s.start, s.scale); g/64 < uint64(len(s.edges)); g = (g/64 + 1) * 64 {
 		if rest := s.edges[g/64] >> (g % 64); rest != 0 {
-			return s.start + (g+int64(bits.TrailingZeros64(rest)))*relptr.Granule
+			return s.start + bytesIn(g+uint64(bits.TrailingZeros64(rest)), s.scale)
 		}
 	}
 	return s.end
 }
 
 func (s *segment) flipEdges(from, to int64) {
-	first, last := uint64(from-s.start)/relptr.Granule, uint64(to-s.start)/relptr.Granule-1
+	first, last := granulesIn(from-s.start, s.scale), granulesIn(to-s.start, s.scale)-1
 	if s.edges[first/64] ^= 1 << (first % 64); last != first {
 		s.edges[last/64] ^= 1 << (last % 64)
 	}
@@ -88,7 +97,7 @@ func (a *Arena) list(s *segment, from, to int64) {
 	if from == to {
 		return
 	}
-	pl, p, granules := &a.pools[s.kind], relptr.Node(from), uint32((to-from)/relptr.Granule)
+	pl, p, granules := &a.pools[s.kind], a.scale.Node(from), uint32(granulesIn(to-from, a.scale))
 	c := classOf(granules)
 	*a.block(p), *a.footer(to) = block{next: pl.lists[c], granules: granules}, granules
 	if next := pl.lists[c]; next != relptr.Nil {
@@ -102,7 +111,7 @@ func (a *Arena) list(s *segment, from, to int64) {
 
 // unlist takes the block at an offset of s off its list, and returns its end.
 func (a *Arena) unlist(s *segment, from int64) (to int64) {
-	pl, b := &a.pools[s.kind], a.block(relptr.Node(from))
+	pl, b := &a.pools[s.kind], a.block(a.scale.Node(from))
 	if b.next != relptr.Nil {
 		a.block(b.next).previous = b.previous
 	}
@@ -111,17 +120,18 @@ func (a *Arena) unlist(s *segment, from int64) (to int64) {
 	} else if pl.lists[c] = b.next; b.next == relptr.Nil {
 		pl.nonEmpty[c/64] &^= 1 << (c % 64)
 	}
-	pl.listed -= b.size()
-	s.flipEdges(from, from+b.size())
-	return from + b.size()
+	to = from + a.sizeOf(b)
+	pl.listed -= to - from
+	s.flipEdges(from, to)
+	return to
 }
 
 // freeBefore returns the start of the listed block that ends at an offset of s, or else that offset.
 func (a *Arena) freeBefore(s *segment, offset int64) int64 {
-	if !s.edge(offset - relptr.Granule) {
+	if !s.edge(offset - int64(a.scale.Granule())) {
 		return offset
 	}
-	return offset - int64(*a.footer(offset))*relptr.Granule
+	return offset - bytesIn(uint64(*a.footer(offset)), a.scale)
 }
 
 // join lists the bytes between two offsets of s, as one block with their free neighbours.
@@ -142,14 +152,14 @@ func (a *Arena) fit(pl *pool, size int64) relptr.Ptr {
 	// Only the list of size's own class can have blocks that are too small.
 	const patience = 8
 	misses := 0
-	for c := pl.firstFrom(classOf(uint32(size / relptr.Granule))); c != 0; c = pl.firstFrom(c + 1) {
+	for c := pl.firstFrom(classOf(uint32(granulesIn(size, a.scale)))); c != 0; c = pl.firstFrom(c + 1) {
 		for p, next := pl.lists[c], relptr.Nil; p != relptr.Nil && misses < patience; p = next {
-			b, from := a.block(p), p.Offset()
+			b, from := a.block(p), a.scale.Offset(p)
 			next = b.next
 			switch s := a.segmentAt(from); {
 			case s.condemned.Load():
 				a.unlist(s, from)
-			case b.size() < size:
+			case a.sizeOf(b) < size:
 				misses++
 			default:
 				a.list(s, from+size, a.unlist(s, from))

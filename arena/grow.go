@@ -44,7 +44,7 @@ func (a *Arena) segmentSize(kind, need int, limit int64) (size int, single bool)
 	if limit > 0 { // emptying a segment must take little of the limit
 		usual = min(usual, max(limit/64, 4<<10))
 	}
-	const margins = Slack + relptr.Granule
+	margins := Slack + a.scale.Granule()
 	if need >= largeObject && need > int(usual/8) {
 		return roundSegment(need + margins), true
 	}
@@ -72,14 +72,14 @@ func (a *Arena) grow(kind, need int, limit int64) (relptr.Ptr, error) {
 		}
 	}
 	a.trim(s)
-	s, err := a.addSegment(kind, need+Slack+relptr.Granule, size, single, limit)
+	s, err := a.addSegment(kind, need+Slack+a.scale.Granule(), size, single, limit)
 	if err != nil {
 		return relptr.Nil, err
 	}
 	if single {
 		s.single, s.end = true, s.first+int64(need)
 		a.discardFrom(s, s.end)
-		return relptr.Node(s.first), nil
+		return a.scale.Node(s.first), nil
 	}
 	a.measureTail(pl.newest)
 	pl.newest = s
@@ -94,7 +94,7 @@ func (a *Arena) takeEnd(s *segment, need int) relptr.Ptr {
 	}
 	s.free, s.end = s.free+end-s.end-int64(need), end
 	a.list(s, from+int64(need), end)
-	return relptr.Node(from)
+	return a.scale.Node(from)
 }
 
 func (a *Arena) measureTail(s *segment) {
@@ -110,7 +110,7 @@ func (a *Arena) addSegment(kind, least, size int, single bool, limit int64) (s *
 		if single {
 			return tables + recordSize(0)
 		}
-		return tables + recordSize(edgeWords(size))
+		return tables + recordSize(a.edgeWords(size))
 	}
 	m, reused := a.takeSpare(least, size)
 	if reused && !a.within(limit, records(len(m.Bytes))) {
@@ -132,7 +132,7 @@ func (a *Arena) addSegment(kind, least, size int, single bool, limit int64) (s *
 	}
 	s = a.install(m.mapping, 0, len(m.Bytes), w, kind, !single)
 	a.setPresent(s, m.present)
-	s.first = max(s.start, relptr.Granule)
+	s.first = max(s.start, int64(a.scale.Granule()))
 	s.end = s.first
 	return s, nil
 }

@@ -56,8 +56,9 @@ func (h *Heap) AllocNode(size int) (relptr.Ptr, []byte, error) { return h.alloc(
 func (h *Heap) AllocLeaf(size int) (relptr.Ptr, []byte, error) { return h.alloc(leaves, size) }
 
 func (h *Heap) alloc(kind, size int) (p relptr.Ptr, room []byte, err error) {
-	size = relptr.Round(size)
-	if c := size / relptr.Granule; c < cachedSizes && h.cache[kind][c] != relptr.Nil {
+	scale := h.arena.scale
+	size = scale.Round(size)
+	if c := granulesIn(int64(size), scale); c < cachedSizes && h.cache[kind][c] != relptr.Nil {
 		p = h.cache[kind][c]
 		h.cache[kind][c], h.cached = h.arena.block(p).next, h.cached-int64(size)
 	} else if p, err = h.find(kind, size); err != nil {
@@ -92,7 +93,7 @@ func (h *Heap) find(kind, size int) (p relptr.Ptr, err error) {
 
 // Free takes back an object, given the size that it was allocated with.
 func (h *Heap) Free(p relptr.Ptr, size int) {
-	a, size := h.arena, relptr.Round(size)
+	a, size := h.arena, h.arena.scale.Round(size)
 	if build.Race && a.Writable(p) {
 		poison := a.Bytes(p)[:size]
 		for i := range poison {
@@ -100,8 +101,8 @@ func (h *Heap) Free(p relptr.Ptr, size int) {
 		}
 	}
 	h.live[p&1].Add(-int64(size))
-	from, to := p.Offset(), p.Offset()+int64(size)
-	s, c := a.segmentAt(from), size/relptr.Granule
+	from := a.scale.Offset(p)
+	s, to, c := a.segmentAt(from), from+int64(size), granulesIn(int64(size), a.scale)
 	if c >= cachedSizes || int64(size) > h.most || !s.reusable() || to > s.start+int64(s.capacity) {
 		for from < to { // in an image an object can span several segments
 			from = a.recycle(from, to)
@@ -139,9 +140,9 @@ func (h *Heap) flush() {
 	a := h.arena
 	for i := 0; h.cached > 0; i++ {
 		for list := &h.cache[i%2][i/2]; *list != relptr.Nil; {
-			from, b := list.Offset(), *a.block(*list)
-			*list, h.cached = b.next, h.cached-b.size()
-			a.join(a.segmentAt(from), from, from+b.size())
+			from, b := a.scale.Offset(*list), *a.block(*list)
+			*list, h.cached = b.next, h.cached-a.sizeOf(&b)
+			a.join(a.segmentAt(from), from, from+a.sizeOf(&b))
 		}
 	}
 }

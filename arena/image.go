@@ -18,6 +18,8 @@ type Image struct {
 	Nodes  int64 // bytes of nodes
 	Leaves int64 // bytes of leaves
 	Copy   bool  // read the file into memory rather than map it
+
+	Scale relptr.Scale
 }
 
 func (img Image) end() int64 { return img.Start + img.Nodes + img.Leaves }
@@ -63,13 +65,13 @@ func OpenBytes(data []byte, img Image) (*Arena, error) {
 func open(img Image, load func(size int) (*mapping, error)) (*Arena, error) {
 	end := img.end()
 	if img.Start <= 0 || img.Start >= int64(osmem.PageSize) || img.Nodes < 0 || img.Leaves < 0 ||
-		(img.Start|img.Nodes|img.Leaves)%relptr.Granule != 0 {
+		(img.Start|img.Nodes|img.Leaves)%int64(img.Scale.Granule()) != 0 {
 		return nil, errors.New("arena: the image is not made of whole granules")
 	}
-	if end < 0 || end+Slack > min(relptr.Reach, math.MaxInt) {
+	if end < 0 || end+Slack > min(img.Scale.Reach(), math.MaxInt) {
 		return nil, ErrFull
 	}
-	a, err := New()
+	a, err := NewScaled(img.Scale)
 	if err != nil || end == img.Start {
 		return a, err
 	}
@@ -94,4 +96,4 @@ func open(img Image, load func(size int) (*mapping, error)) (*Arena, error) {
 }
 
 // Writable reports whether the live object at p may be changed in place.
-func (a *Arena) Writable(p relptr.Ptr) bool { return !a.segmentAt(p.Offset()).mapping.readOnly }
+func (a *Arena) Writable(p relptr.Ptr) bool { return !a.segmentAt(a.scale.Offset(p)).mapping.readOnly }

@@ -92,7 +92,7 @@ func (a *Arena) Draining() int64 { return a.draining.Load() }
 
 // Condemned reports whether the live object of size bytes at p has to move.
 func (a *Arena) Condemned(p relptr.Ptr, size int) bool {
-	for at, end := p.Offset(), p.Offset()+int64(size); at < end; {
+	for at, end := a.scale.Offset(p), a.scale.Offset(p)+int64(size); at < end; {
 		s := a.segmentAt(at)
 		if s.condemned.Load() {
 			return true
@@ -105,7 +105,7 @@ func (a *Arena) Condemned(p relptr.Ptr, size int) bool {
 // AtRisk reports, without the object's size, whether Condemned could hold for it.
 // In an image an object can run on into a condemned segment.
 func (a *Arena) AtRisk(p relptr.Ptr) bool {
-	s := a.segmentAt(p.Offset())
+	s := a.segmentAt(a.scale.Offset(p))
 	return s.condemned.Load() || s.spills.Load()
 }
 

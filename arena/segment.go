@@ -36,6 +36,7 @@ type segment struct {
 	mapping   *mapping
 	at        int
 	serial    int64
+	scale     relptr.Scale
 	single    bool // it holds one large object, and goes with it
 	condemned atomic.Bool
 	spills    atomic.Bool // a later segment of the same mapping is condemned
@@ -53,7 +54,8 @@ func (s *segment) window() int    { return int(s.start >> windowShift) }
 func (s *segment) live() int64    { return s.end - s.first - s.free }
 func (s *segment) reusable() bool { return s.edges != nil && !s.condemned.Load() }
 func windowsFor(size int) int     { return (size + windowSize - 1) >> windowShift }
-func edgeWords(size int) int      { return (size/relptr.Granule + 63) / 64 }
+
+func (a *Arena) edgeWords(size int) int { return int(granulesIn(int64(size), a.scale)+63) / 64 }
 
 // recordSize returns the overhead of a segment with so many words of edges.
 func recordSize(words int) int64 {
@@ -86,11 +88,11 @@ func (a *Arena) setPresent(s *segment, present int) {
 }
 
 func (a *Arena) findWindows(n int) (first int, ok bool) {
-	for a.lowest < windowCount && !a.vacant(a.lowest) {
+	for a.lowest < a.reach && !a.vacant(a.lowest) {
 		a.lowest++
 	}
 	first = a.lowest
-	for w := first; w < windowCount; w++ {
+	for w := first; w < a.reach; w++ {
 		if !a.vacant(w) {
 			first = w + 1
 		} else if w+1-first == n {
@@ -120,9 +122,9 @@ func ownersFor(n int) int {
 // install makes capacity bytes of m a segment at window w, with none of them present yet.
 func (a *Arena) install(m *mapping, at, capacity, w, kind int, reusable bool) *segment {
 	a.made++
-	s := &segment{start: int64(w) << windowShift, capacity: capacity, kind: kind, serial: a.made, mapping: m, at: at}
+	s := &segment{start: int64(w) << windowShift, capacity: capacity, kind: kind, serial: a.made, mapping: m, at: at, scale: a.scale}
 	if reusable {
-		s.edges = make([]uint64, edgeWords(capacity))
+		s.edges = make([]uint64, a.edgeWords(capacity))
 	}
 	m.segments++
 	end, owners := w+windowsFor(capacity), *a.owners.Load()

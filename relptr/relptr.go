@@ -8,8 +8,8 @@
 //	|    granule number, or row number  | t |   t: 0 a node, 1 a leaf
 //	+-----------------------------------+---+
 //
-// That reaches 32 GiB. In a row index the leaves are not stored: a pointer with
-// the leaf tag holds the row number itself.
+// That reaches 32 GiB, and a [Scale] with larger granules up to 256 GiB. In a row index the
+// leaves are not stored: a pointer with the leaf tag holds the row number itself.
 package relptr
 
 import "fmt"
@@ -31,12 +31,7 @@ const Nil Ptr = 0
 
 // Node returns the pointer to a node. It panics unless offset is a multiple of
 // Granule below Reach.
-func Node(offset int64) Ptr {
-	if offset < 0 || offset >= Reach || offset%Granule != 0 {
-		panic(fmt.Sprintf("relptr: offset %d is not a granule within reach", offset))
-	}
-	return Ptr(offset / Granule << 1)
-}
+func Node(offset int64) Ptr { return Scale(0).Node(offset) }
 
 // Leaf returns the pointer to a leaf, with the same condition as Node.
 func Leaf(offset int64) Ptr { return Node(offset) | 1 }

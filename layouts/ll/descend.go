@@ -22,7 +22,7 @@ func Descend(a *arena.Arena, p relptr.Ptr, k *layouts.Probe, path []layouts.Step
 	for n < len(path) && !p.IsLeaf() {
 		if cpu.AVX2 && !build.Race {
 			// Assembly cannot be preempted, so its runs are bounded. It stops at far masks.
-			next, steps := descendAVX2(a.Table(), uint32(p), &k.Head, &path[n], min(len(path)-n, 256), fetch)
+			next, steps := descendAVX2(a.Table(), uint32(a.Scale()), uint32(p), &k.Head, &path[n], min(len(path)-n, 256), fetch)
 			if p, n = relptr.Ptr(next), n+steps; steps > 0 {
 				continue
 			}
@@ -50,9 +50,9 @@ func DescendAll(a *arena.Arena, at []relptr.Ptr, keys []layouts.Probe) {
 		switch {
 		case build.Race:
 		case cpu.AVX512:
-			lanes = stepAVX512(a.Table(), &at[0], &keys[0], lanes)
+			lanes = stepAVX512(a.Table(), uint32(a.Scale()), &at[0], &keys[0], lanes)
 		case cpu.AVX2:
-			lanes = stepAVX2(a.Table(), &at[0], &keys[0], lanes)
+			lanes = stepAVX2(a.Table(), uint32(a.Scale()), &at[0], &keys[0], lanes)
 		}
 		for ; lanes != 0; lanes &= lanes - 1 {
 			i := bits.TrailingZeros64(lanes)

@@ -4,19 +4,22 @@
 
 #include "textflag.h"
 
-// func descendAVX2(table *byte, p uint32, head *byte, path *byte, limit int, fetch bool) (next uint32, steps int)
+// func descendAVX2(table *byte, scale uint32, p uint32, head *byte, path *byte, limit int, fetch bool) (next uint32, steps int)
 // Requires: AVX, AVX2, BMI2, LZCNT, MMX+, POPCNT
 TEXT ·descendAVX2(SB), NOSPLIT, $0-64
-	MOVL p+8(FP), AX
+	MOVL p+12(FP), AX
 	MOVQ head+16(FP), BX
 	XORL CX, CX
 
 node:
-	MOVL       AX, SI
-	SHRL       $0x0f, SI
+	MOVL       scale+8(FP), DI
+	MOVL       $0x0000000f, DX
+	SUBL       DI, DX
+	SHRXL      DX, AX, SI
 	ADDL       SI, SI
-	MOVL       AX, DX
-	ANDL       $0x00007ffe, DX
+	BZHIL      DX, AX, DX
+	ANDL       $-2, DX
+	SHLXL      DI, DX, DX
 	SHLL       $0x03, DX
 	MOVQ       table+0(FP), DI
 	ADDQ       (DI)(SI*8), DX
@@ -104,11 +107,14 @@ reached:
 	MOVB       fetch+40(FP), DL
 	TESTB      DL, DL
 	JZ         done
-	MOVL       AX, BX
-	SHRL       $0x0f, BX
+	MOVL       scale+8(FP), SI
+	MOVL       $0x0000000f, DX
+	SUBL       SI, DX
+	SHRXL      DX, AX, BX
 	ADDL       BX, BX
-	MOVL       AX, DX
-	ANDL       $0x00007ffe, DX
+	BZHIL      DX, AX, DX
+	ANDL       $-2, DX
+	SHLXL      SI, DX, DX
 	SHLL       $0x03, DX
 	MOVQ       table+0(FP), SI
 	ADDQ       (SI)(BX*8), DX
@@ -179,28 +185,31 @@ group:
 	LEAL    5(R8)(R8*1), R8
 	JMP     compare
 
-// func stepAVX2(table *byte, at *uint32, probes *byte, lanes uint64) (skipped uint64)
+// func stepAVX2(table *byte, scale uint32, at *uint32, probes *byte, lanes uint64) (skipped uint64)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, LZCNT, MMX+
-TEXT ·stepAVX2(SB), NOSPLIT, $0-40
-	MOVQ lanes+24(FP), AX
+TEXT ·stepAVX2(SB), NOSPLIT, $0-48
+	MOVQ lanes+32(FP), AX
 	XORL DX, DX
-	MOVQ DX, skipped+32(FP)
+	MOVQ DX, skipped+40(FP)
 
 lane:
 	TZCNTQ       AX, CX
-	MOVQ         at+8(FP), DX
+	MOVQ         at+16(FP), DX
 	MOVL         (DX)(CX*4), DX
-	MOVL         DX, SI
-	SHRL         $0x0f, SI
+	MOVL         scale+8(FP), DI
+	MOVL         $0x0000000f, BX
+	SUBL         DI, BX
+	SHRXL        BX, DX, SI
 	ADDL         SI, SI
-	MOVL         DX, BX
-	ANDL         $0x00007ffe, BX
+	BZHIL        BX, DX, BX
+	ANDL         $-2, BX
+	SHLXL        DI, BX, BX
 	SHLL         $0x03, BX
 	MOVQ         table+0(FP), DX
 	ADDQ         (DX)(SI*8), BX
 	MOVBLZX      1(BX), DX
 	IMUL3Q       $0x00000130, CX, R8
-	MOVQ         probes+16(FP), SI
+	MOVQ         probes+24(FP), SI
 	ADDQ         SI, R8
 	TESTB        $0x08, DL
 	JNZ          skip
@@ -298,13 +307,16 @@ lane:
 	ANDL         $-4, SI
 	ADDQ         BX, SI
 	MOVL         (SI)(DI*4), DX
-	MOVQ         at+8(FP), BX
+	MOVQ         at+16(FP), BX
 	MOVL         DX, (BX)(CX*4)
-	MOVL         DX, CX
-	SHRL         $0x0f, CX
+	MOVL         scale+8(FP), SI
+	MOVL         $0x0000000f, BX
+	SUBL         SI, BX
+	SHRXL        BX, DX, CX
 	ADDL         CX, CX
-	MOVL         DX, BX
-	ANDL         $0x00007ffe, BX
+	BZHIL        BX, DX, BX
+	ANDL         $-2, BX
+	SHLXL        SI, BX, BX
 	SHLL         $0x03, BX
 	MOVQ         table+0(FP), SI
 	ADDQ         (SI)(CX*8), BX
@@ -325,37 +337,40 @@ next:
 	RET
 
 skip:
-	MOVQ skipped+32(FP), DX
+	MOVQ skipped+40(FP), DX
 	BTSQ CX, DX
-	MOVQ DX, skipped+32(FP)
+	MOVQ DX, skipped+40(FP)
 	JMP  next
 
 DATA countdown<>+0(SB)/8, $0x0001020304050607
 DATA countdown<>+8(SB)/8, $0xf8f9fafbfcfdfeff
 GLOBL countdown<>(SB), RODATA|NOPTR, $16
 
-// func stepAVX512(table *byte, at *uint32, probes *byte, lanes uint64) (skipped uint64)
+// func stepAVX512(table *byte, scale uint32, at *uint32, probes *byte, lanes uint64) (skipped uint64)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VBMI, AVX512VL, BMI, BMI2, CMOV, LZCNT, MMX+, POPCNT
-TEXT ·stepAVX512(SB), NOSPLIT, $0-40
-	MOVQ lanes+24(FP), AX
+TEXT ·stepAVX512(SB), NOSPLIT, $0-48
+	MOVQ lanes+32(FP), AX
 	XORL DX, DX
-	MOVQ DX, skipped+32(FP)
+	MOVQ DX, skipped+40(FP)
 
 lane:
 	TZCNTQ       AX, CX
-	MOVQ         at+8(FP), DX
+	MOVQ         at+16(FP), DX
 	MOVL         (DX)(CX*4), DX
-	MOVL         DX, SI
-	SHRL         $0x0f, SI
+	MOVL         scale+8(FP), DI
+	MOVL         $0x0000000f, BX
+	SUBL         DI, BX
+	SHRXL        BX, DX, SI
 	ADDL         SI, SI
-	MOVL         DX, BX
-	ANDL         $0x00007ffe, BX
+	BZHIL        BX, DX, BX
+	ANDL         $-2, BX
+	SHLXL        DI, BX, BX
 	SHLL         $0x03, BX
 	MOVQ         table+0(FP), DX
 	ADDQ         (DX)(SI*8), BX
 	MOVBLZX      1(BX), DX
 	IMUL3Q       $0x00000130, CX, DI
-	MOVQ         probes+16(FP), SI
+	MOVQ         probes+24(FP), SI
 	ADDQ         SI, DI
 	TESTB        $0x08, DL
 	JNZ          skip
@@ -418,13 +433,16 @@ lane:
 	ANDL         $-4, SI
 	ADDQ         BX, SI
 	MOVL         (SI)(R8*4), DX
-	MOVQ         at+8(FP), BX
+	MOVQ         at+16(FP), BX
 	MOVL         DX, (BX)(CX*4)
-	MOVL         DX, CX
-	SHRL         $0x0f, CX
+	MOVL         scale+8(FP), SI
+	MOVL         $0x0000000f, BX
+	SUBL         SI, BX
+	SHRXL        BX, DX, CX
 	ADDL         CX, CX
-	MOVL         DX, BX
-	ANDL         $0x00007ffe, BX
+	BZHIL        BX, DX, BX
+	ANDL         $-2, BX
+	SHLXL        SI, BX, BX
 	SHLL         $0x03, BX
 	MOVQ         table+0(FP), SI
 	ADDQ         (SI)(CX*8), BX
@@ -445,7 +463,7 @@ next:
 	RET
 
 skip:
-	MOVQ skipped+32(FP), DX
+	MOVQ skipped+40(FP), DX
 	BTSQ CX, DX
-	MOVQ DX, skipped+32(FP)
+	MOVQ DX, skipped+40(FP)
 	JMP  next

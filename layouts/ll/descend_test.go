@@ -37,12 +37,18 @@ func randomProbe(r *rand.Rand) *layouts.Probe {
 }
 
 func TestDescendAgreesWithSearch(t *testing.T) {
-	a, err := arena.New()
+	for scale := range relptr.MaxScale + 1 {
+		testDescend(t, scale)
+	}
+}
+
+func testDescend(t *testing.T, scale relptr.Scale) {
+	a, err := arena.NewScaled(scale)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer a.Close()
-	heap, r := a.NewHeap(), rand.New(rand.NewPCG(1, 1))
+	heap, r := a.NewHeap(), rand.New(rand.NewPCG(1, uint64(scale)))
 
 	// Each node leads to some made just before it, so ways are hundreds of steps long. Only
 	// the first half has far masks. Rows point at nothing mapped, which a fetch must bear.
@@ -64,7 +70,7 @@ func TestDescendAgreesWithSearch(t *testing.T) {
 		made = append(made, p)
 	}
 
-	for i := range 400 {
+	for i := range 120 {
 		q, root, path := randomProbe(r), made[r.IntN(len(made))], make([]layouts.Step, []int{0, 1, 8, 256, 257, 2000}[i%6])
 		var want []layouts.Step
 		end := root

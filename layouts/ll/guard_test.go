@@ -27,7 +27,7 @@ func TestNoReadPastTheKeyOrTheSlack(t *testing.T) {
 		table, p := [2]unsafe.Pointer{unsafe.Add(unsafe.Pointer(&node[0]), -relptr.Granule)}, relptr.Node(relptr.Granule)
 		head := (*[layouts.HeadSize]byte)(heads.AtEnd(q.Head[:], 0))
 		var step layouts.Step
-		next, n := descendAVX2(unsafe.Pointer(&table), uint32(p), head, &step, 1, true)
+		next, n := descendAVX2(unsafe.Pointer(&table), 0, uint32(p), head, &step, 1, true)
 		if want := (layouts.Step{Node: p, Entry: uint16(entry), Slot: uint16(slot)}); step != want || n != 1 || relptr.Ptr(next) != relptr.Row(7) {
 			t.Fatalf("node %x, key %x: %d steps, %+v to %#x; want %+v", node, q.Bytes, n, step, next, want)
 		}
@@ -38,9 +38,9 @@ func TestNoReadPastTheKeyOrTheSlack(t *testing.T) {
 			at, skipped := p, uint64(0)
 			switch {
 			case cpu.AVX512:
-				skipped = stepAVX512(unsafe.Pointer(&table), &at, lone, 1)
+				skipped = stepAVX512(unsafe.Pointer(&table), 0, &at, lone, 1)
 			case cpu.AVX2:
-				skipped = stepAVX2(unsafe.Pointer(&table), &at, lone, 1)
+				skipped = stepAVX2(unsafe.Pointer(&table), 0, &at, lone, 1)
 			default:
 				return
 			}

@@ -22,7 +22,7 @@ func indexed(base, index reg.Register, scale uint8, disp int) Mem {
 
 // descend emits the loop that follows a key down linearized nodes.
 func descend() {
-	TEXT("descendAVX2", NOSPLIT, "func(table *byte, p uint32, head *byte, path *byte, limit int, fetch bool) (next uint32, steps int)")
+	TEXT("descendAVX2", NOSPLIT, "func(table *byte, scale, p uint32, head *byte, path *byte, limit int, fetch bool) (next uint32, steps int)")
 	p, steps, node := GP64(), GP64(), GP64()
 	Load(Param("p"), p.As32())
 	head := Load(Param("head"), GP64())
@@ -85,14 +85,17 @@ func descend() {
 	JMP(LabelRef("compare"))
 }
 
-// resolve sets addr to the address that the pointer p names.
+// resolve sets addr to the address that the pointer p names. The low 15-scale bits of p lie within
+// a window. They are scaled while the window's address is loaded, so the scale adds no latency.
 func resolve(p, addr reg.GPVirtual) {
-	window := GP64()
-	MOVL(p.As32(), window.As32())
-	SHRL(U8(windowShift-3), window.As32())
+	window, scale := GP64(), Load(Param("scale"), GP32())
+	MOVL(U32(windowShift-3), addr.As32())
+	SUBL(scale, addr.As32())
+	SHRXL(addr.As32(), p.As32(), window.As32())
 	ADDL(window.As32(), window.As32())
-	MOVL(p.As32(), addr.As32())
-	ANDL(U32(1<<(windowShift-3)-2), addr.As32())
+	BZHIL(addr.As32(), p.As32(), addr.As32())
+	ANDL(I8(-2), addr.As32())
+	SHLXL(scale, addr.As32(), addr.As32())
 	SHLL(U8(3), addr.As32())
 	ADDQ(indexed(Load(Param("table"), GP64()), window, 8, 0), addr)
 }

@@ -20,7 +20,7 @@ type matcher func(node, dense, keys reg.GPVirtual) func(width int, hits reg.GPVi
 // branch on the kind of a node. A step then takes longer, but the processor runs those of
 // different keys at once. It returns the keys that it left where they were.
 func descendGroup(name string, extract extractor, match matcher) {
-	TEXT(name, NOSPLIT, "func(table *byte, at *uint32, probes *byte, lanes uint64) (skipped uint64)")
+	TEXT(name, NOSPLIT, "func(table *byte, scale uint32, at *uint32, probes *byte, lanes uint64) (skipped uint64)")
 	lanes, lane, p, node := GP64(), GP64(), GP64(), GP64()
 	Load(Param("lanes"), lanes)
 	XORL(p.As32(), p.As32())
