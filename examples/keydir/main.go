@@ -1,9 +1,10 @@
 // Keydir is the reading side of a log-structured store. The log has a line for each write:
-// a key, a tab and a value, or only the key for a delete. A directory in memory maps each key
-// to the place of its newest value, so that a lookup is one read of the log.
+// a key, a tab and a value, or only the key for a delete. An index maps each key to the place
+// of its newest value, so that a lookup is one read of the log. The index is kept in a directory,
+// so each run reads only the lines that are new, even after a crash.
 //
 //	printf 'fig\t1\nyam\t2\nfig\t3\nyam\n' > fruit.log
-//	go run ./examples/keydir fruit.log fig yam
+//	go run ./examples/keydir fruit.log fruit.keys fig yam
 package main
 
 import (
@@ -12,8 +13,11 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"math"
 	"os"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/hotpack-go/hotpack/hot"
 )
@@ -25,33 +29,34 @@ type place struct {
 }
 
 func main() {
-	if len(os.Args) < 2 {
-		log.Fatal("usage: keydir LOG [KEY...]")
+	if len(os.Args) < 3 {
+		log.Fatal("usage: keydir LOG DIR [KEY...]")
 	}
-	if err := run(os.Args[1], os.Args[2:]); err != nil {
+	if err := run(os.Args[1], os.Args[2], os.Args[3:]); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(path string, keys []string) error {
+func run(path, dir string, keys []string) (err error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = f.Close() }() // nothing was written
-	ix, err := hot.New[place]()
+	// What a crash loses can be read from the log again, so no write need wait for the disk.
+	ix, err := hot.OpenDir[place](dir, hot.WithSyncInterval(time.Second))
 	if err != nil {
 		return err
 	}
-	defer ix.Close()
-	dir := ix.Strings()
-	stale, err := replay(f, dir)
+	defer func() { err = errors.Join(err, ix.Close()) }() // Close syncs, and so can fail
+	places := ix.Strings()
+	lines, err := catchUp(f, places)
 	if err != nil {
 		return err
 	}
-	fmt.Printf("keys: %d, bytes of stale values: %d\n", dir.Len(), stale)
+	fmt.Printf("new lines: %d, keys: %d\n", lines, places.Len())
 	for _, key := range keys {
-		p, ok := dir.Get(key)
+		p, ok := places.Get(key)
 		if !ok {
 			fmt.Println(key, "is absent")
 			continue
@@ -65,25 +70,33 @@ func run(path string, keys []string) error {
 	return nil
 }
 
-// replay fills dir from a log, and returns the bytes of the values that were replaced or deleted.
-func replay(from io.Reader, dir *hot.StringIndex[place]) (stale int64, err error) {
-	lines := bufio.NewReader(from)
-	for offset := int64(0); ; {
-		line, err := lines.ReadString('\n')
+// catchUp reads the lines that places does not have, and returns how many. It notes its offset after the writes
+// that lead to it. A recovery gives all the writes up to some instant, so the note is never ahead of the keys.
+func catchUp(f *os.File, places *hot.StringIndex[place]) (lines int, err error) {
+	var offset int64
+	if note, ok := places.Metadata("offset"); ok {
+		if offset, err = strconv.ParseInt(note, 10, 64); err != nil {
+			return 0, err
+		}
+	}
+	noteOffset := func() error { return places.SetMetadata("offset", strconv.FormatInt(offset, 10)) }
+	for r := bufio.NewReader(io.NewSectionReader(f, offset, math.MaxInt64)); ; {
+		line, err := r.ReadString('\n')
 		if errors.Is(err, io.EOF) {
-			return stale, nil // a line without its end is a write that a crash cut short
+			return lines, noteOffset() // a line without its end is still being written
 		} else if err != nil {
 			return 0, err
 		}
-		var old place
 		if key, value, isPut := strings.Cut(line[:len(line)-1], "\t"); isPut {
-			old, _, err = dir.Swap(key, place{offset + int64(len(key)+1), uint32(len(value))})
+			_, err = places.Put(key, place{offset + int64(len(key)+1), uint32(len(value))})
 		} else {
-			old, _, err = dir.Take(key)
+			_, err = places.Delete(key)
+		}
+		if lines, offset = lines+1, offset+int64(len(line)); err == nil && lines%100_000 == 0 {
+			err = noteOffset()
 		}
 		if err != nil {
 			return 0, err
 		}
-		stale, offset = stale+int64(old.Size), offset+int64(len(line))
 	}
 }
