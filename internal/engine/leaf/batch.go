@@ -8,6 +8,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/frontcoding"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
+	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 )
 
 // Batch is a list of whole keys, with their values: what leaves are decoded to and
@@ -21,6 +22,7 @@ type Batch struct {
 	values    []byte
 	valueEnds []int
 	expander  fsst.Expander
+	leads     []uint64 // for spelling gaps
 	// The references to rare phrases in the leaves that the keys came from, and their table.
 	references []byte
 	referred   *fsst.Table
@@ -54,7 +56,7 @@ func (b *Batch) forget(tables *Tables) {
 
 // Size returns the bytes that b holds on to.
 func (b *Batch) Size() int {
-	return b.expander.Size() + cap(b.references) + cap(b.keys) + cap(b.values) + b.stored.size() + 2*cap(b.codes) + 8*(cap(b.keyEnds)+cap(b.numbers)+
+	return b.expander.Size() + cap(b.references) + cap(b.keys) + cap(b.values) + b.stored.size() + 2*cap(b.codes) + 8*(cap(b.keyEnds)+cap(b.leads)+cap(b.numbers)+
 		cap(b.valueEnds)+cap(b.shared)+cap(b.plainEnds)+cap(b.codeEnds)+cap(b.codedEnds))
 }
 
@@ -167,12 +169,49 @@ func (b *Batch) AppendKeys(l *Leaf, from, to int) {
 		b.keys, b.keyEnds = b.expander.Expand(&run, b.keys, b.keyEnds, from, to)
 	case plain:
 		b.appendPlain(l.keys, from, to)
+	case gapped:
+		b.appendGaps(l, from, min(to, l.count))
 	case packed:
 		r := loadRecords(l.keys, l.count)
 		r.expand(b, from, min(to, l.count))
 	default:
 		bitmapKeys(l.keys).expand(b, from, to)
 	}
+}
+
+func (b *Batch) appendGaps(l *Leaf, from, to int) {
+	if from >= to {
+		return
+	}
+	var k gaps.Keys
+	k.Load(l.keys, l.count)
+	n, end, length := len(b.keyEnds), len(b.keys), k.Length()
+	b.keys = k.Append(b.keys, from, b.scratch(to-from))
+	b.keyEnds = slices.Grow(b.keyEnds, to-from)[:n+to-from]
+	for i, ends := 0, b.keyEnds[n:]; i < len(ends); i++ {
+		end += length
+		ends[i] = end
+	}
+}
+
+func (b *Batch) scratch(n int) []uint64 {
+	b.leads = slices.Grow(b.leads[:0], n)
+	return b.leads[:n]
+}
+
+// fixed returns the keys of a range end to end, if they have one length that the form of gaps allows.
+func (b *Batch) fixed(from, to int) (keys []byte, length int, ok bool) {
+	ends := b.keyEnds[from : to+1]
+	keys, length = b.keys[ends[0]:ends[to-from]], ends[1]-ends[0]
+	if length > gaps.MaxKey || len(keys) != (to-from)*length {
+		return nil, 0, false
+	}
+	for i, end := range ends[1:] {
+		if end-ends[i] != length {
+			return nil, 0, false
+		}
+	}
+	return keys, length, true
 }
 
 func (b *Batch) appendPlain(block []byte, from, to int) {

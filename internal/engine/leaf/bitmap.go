@@ -6,8 +6,8 @@ import (
 	"math/bits"
 )
 
-// bitmapKeys is the form for keys that differ only in their last byte, such as
-// consecutive integers. Bit b%8 of byte b/8 is set if the key ending in b is there.
+// bitmapKeys is how formats 1 and 2 hold keys that differ only in their last byte. Like the packed form it is
+// only read. Bit b%8 of byte b/8 is set if the key ending in b is there.
 //
 //	| all bytes but the last | bitmap: 32 |
 type bitmapKeys []byte
@@ -25,11 +25,6 @@ func (k bitmapKeys) below(b int) (n int) {
 	return n
 }
 
-// admits reports whether key can be stored in this form.
-func (k bitmapKeys) admits(key []byte) bool {
-	return len(key) > 0 && bytes.Equal(key[:len(key)-1], k.prefix())
-}
-
 func (k bitmapKeys) locate(key []byte) (rank int, found bool) {
 	n := len(k.prefix())
 	if len(key) <= n || !bytes.Equal(key[:n], k.prefix()) {
@@ -42,12 +37,6 @@ func (k bitmapKeys) locate(key []byte) (rank int, found bool) {
 		return k.below(int(key[n]) + 1), false
 	}
 	return k.below(int(key[n])), k.bits()[key[n]/8]>>(key[n]%8)&1 != 0
-}
-
-// flip adds or removes a key that the form admits.
-func (k bitmapKeys) flip(key []byte) {
-	last := key[len(key)-1]
-	k.bits()[last/8] ^= 1 << (last % 8)
 }
 
 func (k bitmapKeys) first(dst []byte) []byte {
@@ -68,13 +57,4 @@ func (k bitmapKeys) expand(b *Batch, from, to int) {
 			}
 		}
 	}
-}
-
-func appendBitmap(dst []byte, b *Batch, from, to int) []byte {
-	start, first := len(dst), b.Key(from)
-	dst = append(append(dst, first[:len(first)-1]...), make([]byte, bitmapSize)...)
-	for i := from; i < to; i++ {
-		bitmapKeys(dst[start:]).flip(b.Key(i))
-	}
-	return dst
 }

@@ -1,19 +1,36 @@
 package leaf
 
-import "github.com/hotpack-go/hotpack/internal/engine/keybits"
+import (
+	"slices"
 
-// Cut returns the end of the leaf that starts at key from of b: the largest subtree
-// that starts there and is not overfull. The key before it is parted from it by the
+	"github.com/hotpack-go/hotpack/internal/engine/keybits"
+)
+
+// Cut returns the end of the leaf that starts at key from of b: the largest subtree that starts
+// there, is not overfull, and would not be smaller as several leaves. The key before it is parted from it by the
 // bit left, or left is -1.
 //
 // If more keys may follow b and the answer could depend on them, Cut returns from.
 func (w *Writer) Cut(b *Batch, from int, left int64, more bool) int {
-	var c choice
+	if !w.findSubtrees(b, from, left, more) {
+		return from
+	}
+	for _, end := range slices.Backward(w.ends[1:]) {
+		if w.codeFirst(b, from); !w.scattered(w.choose(b, from, end), b, from, end) {
+			return end
+		}
+	}
+	return from + 1
+}
+
+// findSubtrees lists in w.ends the subtrees that start at a key and fit in a leaf, and reports whether those are all.
+func (w *Writer) findSubtrees(b *Batch, from int, left int64, more bool) bool {
 	w.codeFirst(b, from)
-	best, lowest := from, int64(keybits.EndBit)
+	w.ends = w.ends[:0]
+	lowest, fixed := int64(keybits.EndBit), true
 	for end := from + 1; ; end++ {
-		if w.hopeless(b, from, end) {
-			return best
+		if fixed = fixed && b.sameLength(from, end-1); w.hopeless(b, from, end, fixed) {
+			return true
 		}
 		bit := int64(-1)
 		if end < b.Len() {
@@ -25,36 +42,58 @@ func (w *Writer) Cut(b *Batch, from int, left int64, more bool) int {
 			}
 			bit = int64(b.Bit(end))
 		} else if more {
-			return from
+			return false
 		}
 		if bit >= lowest {
 			continue
 		}
 		// The keys up to end are a whole subtree.
-		if end-from > 1 {
-			wasBitmap, before := c.form == bitmap, c.size
-			// A leaf that outgrows its bitmap would take several times more for each key.
-			if w.choose(&c, b, from, end); c.fill > Full || wasBitmap && end-from > 256 && c.size*(best-from) > 2*before*(end-from) {
-				return best
-			}
+		if end-from > 1 && !w.fits(b, from, end) {
+			return true
 		}
-		if best, lowest = end, bit; bit <= left {
-			return best
+		if w.ends, lowest = append(w.ends, end), bit; bit <= left {
+			return true
 		}
 	}
 }
 
-// hopeless reports whether a range is too much for any leaf. That keeps Cut's look-ahead
-// short, whatever the keys and values.
-func (f *Format) hopeless(b *Batch, from, to int) bool {
-	return to-from > f.Limit/2 || f.Kind.hasBytes() && to-from > 1 && b.valueEnds[to]-b.valueEnds[from] > f.maxShared()
+// fits reports whether a range is within the limits of a leaf, after codeFirst for its start.
+func (w *Writer) fits(b *Batch, from, to int) bool {
+	if w.frontCoded(b, from, to).fill <= Full {
+		return true
+	}
+	if w.choose(b, from, to).saving <= 0 {
+		return false
+	}
+	rest := 0
+	if to-from > w.mostKeys() {
+		w.out = w.appendValues(w.out[:0], b, from, to)
+		if rest = len(w.out); w.Filter {
+			rest += filterHeader + 8*filterWords(to-from)
+		}
+	}
+	return w.gapsFit(to-from, w.planner.Weight(), w.valueLoadOf(b, from, to), rest)
+}
+
+func (b *Batch) sameLength(i, j int) bool { return len(b.Key(i)) == len(b.Key(j)) }
+
+// hopeless reports whether a range is too much for any leaf. It is fixed if its keys have one length.
+// That keeps Cut's look-ahead short, whatever the keys and values.
+func (f *Format) hopeless(b *Batch, from, to int, fixed bool) bool {
+	most := f.Limit / 2
+	if fixed {
+		most *= gapsFactor
+	}
+	return to-from > most || f.Kind.hasBytes() && to-from > 1 && b.valueEnds[to]-b.valueEnds[from] > f.maxShared()
 }
 
 // Horizon returns the first key of b at which Cut might need more keys than b has.
 func (f *Format) Horizon(b *Batch) int {
 	from := b.Len() - 1
-	for from > 0 && !f.hopeless(b, from-1, b.Len()) {
-		from--
+	for fixed := true; from > 0; from-- {
+		if fixed = fixed && b.sameLength(from-1, from); f.hopeless(b, from-1, b.Len(), fixed) {
+			break
+		}
 	}
 	return from
 }

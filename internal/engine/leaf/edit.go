@@ -4,9 +4,11 @@ import (
 	"github.com/hotpack-go/hotpack/frontcoding"
 	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
+	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 )
 
-// Put returns l with key set to v. The place is that which Locate gave for key.
+// Put returns l with key set to v. The place is that which Locate gave for key. It returns nil
+// if l should be split first, although it is not Overfull.
 func (w *Writer) Put(l *Leaf, p *Place, key []byte, v Value) []byte {
 	e := edit{rank: p.Rank, added: 1, value: v}
 	if p.Found {
@@ -14,12 +16,30 @@ func (w *Writer) Put(l *Leaf, p *Place, key []byte, v Value) []byte {
 		w.out = w.appendEditedValues(append(w.out[:0], l.bytes[:l.valuesAt()]...), l, &e)
 		return w.out
 	}
+	if l.form() == gapped && l.count > w.mostKeys() {
+		return nil
+	}
 	// A leaf that gains a key takes the current tables: the sweep that retires the old ones
 	// goes by key order, and could miss a leaf whose first key has moved behind it.
 	if (l.tables == nil || l.tables == w.Tables) && !l.filter().full() && w.spliceKeys(l, p, key) {
 		return w.finishEdit(l, key, &e)
 	}
-	return w.rewrite(l, key, &e)
+	edited := w.rewrite(l, key, &e)
+	if w.spoils(l, edited, key) {
+		return nil
+	}
+	return edited
+}
+
+// spoils reports whether key, unlike the others in a leaf of gaps, has made them all so much larger that
+// a few more leaves cost less. It may have another length, break their stride, or lie far from them.
+func (w *Writer) spoils(l *Leaf, edited, key []byte) bool {
+	if l.form() != gapped || l.count == 1 {
+		return false
+	}
+	var after Leaf
+	after.Load(edited, w.Kind, nil)
+	return len(after.keys) > len(l.keys)+len(key)+3*w.leafCost() || after.form() != gapped && l.count > w.Limit/2
 }
 
 // Delete returns l, which has other keys too, without the key that Locate found at p.
@@ -54,7 +74,7 @@ func (w *Writer) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 		if len(key) > fsst.MaxNarrow {
 			flags |= wideFlag
 		}
-		ok = max(len(dst), symbols) < longSize
+		ok = max(len(dst), symbols) < longSize && (p.Found || count < 8 || count&(count-1) != 0 || !w.fixed(l))
 	case plain:
 		if p.Found {
 			dst = frontcoding.Delete(dst, l.keys, p.plain, key)
@@ -63,26 +83,37 @@ func (w *Writer) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 			// A leaf that began with one key gets its chances at a better form as it grows.
 			ok = count < 4 || count > 32 || count&(count-1) != 0
 		}
-	case packed:
-		r := loadRecords(l.keys, l.count)
-		at := len(l.keys) - (l.count-p.Rank)*r.stride
-		if dst = append(dst, l.keys[:at]...); p.Found {
-			at += r.stride
+	case gapped:
+		var k gaps.Keys
+		if k.Load(l.keys, l.count); p.Found {
+			dst, ok = w.gaps.Delete(dst, &k, key, p.Rank)
 		} else {
-			dst, ok = r.pack(dst, key)
-			ok = ok && (r.stride > 1 || count != 2*bitmapSize) // a bitmap may be smaller now
+			dst, ok = w.gaps.Insert(dst, &k, key, p.Rank)
 		}
-		dst = append(dst, l.keys[at:]...)
 	default:
-		if dst, ok = append(dst, l.keys...), bitmapKeys(l.keys).admits(key); ok {
-			bitmapKeys(dst[usualHeader:]).flip(key)
-		}
+		return false // the old forms are not written
 	}
 	w.out = sealKeys(dst, flags, count, symbols)
 	if ok && l.form() == coded && p.Rank == count-1 && !p.Found {
 		w.noteTail(l, p, key)
 	}
 	return ok
+}
+
+// fixed reports whether the keys of a coded leaf have one length, so that gaps may suit them better. The
+// first few mostly tell.
+func (w *Writer) fixed(l *Leaf) bool {
+	if l.flags&wideFlag != 0 {
+		return false
+	}
+	for _, to := range [...]int{4, All} {
+		w.old.Reset(Set)
+		w.old.AppendKeys(l, 0, to)
+		if _, _, ok := w.old.fixed(0, w.old.Len()); !ok {
+			return false
+		}
+	}
+	return true
 }
 
 func (w *Writer) finishEdit(l *Leaf, key []byte, e *edit) []byte {

@@ -4,6 +4,7 @@ import (
 	"github.com/hotpack-go/hotpack/frontcoding"
 	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
+	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
 	"github.com/hotpack-go/hotpack/relptr"
@@ -21,19 +22,22 @@ type Writer struct {
 	// Ahead, if set, must stand for the value that One is given. It is used if it has the same table.
 	Ahead *Coding
 
-	out    []byte
-	first  []fsst.Code
-	values valueWriter
-	stored []byte
-	editor fsst.Editor
-	old    Batch
-	tail   tail
+	out     []byte
+	first   []fsst.Code
+	values  valueWriter
+	stored  []byte
+	editor  fsst.Editor
+	planner gaps.Planner
+	gaps    gaps.Editor
+	ends    []int // of the subtrees that Cut chooses from
+	old     Batch
+	tail    tail
 }
 
 // Size returns the bytes of working memory that w holds on to.
 func (w *Writer) Size() int {
 	return cap(w.out) + 2*cap(w.first) + w.values.size() + cap(w.stored) + w.editor.Size() + w.old.Size() +
-		cap(w.tail.keys) + cap(w.tail.last)
+		w.planner.Size() + w.gaps.Size() + 8*cap(w.ends) + cap(w.tail.keys) + cap(w.tail.last)
 }
 
 // Shed lets go of the working memory.
@@ -89,60 +93,10 @@ func (w *Writer) Decode(b *Batch, l *Leaf) {
 	w.keepValues(b, l)
 }
 
-// maxCoded is the most bytes of symbols in a leaf. It leaves room for what phrases add.
-const maxCoded = longSize - 8
-
-// choice is the best form for some keys.
-type choice struct {
-	form    byte
-	size    int
-	fill    int
-	packing packing
-}
-
-// codeFirst codes key i as the first of a leaf.
-func (w *Writer) codeFirst(b *Batch, i int) {
-	if table := w.Tables.keys(); table != nil {
-		b.pad()
-		w.first = table.Entry(w.first[:0], 0, b.padded(i))
-	}
-}
-
-// choose picks the smallest form for a range of b, after codeFirst for its start.
-func (w *Writer) choose(c *choice, b *Batch, from, to int) {
-	w.Prepare(b, to)
-	n, values := to-from, w.valueLoadOf(b, from, to)
-	rest := b.plainEnds[to] - b.plainEnds[from+1]
-	c.form, c.size, c.fill = plain, frontcoding.EntrySize(0, len(b.Key(from)))+rest, w.fill(n, rest, values)
-	if w.Tables.keys() != nil {
-		size, symbols := phrase.Size(w.first)+b.codedEnds[to]-b.codedEnds[from+1], b.codeEnds[to]-b.codeEnds[from+1]
-		if size <= c.size && size < maxCoded {
-			c.form, c.size, c.fill = coded, size, w.fill(n, w.Tables.load(symbols), values)
-		}
-	}
-	if p := &c.packing; p.plan(b, from, to, c.size) {
-		if size := p.size(n); size < c.size {
-			c.form, c.size, c.fill = packed, size, w.fill(n, n*p.stride()/2, values)
-		}
-		if size := p.length - 1 + bitmapSize; size < c.size && p.onlyLastVaries() {
-			c.form, c.size, c.fill = bitmap, size, w.fill(n, 0, values)
-		}
-	}
-}
-
-// FillOf returns how full a leaf made of a range of b would be.
-func (w *Writer) FillOf(b *Batch, from, to int) int {
-	var c choice
-	w.codeFirst(b, from)
-	w.choose(&c, b, from, to)
-	return c.fill
-}
-
 // Encode returns the leaf for a range of b, whose keys must ascend.
 func (w *Writer) Encode(b *Batch, from, to int) []byte {
-	var c choice
 	w.codeFirst(b, from)
-	w.choose(&c, b, from, to)
+	c := w.choose(b, from, to)
 	flags, symbols := c.form, 0
 	dst := w.blankHeader()
 	switch c.form {
@@ -152,21 +106,15 @@ func (w *Writer) Encode(b *Batch, from, to int) []byte {
 			dst, prev = frontcoding.Append(dst, prev, b.Key(i)), b.Key(i)
 		}
 	case coded:
-		rest := b.codes[b.codeEnds[from+1]:b.codeEnds[to]]
-		var known []byte
-		if b.referred == w.Tables.Keys {
-			known = b.references
-		}
-		dst, symbols = w.editor.AppendRun(dst, w.Tables.Keys, w.Rare, known, w.first, rest), len(w.first)+len(rest)
+		dst, symbols = w.appendRun(dst, b, from, to), len(w.first)+b.codeEnds[to]-b.codeEnds[from+1]
 		for i := from; i < to; i++ {
 			if len(b.Key(i)) > fsst.MaxNarrow {
 				flags |= wideFlag
 			}
 		}
-	case packed:
-		dst = c.packing.append(dst, b, from, to)
 	default:
-		dst = appendBitmap(dst, b, from, to)
+		w.planner.Scattered(w.leafCost())
+		dst = w.planner.Append(dst)
 	}
 	if c.form == coded || w.Tables.codesValues() {
 		flags |= byte(w.TableID) << tableShift
@@ -182,6 +130,15 @@ func (w *Writer) Encode(b *Batch, from, to int) []byte {
 		w.usePadding()
 	}
 	return w.out
+}
+
+// appendRun appends the coded form of a range of b, after codeFirst for its start.
+func (w *Writer) appendRun(dst []byte, b *Batch, from, to int) []byte {
+	var known []byte
+	if b.referred == w.Tables.Keys {
+		known = b.references
+	}
+	return w.editor.AppendRun(dst, w.Tables.Keys, w.Rare, known, w.first, b.codes[b.codeEnds[from+1]:b.codeEnds[to]])
 }
 
 // usePadding has the leaf in w.out spell rare phrases out, as far as the bytes go that

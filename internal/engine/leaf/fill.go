@@ -2,6 +2,7 @@ package leaf
 
 import (
 	"github.com/hotpack-go/hotpack/frontcoding"
+	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
 )
 
@@ -12,6 +13,30 @@ const Full = 1024
 // keys is in bytes of plain entries.
 func (f *Format) fill(keys, load, valueBytes int) int {
 	return (max(2*keys, load, valueBytes/4)*Full + f.Limit - 1) / f.Limit
+}
+
+// Gaps take so little room, and so little time to search and edit, that the keys of a leaf may be
+// gapsFactor times as many. A value column can take a step for each key to edit. So a leaf with values,
+// or with a filter, has that many only if it is small as a whole, and only until a key is added to it.
+const gapsFactor = 4
+
+// mostKeys returns the number of keys at which a leaf of gaps is full for a writer.
+func (f *Format) mostKeys() int {
+	if f.Kind == Set && !f.Filter {
+		return gapsFactor * (f.Limit / 2)
+	}
+	return f.Limit / 2
+}
+
+// gapsFill returns how full a leaf of gaps is for a writer.
+func (f *Format) gapsFill(keys, weight, valueBytes int) int {
+	return max(f.fill(0, weight/2, valueBytes), (keys*Full+f.mostKeys()-1)/f.mostKeys())
+}
+
+// gapsFit reports whether a leaf of gaps is within the limits. Its filter and values take rest
+// bytes, which matters only if it has over mostKeys keys.
+func (f *Format) gapsFit(keys, weight, valueBytes, rest int) bool {
+	return f.fill(0, weight/2, valueBytes) <= Full && (keys <= f.mostKeys() || keys <= gapsFactor*(f.Limit/2) && weight+rest <= 2*f.Limit)
 }
 
 // load returns the load of so many symbols. Under phrases it goes by the codes that they
@@ -34,6 +59,10 @@ func (f *Format) Fill(l *Leaf) int {
 		for _, first := range frontcoding.Entries(l.keys) {
 			return f.fill(l.count, len(l.keys)-frontcoding.EntrySize(0, len(first)), values)
 		}
+	case gapped:
+		var k gaps.Keys
+		k.Load(l.keys, l.count)
+		return f.gapsFill(l.count, k.Weight(), values)
 	case packed:
 		return f.fill(l.count, len(loadRecords(l.keys, l.count).records)/2, values)
 	}
@@ -42,6 +71,15 @@ func (f *Format) Fill(l *Leaf) int {
 
 // Overfull reports whether l should be split before it grows.
 func (f *Format) Overfull(l *Leaf) bool {
+	if l.form() == gapped {
+		var k gaps.Keys
+		k.Load(l.keys, l.count)
+		rest := 0
+		if l.count > f.mostKeys() {
+			rest = l.Size() - l.after
+		}
+		return l.count > 1 && (k.Scattered() || !f.gapsFit(l.count, k.Weight(), l.valueLoad(), rest))
+	}
 	load := len(l.keys)
 	if l.form() == coded {
 		load = l.tables.load(l.count)
@@ -54,5 +92,12 @@ func (f *Format) Overfull(l *Leaf) bool {
 
 // Sparse reports whether l is empty enough to try merging it with a sibling.
 func (f *Format) Sparse(l *Leaf) bool {
+	if l.form() == gapped {
+		// Small leaves of gaps may be best left apart, and it takes all their keys to find that out.
+		var k gaps.Keys
+		if k.Load(l.keys, l.count); !k.Halved() {
+			return false
+		}
+	}
 	return (l.form() != coded || max(4*l.length, l.tables.load(l.count)) < f.Limit) && f.Fill(l) < Full/2
 }

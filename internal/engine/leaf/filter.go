@@ -47,8 +47,10 @@ func (f filter) add(key []byte) {
 	binary.LittleEndian.PutUint16(f[2:], uint16(f.added()+1))
 }
 
+func filterWords(keys int) int { return (keys + freshLoad - 1) / freshLoad }
+
 func appendFilter(dst []byte, b *Batch, from, to int) []byte {
-	start, words := len(dst), (to-from+freshLoad-1)/freshLoad
+	start, words := len(dst), filterWords(to-from)
 	dst = append(binary.LittleEndian.AppendUint16(dst, uint16(words)), make([]byte, 2+8*words)...)
 	for i := from; i < to; i++ {
 		filter(dst[start:]).add(b.Key(i))

@@ -14,7 +14,8 @@ import (
 //	flags     bits 0-1 the form of the keys, 2 wide, 3 filtered, 4-5 the table id,
 //	          6 short, 7 the ninth bit of the size if short, and otherwise counted
 //
-// The size is that of the keys. Format 1 has only long headers.
+// Only a coded leaf can be wide; with the form packed, that bit makes it the form of gaps. The size is
+// that of the keys. Format 1 has only long headers.
 const (
 	formBits     = 3
 	wideFlag     = 1 << 2

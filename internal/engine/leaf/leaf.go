@@ -2,10 +2,10 @@
 //
 //	| header | keys | filter | values |
 //
-// The header is in header.go. The keys take whichever of four forms is smallest: plain front coding (package
-// frontcoding), front coding through a symbol table (package fsst), fixed-width
-// records (packed.go), or a bitmap (bitmap.go). The filter is in filter.go and the
-// values are in values.go and table.go. Integers are little-endian.
+// The header is in header.go. The keys take whichever of three forms is smallest (choose.go): plain front
+// coding (package frontcoding), front coding through a symbol table (package fsst), or the gaps between
+// keys of one length (package gaps). Files of formats 1 and 2 have two other forms for those, which are only
+// read: packed.go and bitmap.go. The filter is in filter.go and the values are in values.go. Integers are little-endian.
 //
 // A leaf never changes: a [Writer] makes an edited copy. The package knows nothing
 // of the tree, and reads no byte past a leaf except in assembly.
@@ -14,6 +14,7 @@ package leaf
 import (
 	"github.com/hotpack-go/hotpack/frontcoding"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
+	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 )
@@ -34,14 +35,15 @@ const (
 	coded
 	packed
 	bitmap
+	gapped = packed | wideFlag
 )
 
 // Format is what all leaves of an index have in common.
 type Format struct {
 	Kind Kind
-	// Limit sizes a leaf. It is full at Limit/2 keys; at Limit/2 codes, Limit bytes
-	// of plain entries or 2*Limit bytes of records, its first key aside; or at 4*Limit
-	// bytes of byte values, or 16*Limit bytes of record values before packing.
+	// Limit sizes a leaf. It is full at Limit/2 keys; at Limit/2 codes, Limit bytes of plain
+	// entries or 2*Limit bytes of gaps, its first key aside; or at 4*Limit bytes of byte values,
+	// or 16*Limit bytes of record values before packing. A leaf of gaps may have more keys: see fill.go.
 	Limit  int
 	Filter bool
 }
@@ -70,7 +72,12 @@ func (l *Leaf) Load(b []byte, kind Kind, tables *Tables) {
 	l.keys, l.after = b[h.at:h.at+h.size:h.at+h.size], h.at+h.size
 }
 
-func (l *Leaf) form() byte { return l.flags & formBits }
+func (l *Leaf) form() byte {
+	if l.flags&(formBits|wideFlag) == gapped {
+		return gapped
+	}
+	return l.flags & formBits
+}
 
 // Unfold expands l's phrases into x, once for all the reads and edits until l is loaded again.
 func (l *Leaf) Unfold(x *fsst.Expansion) {
@@ -140,6 +147,10 @@ func (l *Leaf) FirstKey(dst []byte) []byte {
 		for _, text := range frontcoding.Entries(l.keys) {
 			return append(dst, text...)
 		}
+	case gapped:
+		var k gaps.Keys
+		k.Load(l.keys, l.count)
+		return k.First(dst)
 	case packed:
 		r := loadRecords(l.keys, l.count)
 		return r.unpack(dst, 0)
@@ -163,9 +174,14 @@ func (l *Leaf) Find(q *keybits.Probe) (rank int, found bool) {
 	return l.findFixed(q.Bytes)
 }
 
-// findFixed is Find for the two forms whose keys have one length.
+// findFixed is Find for the forms whose keys have one length.
 func (l *Leaf) findFixed(key []byte) (rank int, found bool) {
-	if l.form() == bitmap {
+	switch l.form() {
+	case gapped:
+		var k gaps.Keys
+		k.Load(l.keys, l.count)
+		return k.Find(key)
+	case bitmap:
 		return bitmapKeys(l.keys).locate(key)
 	}
 	r := loadRecords(l.keys, l.count)
@@ -198,6 +214,10 @@ func (l *Leaf) Locate(q *keybits.Probe, p *Place) {
 	case plain:
 		p.plain = frontcoding.Search(l.keys, q.Bytes)
 		p.Rank, p.Found = p.plain.Rank, p.plain.Found
+	case gapped:
+		var k gaps.Keys
+		k.Load(l.keys, l.count)
+		p.Rank, p.Found = k.Locate(q.Bytes)
 	case packed:
 		r := loadRecords(l.keys, l.count)
 		p.Rank, p.Found = r.locate(q.Bytes)

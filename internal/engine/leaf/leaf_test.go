@@ -2,6 +2,7 @@ package leaf
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -59,6 +60,12 @@ func families() []family {
 		return model.Sorted(keys)
 	}
 	anyByte := alphabets[len(alphabets)-1].letters
+	numbered := func(n int, gap func(i int) uint64) (keys [][]byte) {
+		for i, x := 0, uint64(1<<40); i < n; i, x = i+1, x+gap(i) {
+			keys = append(keys, binary.BigEndian.AppendUint64([]byte("id:"), x))
+		}
+		return keys
+	}
 	all := []family{
 		{"paths", paths[:60], nil, plain},
 		{"zeros", model.Zeros(), nil, plain},
@@ -66,14 +73,14 @@ func families() []family {
 		{"coded paths", paths[:60], pathTables(), coded},
 		{"wide", append(paths[:20:20], bytes.Repeat(paths[999], 20)), pathTables(), coded},
 		{"what the table would enlarge", model.Zeros(), pathTables(), plain},
-		{"dense", spelled("id:?", anyByte, 150), nil, bitmap},
-		{"one byte", spelled("?", anyByte, 150), pathTables(), bitmap},
-		{"sparse", spelled("id:?", anyByte, 12), nil, packed},
-		{"two bytes", spelled("??", anyByte, 60), nil, packed},
-		{"longest packed", spelled(string(bytes.Repeat([]byte("??-"), maxPackedKey/3)), anyByte, 20), nil, packed},
-	}
-	for i, a := range alphabets {
-		all = append(all, family{fmt.Sprint("alphabet ", i), spelled("<????-???>", a.letters, 50), nil, packed})
+		{"dense", spelled("id:?", anyByte, 150), nil, gapped},
+		{"one byte", spelled("?", anyByte, 150), pathTables(), gapped},
+		{"sparse", spelled("id:?", anyByte, 12), nil, gapped},
+		{"two bytes", spelled("??", anyByte, 60), nil, gapped},
+		{"longest gaps", spelled(string(bytes.Repeat([]byte("??-"), maxPackedKey/3)), anyByte, 20), nil, gapped},
+		{"digits", spelled("<????-???>", "0123456789", 50), nil, gapped},
+		{"runs", numbered(90, func(i int) uint64 { return 1 + uint64(i%16/15)*5000 }), nil, gapped},
+		{"a stride", numbered(60, func(int) uint64 { return 20e9 * (1 + r.Uint64N(9)) }), nil, gapped},
 	}
 	return all
 }
@@ -160,6 +167,27 @@ func (s *subject) locate(key []byte) (p Place) {
 	return p
 }
 
+// insert adds a key. If the leaf has to be split first, it goes on with the half in which the key belongs.
+func (s *subject) insert(key []byte, v Value) {
+	for {
+		p := s.locate(key)
+		if edited := s.Put(&s.leaf, &p, key, v); edited != nil {
+			s.keys, s.values = slices.Insert(s.keys, p.Rank, key), slices.Insert(s.values, p.Rank, v)
+			s.adopt(edited)
+			return
+		}
+		var halves [][]byte
+		s.Split(&s.leaf, func(half []byte) { halves = append(halves, slices.Clone(half)) })
+		if at := readHeader(halves[0]).keys; p.Rank < at {
+			s.keys, s.values = s.keys[:at], s.values[:at]
+			s.adopt(halves[0])
+		} else {
+			s.keys, s.values = s.keys[at:], s.values[at:]
+			s.adopt(halves[1])
+		}
+	}
+}
+
 func TestForms(t *testing.T) {
 	eachSubject(t, func(s *subject, fam family) {
 		if s.leaf.form() != fam.form {
@@ -199,8 +227,7 @@ func TestEdits(t *testing.T) {
 					s.values[p.Rank] = v
 					s.adopt(s.Put(&s.leaf, &p, key, v))
 				case put:
-					s.keys, s.values = slices.Insert(s.keys, p.Rank, key), slices.Insert(s.values, p.Rank, v)
-					s.adopt(s.Put(&s.leaf, &p, key, v))
+					s.insert(key, v)
 				case p.Found && len(s.keys) > 1:
 					s.keys, s.values = slices.Delete(s.keys, p.Rank, p.Rank+1), slices.Delete(s.values, p.Rank, p.Rank+1)
 					s.adopt(s.Delete(&s.leaf, &p, key))

@@ -7,8 +7,8 @@ import (
 	"sort"
 )
 
-// The packed form is for keys of one length that do not compress: random integers,
-// hashes, UUIDs. Columns in which all keys agree are stored once. Each key's other
+// The packed form is how formats 1 and 2 hold keys of one length. It is no longer written: a leaf
+// that gains or loses a key takes another form. Columns in which all keys agree are stored once. Each key's other
 // bytes become a record: their ranks in an alphabet, most significant bit first,
 // padded to whole bytes. Records compare as their keys do, so the search is binary.
 //
@@ -23,7 +23,7 @@ type alphabet struct {
 	ranks   [256]int16 // -1 for a byte that is not a letter
 }
 
-var alphabets, alphabetsWith = func() (list [8]alphabet, with [256]uint8) {
+var alphabets = func() (list [8]alphabet) {
 	const digits, upper, lower = "0123456789", "ABCDEFGHIJKLMNOPQRSTUVWXYZ", "abcdefghijklmnopqrstuvwxyz"
 	var all [256]byte
 	for i := range all {
@@ -41,10 +41,10 @@ var alphabets, alphabetsWith = func() (list [8]alphabet, with [256]uint8) {
 			a.ranks[b] = -1
 		}
 		for rank, b := range []byte(letters) {
-			a.ranks[b], with[b] = int16(rank), with[b]|1<<i
+			a.ranks[b] = int16(rank)
 		}
 	}
-	return list, with
+	return list
 }()
 
 // records is a view of the packed form.
@@ -187,68 +187,4 @@ func (r *records) locate(key []byte) (rank int, found bool) {
 	}
 	var buf [maxPackedKey]byte
 	return sort.Search(r.count, func(i int) bool { return bytes.Compare(r.unpack(buf[:0], i), key) > 0 }), false
-}
-
-// packing is the plan for a packed or bitmap leaf.
-type packing struct {
-	alphabet int
-	length   int
-	varying  [(maxPackedKey + 7) / 8]byte
-	columns  int
-}
-
-// plan reports whether some keys can be packed, in what may be less than size bytes.
-func (p *packing) plan(b *Batch, from, to, size int) bool {
-	first := b.Key(from)
-	*p = packing{length: len(first)}
-	if to-from < 2 || p.length > min(maxPackedKey, size) || b.keyEnds[to]-b.keyEnds[from] != (to-from)*p.length {
-		return false
-	}
-	var unfit [maxPackedKey]uint8 // by column: the alphabets that lack one of its bytes
-	var differs [maxPackedKey]byte
-	for i := from; i < to; i++ {
-		key := b.Key(i)
-		if len(key) != p.length {
-			return false
-		}
-		for column, c := range key {
-			differs[column] |= c ^ first[column]
-			unfit[column] |= ^alphabetsWith[c]
-		}
-	}
-	var excluded uint8
-	for column := range p.length {
-		if differs[column] != 0 {
-			p.varying[column>>3] |= 1 << (column & 7)
-			p.columns++
-			excluded |= unfit[column]
-		}
-	}
-	p.alphabet = bits.TrailingZeros8(^excluded)
-	return true
-}
-
-func (p *packing) stride() int { return (p.columns*alphabets[p.alphabet].width + 7) / 8 }
-
-func (p *packing) size(keys int) int {
-	return 2 + (p.length+7)/8 + p.length - p.columns + keys*p.stride()
-}
-
-func (p *packing) onlyLastVaries() bool {
-	return p.columns == 1 && p.varying[(p.length-1)>>3]>>((p.length-1)&7) != 0
-}
-
-func (p *packing) append(dst []byte, b *Batch, from, to int) []byte {
-	start := len(dst)
-	dst = append(append(dst, byte(p.alphabet), byte(p.length)), p.varying[:(p.length+7)/8]...)
-	for column, c := range b.Key(from) {
-		if p.varying[column>>3]>>(column&7)&1 == 0 {
-			dst = append(dst, c)
-		}
-	}
-	r := loadRecords(dst[start:], 0)
-	for i := from; i < to; i++ {
-		dst, _ = r.pack(dst, b.Key(i))
-	}
-	return dst
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/hotpack-go/hotpack/frontcoding"
 	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
+	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 )
 
@@ -31,7 +32,7 @@ func (l *Leaf) LongestPrefix(s *fsst.Searcher, q *keybits.Probe) (longest, share
 		return longest, shared
 	}
 	// In the other forms all keys have one length.
-	var buf [maxPackedKey]byte
+	var buf [gaps.MaxKey]byte
 	first := l.FirstKey(buf[:0])
 	if len(first) <= len(query) {
 		if _, found := l.findFixed(query[:len(first)]); found {

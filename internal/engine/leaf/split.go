@@ -2,6 +2,7 @@ package leaf
 
 import (
 	"github.com/hotpack-go/hotpack/frontcoding"
+	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 )
 
@@ -15,7 +16,7 @@ func (w *Writer) Split(l *Leaf, half func(leaf []byte)) (bit uint32) {
 	ok := false
 	switch {
 	case l.tables != nil && l.tables != w.Tables:
-	case l.form() == coded && (!w.Filter || l.flags&wideFlag != 0):
+	case l.form() == coded && (!w.Filter || l.flags&wideFlag != 0) && !w.fixed(l):
 		bit, ok = w.splitCoded(l, half)
 	case l.form() == plain:
 		bit, ok = w.splitPlain(l, half)
@@ -44,7 +45,7 @@ func (w *Writer) splitCoded(l *Leaf, half func(leaf []byte)) (bit uint32, ok boo
 	return cut.Bit, true
 }
 
-// splitPlain is for a leaf with a key that is too long for the packed form. Any other is worth
+// splitPlain is for a leaf with a key that is too long for the form of gaps. Any other is worth
 // rebuilding, as its halves may be smaller in another form.
 func (w *Writer) splitPlain(l *Leaf, half func(leaf []byte)) (bit uint32, ok bool) {
 	var cut struct{ rank, start, end int } // the entry that starts the right half
@@ -60,7 +61,7 @@ func (w *Writer) splitPlain(l *Leaf, half func(leaf []byte)) (bit uint32, ok boo
 			bit, cut.rank, cut.start, cut.end = parting, rank, at, end
 		}
 		key, rank, at = append(key[:shared], text...), rank+1, end
-		ok = ok || len(key) > maxPackedKey
+		ok = ok || len(key) > gaps.MaxKey
 	}
 	if w.stored = key; !ok {
 		return 0, false

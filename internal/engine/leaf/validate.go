@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/hotpack-go/hotpack/frontcoding"
+	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 )
 
 var (
@@ -26,9 +27,13 @@ func (f *Format) Validate(l *Leaf, keys *Batch, b []byte, byID *[TableIDs]*Table
 		return errHeader
 	}
 	l.Load(b, f.Kind, tables)
-	n, err := l.validateKeys()
 	// A leaf is split before it grows, which bounds what a forged one can expand to.
-	if err != nil || n == 0 || h.keys != 0 && n != h.keys || n > f.Limit/2+2 {
+	most := f.maxKeys(l.form())
+	if h.keys > most {
+		return errKeys
+	}
+	n, err := l.validateKeys(keys)
+	if err != nil || n == 0 || h.keys != 0 && n != h.keys || n > most {
 		return errKeys
 	}
 	keys.Reset(Set)
@@ -46,7 +51,15 @@ func (f *Format) Validate(l *Leaf, keys *Batch, b []byte, byID *[TableIDs]*Table
 	return l.validateValues(n, f.Limit)
 }
 
-func (l *Leaf) validateKeys() (n int, err error) {
+// maxKeys returns the most keys that a leaf of some form can ever have.
+func (f *Format) maxKeys(form byte) int {
+	if form == gapped {
+		return gapsFactor*(f.Limit/2) + 2
+	}
+	return f.Limit/2 + 2
+}
+
+func (l *Leaf) validateKeys(b *Batch) (n int, err error) {
 	switch l.form() {
 	case coded:
 		if l.tables.keys() == nil || l.length == 0 && l.tables.Keys.Phrases() != nil {
@@ -62,6 +75,10 @@ func (l *Leaf) validateKeys() (n int, err error) {
 			if shared+len(text) > MaxKey {
 				return 0, errKeys
 			}
+		}
+	case gapped:
+		if gaps.Valid(l.keys, b.scratch(l.count)) {
+			n = l.count
 		}
 	case packed:
 		n = l.validateRecords()

@@ -125,13 +125,17 @@ func (e *editor) store(v leaf.Value) error {
 		w.Drop(w.Leaf, e.leaf.Size())
 		return w.Replace(w.NewLeaf(e.leaves.One(e.key, v)))
 	}
-	if solitary || e.leaves.Overfull(&e.leaf) {
+	var edited []byte
+	if !solitary && !e.leaves.Overfull(&e.leaf) {
+		edited = e.leaves.Put(&e.leaf, &e.place, e.key, v)
+	}
+	if edited == nil {
 		if err := e.split(); err != nil {
 			return err
 		}
 		return trie.ErrConflict // the key has yet to go in
 	}
-	err := e.replace(e.leaves.Put(&e.leaf, &e.place, e.key, v))
+	err := e.replace(edited)
 	if e.place.Found {
 		return err
 	}

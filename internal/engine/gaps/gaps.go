@@ -1,0 +1,267 @@
+// Package gaps is the form of a leaf's keys when they have one length: ids, times, hashes. It reads
+// each key as a number, and stores little more than the gaps between those, which for n numbers
+// below u is about log₂(u/n) + 2 bits each. Neither a search nor an edit needs the keys before.
+//
+//	column   a position in the keys
+//	field    neighbouring columns that are constant, or are digits in one alphabet (fields.go)
+//	limb     as many fields as can be read as one number of 64 bits
+//	lead     a key's first limb
+//	tail     its other limbs, which are stored as they are
+//	number   lead / stride, where all leads leave the same remainder
+//
+// The numbers are an Elias-Fano list (list.go), a bitmap (bitmap.go) or runs (runs.go). With
+// tails they are a list, and have no stride.
+//
+//	| flags | planned | key length | prefix length | prefix |
+//	| if spelled, size of the fields: uvarint | fields |
+//	| if strided, stride: uvarint | remainder: uvarint | if tailed, bits of a tail: uvarint | numbers |
+//
+//	flags     bits 0-1 list, bitmap or runs, 2 spelled, 3 strided, 4 tailed, 5 scattered
+//	planned   the square root of the number of keys that the form was chosen for, rounded up
+//
+// Unless the keys are spelled, all their columns after the prefix are raw bytes. The number of
+// keys is the caller's to store.
+package gaps
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"math/bits"
+	"slices"
+	"sort"
+)
+
+// MaxKey is the length of the longest key.
+const MaxKey = 255
+
+// The kinds of numbers, and the other flags.
+const (
+	listKind = iota
+	bitmapKind
+	runsKind
+	kindBits = 3
+
+	spelledFlag   = 1 << 2
+	stridedFlag   = 1 << 3
+	tailedFlag    = 1 << 4
+	scatteredFlag = 1 << 5
+
+	fixedHeader = 4
+)
+
+// Keys is a view of the form.
+type Keys struct {
+	bytes             []byte
+	fields            []byte
+	numbers           []byte
+	count, tailBits   int
+	stride, remainder uint64 // the stride is 0 if there is none
+}
+
+// Load makes k a view of b, which holds so many keys.
+func (k *Keys) Load(b []byte, count int) {
+	k.bytes, k.count, k.numbers = b, count, b[fixedHeader+int(b[3]):]
+	k.fields, k.tailBits, k.stride, k.remainder = nil, 0, 0, 0
+	if b[0]&(spelledFlag|stridedFlag|tailedFlag) != 0 {
+		k.loadOptional()
+	}
+}
+
+func (k *Keys) loadOptional() {
+	flags, rest := k.bytes[0], k.numbers
+	var n uint64
+	if flags&spelledFlag != 0 {
+		n, rest = uvarint(rest)
+		k.fields, rest = rest[:n], rest[n:]
+	}
+	if flags&stridedFlag != 0 {
+		k.stride, rest = uvarint(rest)
+		k.remainder, rest = uvarint(rest)
+	}
+	if flags&tailedFlag != 0 {
+		n, rest = uvarint(rest)
+		k.tailBits = int(n)
+	}
+	k.numbers = rest
+}
+
+// uvarint takes a number from the start of bytes that are known to be sound.
+func uvarint(b []byte) (v uint64, rest []byte) {
+	for i := 0; ; i++ {
+		if v |= uint64(b[i]&0x7f) << (7 * i & 63); b[i] < 0x80 {
+			return v, b[i+1:]
+		}
+	}
+}
+
+func (k *Keys) kind() byte     { return k.bytes[0] & kindBits }
+func (k *Keys) prefix() []byte { return k.bytes[fixedHeader:][:k.bytes[3]] }
+
+// integers reports whether each key is the prefix and then its lead, big-endian.
+func (k *Keys) integers() bool { return k.bytes[0]&(spelledFlag|tailedFlag) == 0 }
+
+// Length returns the length of each key.
+func (k *Keys) Length() int { return int(k.bytes[2]) }
+
+// Scattered reports what Planner.Scattered said when the form was chosen.
+func (k *Keys) Scattered() bool { return k.bytes[0]&scatteredFlag != 0 }
+
+// Weight returns the bytes that count towards a leaf's limit.
+func (k *Keys) Weight() int { return weight(len(k.numbers), k.count, k.tailBits) }
+
+// weight counts an eighth of the tails, which a write copies but a search passes by.
+func weight(size, count, tailBits int) int { return size - count*tailBits*7/64 }
+
+// Find reports whether key is there, and if so at which rank.
+func (k *Keys) Find(key []byte) (rank int, found bool) {
+	rank, found, _ = k.search(key)
+	return rank, found
+}
+
+// Locate returns how many keys are less than key, and whether it is there.
+func (k *Keys) Locate(key []byte) (rank int, found bool) {
+	if rank, found, ok := k.search(key); ok {
+		return rank, found
+	}
+	switch bytes.Compare(key[:min(len(key), len(k.prefix()))], k.prefix()) {
+	case -1:
+		return 0, false
+	case 1:
+		return k.count, false
+	}
+	var buf [MaxKey]byte
+	near, above := k.nearest(buf[:0], key)
+	if rank, found, _ = k.search(near); found && !above {
+		rank++
+	}
+	return rank, false
+}
+
+// nearest appends a string that the fields can spell, with no other such between it and key, which
+// has the prefix but which they cannot spell. It reports whether that string is the greater.
+func (k *Keys) nearest(dst, key []byte) (near []byte, above bool) {
+	dst = append(dst, k.prefix()...)
+	order := 0 // of dst against key
+	var r fieldReader
+	for r.start(k.fields, len(dst), k.Length()); r.more(); r.next() {
+		for column := r.from; column < r.to; column++ {
+			letters, i := r.letters, 0
+			if r.constant != nil {
+				letters = r.constant[column-r.from:][:1]
+			}
+			switch {
+			case order < 0:
+				i = len(letters) - 1
+			case order > 0 || column == len(key):
+				order = 1
+			default:
+				i, _ = slices.BinarySearch(letters, key[column])
+				i = min(i, len(letters)-1)
+				order = cmp.Compare(letters[i], key[column])
+			}
+			dst = append(dst, letters[i])
+		}
+	}
+	return dst, order > 0
+}
+
+// search is Locate, except that it may give up on a key that the fields cannot spell.
+func (k *Keys) search(key []byte) (rank int, found, ok bool) {
+	if !k.frames(key) {
+		return 0, false, false
+	}
+	if !k.integers() {
+		return k.searchLimbs(key)
+	}
+	rank, found = k.searchLead(bigEndian(key, int(k.bytes[3]), len(key)))
+	return rank, found, true
+}
+
+// frames reports whether key has the length and the prefix of the keys.
+func (k *Keys) frames(key []byte) bool {
+	return len(key) == k.Length() && string(key[:k.bytes[3]]) == string(k.prefix())
+}
+
+// bigEndian returns key[from:to], which is one to eight bytes, as a number.
+func bigEndian(key []byte, from, to int) (v uint64) {
+	if to >= 8 {
+		return binary.BigEndian.Uint64(key[to-8:]) & (^uint64(0) >> (8 * (from - to) & 63))
+	}
+	for _, c := range key[from:to] {
+		v = v<<8 | uint64(c)
+	}
+	return v
+}
+
+// number returns the least number whose lead is not below the given one, and whether it is that.
+func (k *Keys) number(lead uint64) (x uint64, exact bool) {
+	switch {
+	case k.stride == 0:
+		return lead, true
+	case lead < k.remainder:
+		return 0, false
+	}
+	x, off := bits.Div64(0, lead-k.remainder, k.stride)
+	return x + min(off, 1), off == 0
+}
+
+func (k *Keys) searchLead(lead uint64) (rank int, found bool) {
+	x, exact := k.number(lead)
+	switch k.kind() {
+	case listKind:
+		var l list
+		l.load(k.numbers, k.count, 0)
+		rank, _, found = l.search(x)
+	case bitmapKind:
+		rank, found = loadBitmap(k.numbers).search(x, k.count)
+	default:
+		rank, found = searchRuns(k.numbers, k.count, x)
+	}
+	return rank, found && exact
+}
+
+func (k *Keys) searchLimbs(key []byte) (rank int, found, ok bool) {
+	var r fieldReader
+	r.start(k.fields, int(k.bytes[3]), len(key))
+	lead, _, ok := r.limb(key)
+	if !ok {
+		return 0, false, false
+	}
+	if k.tailBits == 0 {
+		rank, found = k.searchLead(lead)
+		return rank, found, true
+	}
+	var l list
+	l.load(k.numbers, k.count, k.tailBits)
+	rank, end, found := l.search(lead)
+	if !found {
+		return rank, false, true
+	}
+	// Of the rest of the bucket, those with the same lead come first.
+	low := l.lowOf(rank)
+	found = false
+	rank += sort.Search(end-rank, func(i int) bool {
+		if l.lowOf(rank+i) != low {
+			return true
+		}
+		order, spelled := l.compareTail(rank+i, r, key)
+		found, ok = found || order == 0 && spelled, ok && spelled
+		return order >= 0
+	})
+	return rank, found, ok
+}
+
+// compareTail compares the tail of a rank with that of key, at which r stands. It fails if it comes
+// to a limb that the fields cannot spell.
+func (l *list) compareTail(rank int, r fieldReader, key []byte) (order int, ok bool) {
+	for at := 0; r.more() && order == 0; {
+		limb, top, ok := r.limb(key)
+		if !ok {
+			return 0, false
+		}
+		width := bits.Len64(top)
+		order, at = cmp.Compare(l.tail(rank, at, width), limb), at+width
+	}
+	return order, true
+}

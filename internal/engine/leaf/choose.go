@@ -1,0 +1,97 @@
+package leaf
+
+import (
+	"github.com/hotpack-go/hotpack/frontcoding"
+	"github.com/hotpack-go/hotpack/internal/engine/phrase"
+	"github.com/hotpack-go/hotpack/relptr"
+)
+
+// maxCoded is the most bytes of symbols in a leaf. It leaves room for what phrases add.
+const maxCoded = longSize - 8
+
+// choice is the best form for some keys.
+type choice struct {
+	form   byte
+	size   int
+	fill   int
+	saving int // of gaps against front coding
+}
+
+// codeFirst codes key i as the first of a leaf.
+func (w *Writer) codeFirst(b *Batch, i int) {
+	if table := w.Tables.keys(); table != nil {
+		b.pad()
+		w.first = table.Entry(w.first[:0], 0, b.padded(i))
+	}
+}
+
+// frontCoded picks the smaller front-coded form for a range of b, after codeFirst for its start.
+func (w *Writer) frontCoded(b *Batch, from, to int) choice {
+	w.Prepare(b, to)
+	n, values := to-from, w.valueLoadOf(b, from, to)
+	rest := b.plainEnds[to] - b.plainEnds[from+1]
+	c := choice{form: plain, size: frontcoding.EntrySize(0, len(b.Key(from))) + rest, fill: w.fill(n, rest, values)}
+	if w.Tables.keys() != nil {
+		size, symbols := phrase.Size(w.first)+b.codedEnds[to]-b.codedEnds[from+1], b.codeEnds[to]-b.codeEnds[from+1]
+		if size <= c.size && size < maxCoded {
+			c = choice{form: coded, size: size, fill: w.fill(n, w.Tables.load(symbols), values)}
+		}
+	}
+	return c
+}
+
+// choose picks the smallest form for a range of b, after codeFirst for its start. If that is gaps, w.planner has the plan.
+func (w *Writer) choose(b *Batch, from, to int) choice {
+	c, n := w.frontCoded(b, from, to), to-from
+	keys, length, ok := b.fixed(from, to)
+	if !ok || n == 1 {
+		return c
+	}
+	size := w.planner.Plan(keys, length)
+	if size < c.size && c.form == coded && w.Tables.Phrases() != nil {
+		// Only parsing tells what phrases save.
+		w.out = w.appendRun(w.out[:0], b, from, to)
+		c.size = len(w.out)
+	}
+	if size < c.size || n > w.maxKeys(c.form) {
+		c = choice{gapped, size, w.gapsFill(n, w.planner.Weight(), w.valueLoadOf(b, from, to)), c.size - size}
+	}
+	return c
+}
+
+// leafCost returns about what a leaf takes beside its keys and values: its header, padding, an
+// entry in a node, and what the values begin with.
+func (f *Format) leafCost() int {
+	const entry, frames = 7, 8
+	if f.Kind == Set {
+		return usualHeader + relptr.Granule/2 + entry
+	}
+	return usualHeader + relptr.Granule/2 + entry + frames
+}
+
+// scattered reports whether a range of two keys or more would be smaller as several leaves than as
+// the one that was just chosen. A front-coded one is if gaps would save enough on one of its halves.
+func (w *Writer) scattered(c choice, b *Batch, from, to int) bool {
+	if c.form == gapped {
+		return w.planner.Scattered(w.leafCost())
+	}
+	at, _ := b.Root(from, to)
+	for _, half := range [...][2]int{{from, at}, {at, to}} {
+		if _, length, ok := b.fixed(half[0], half[1]); ok && half[1]-half[0] > 1 {
+			if w.codeFirst(b, half[0]); w.choose(b, half[0], half[1]).saving > w.leafCost()+length {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// FillOf returns how full a leaf made of a range of b would be. It is overfull if several would be smaller.
+func (w *Writer) FillOf(b *Batch, from, to int) int {
+	w.codeFirst(b, from)
+	c := w.choose(b, from, to)
+	if c.fill <= Full && to-from > 1 && w.scattered(c, b, from, to) {
+		return Full + 1
+	}
+	return c.fill
+}
