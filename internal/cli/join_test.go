@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bufio"
 	"io"
 	"strings"
 	"testing"
@@ -11,12 +10,7 @@ func TestJoinAnswersEachRowAsItComes(t *testing.T) {
 	f := newFolder(t)
 	f.run("id,n\n1,7\n2,8\n", "build", "--key", "id:int8", "--value", "n", "-o", "x.hot")
 	cmd := f.command("join", "x.hot", "--key", "user")
-	in, err := cmd.StdinPipe()
-	f.must(err)
-	out, err := cmd.StdoutPipe()
-	f.must(err)
-	f.must(cmd.Start())
-	answers := bufio.NewReader(out)
+	in, answers := f.converse(cmd)
 	for _, step := range [][2]string{{"at,user\na,2\n", "at,user,n\na,2,8\n"}, {"b,3\nc,1\n", "c,1,7\n"}} {
 		_, err := io.WriteString(in, step[0])
 		f.must(err)

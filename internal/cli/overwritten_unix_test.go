@@ -3,7 +3,6 @@
 package cli
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"os"
@@ -36,12 +35,7 @@ func TestOverwritingAnOpenIndex(t *testing.T) {
 			var stderr strings.Builder
 			cmd := f.command("get", "-q", "x.hot")
 			cmd.Stderr = &stderr
-			in, err := cmd.StdinPipe()
-			f.must(err)
-			out, err := cmd.StdoutPipe()
-			f.must(err)
-			f.must(cmd.Start())
-			answers := bufio.NewReader(out)
+			in, answers := f.converse(cmd)
 			_, _ = fmt.Fprintln(in, "a0000001") // a failure shows as no answer
 			_, err = answers.ReadString('\n')
 			f.must(err)

@@ -49,6 +49,16 @@ func (f folder) run(stdin string, args ...string) string {
 	return string(out)
 }
 
+// converse starts a command with pipes to and from it.
+func (f folder) converse(cmd *exec.Cmd) (io.WriteCloser, *bufio.Reader) {
+	in, err := cmd.StdinPipe()
+	f.must(err)
+	out, err := cmd.StdoutPipe()
+	f.must(err)
+	f.must(cmd.Start())
+	return in, bufio.NewReader(out)
+}
+
 func (f folder) names() (names []string) {
 	entries, err := os.ReadDir(f.dir)
 	f.must(err)
@@ -99,12 +109,7 @@ func TestGetAnswersEachKeyAsItComes(t *testing.T) {
 	f := newFolder(t)
 	f.run("a\nb\n", "build", "-o", "x.hot")
 	cmd := f.command("get", "x.hot")
-	in, err := cmd.StdinPipe()
-	f.must(err)
-	out, err := cmd.StdoutPipe()
-	f.must(err)
-	f.must(cmd.Start())
-	answers := bufio.NewReader(out)
+	in, answers := f.converse(cmd)
 	for _, key := range []string{"b\n", "a\n"} {
 		_, err := io.WriteString(in, key)
 		f.must(err)

@@ -45,7 +45,8 @@ func (p *rowPrinter) isJSON() bool { return p.format == input.JSON || p.format =
 // start settles the format, and writes a table's header.
 func (p *rowPrinter) start(row *input.Row) {
 	p.started = true
-	if p.format == "" {
+	switch p.format {
+	case "":
 		switch p.format = row.Format; row.Format {
 		case input.CSV, input.TSV:
 			p.format, p.csv.Separator = input.CSV, cmp.Or(row.Separator, ',')
@@ -55,7 +56,7 @@ func (p *rowPrinter) start(row *input.Row) {
 		default:
 			p.format = input.Lines
 		}
-	} else if p.format == input.TSV {
+	case input.TSV:
 		p.format, p.csv.Separator = input.CSV, '\t'
 	}
 	p.csv.Guard = p.csv.Guard && p.csv.Separator != '\t' && p.csv.Separator != ' '

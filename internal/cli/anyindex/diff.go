@@ -21,12 +21,12 @@ func (ix *index[V]) Diff(newer Index, use func(Change) error) error {
 	if err != nil {
 		return err
 	}
-	defer was.Close()
+	defer func() { _ = was.Close() }()
 	is, err := other.Snapshot()
 	if err != nil {
 		return err
 	}
-	defer is.Close()
+	defer func() { _ = is.Close() }()
 	for key, c := range hot.Diff(was, is) {
 		if err := use(Change{Old: ix.record(key, c.Old), New: ix.record(key, c.New), Had: c.Had, Has: c.Has}); err != nil {
 			return err
