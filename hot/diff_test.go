@@ -161,6 +161,11 @@ func TestDiffLetsItsLoopWriteAndClose(t *testing.T) {
 		older := p.snapshot()
 		p.deleteRange(keys[100], nil)
 		newer, steps := p.snapshot(), 0
+		for key := range hot.Diff(older.snap, newer.snap) {
+			if string(key) == string(keys[101]) {
+				break
+			}
+		}
 		err := trustPanic(func() {
 			for key, c := range hot.Diff(older.snap, newer.snap) {
 				if p.put(key, c.Old); steps == 200 {

@@ -282,10 +282,10 @@ func TestASummaryGetsTheRoomThatDeletesLeft(t *testing.T) {
 	ix, keys := trustNew[uint64](t, hot.WithBudget(budget), hot.WithLeafSize(8), hot.WithCodec(hot.Plain)), model.Shuffled(corpusOf("random", 80000), 1)
 	n, err := ix.PutBatch(keys, nil)
 	trustWant(t, "filling the index", err, hot.ErrBudget)
-	trustDeleteAll(t, ix, keys[:n/4])
+	trustDeleteAll(t, ix, keys[:n/6])
 	s, err := hot.Summarize(ix, func(uint64) uint64 { return 1 })
-	if noError(t, err); int(s.Sum(nil, nil)) != n-n/4 || !trustWithin(t, ix.Stats(), budget) {
-		t.Errorf("the sum is %d, want %d", s.Sum(nil, nil), n-n/4)
+	if noError(t, err); int(s.Sum(nil, nil)) != n-n/6 || !trustWithin(t, ix.Stats(), budget) {
+		t.Errorf("the sum is %d, want %d", s.Sum(nil, nil), n-n/6)
 	}
 }
 

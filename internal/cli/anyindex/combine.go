@@ -58,7 +58,7 @@ func scanOf(ix Index, frontier *[]byte) scan {
 	return func(yield func([]byte, Record) bool) {
 		defer debug.SetPanicOnFault(debug.SetPanicOnFault(true)) // it may run on a goroutine of iter.Pull; see BlameFiles
 		c := ix.Cursor()
-		for ok := c.First(); ok && advance(c, *frontier); ok = c.Next() {
+		for ok := c.First(); ok && (bytes.Compare(c.Key(), *frontier) >= 0 || c.SeekGE(*frontier)); ok = c.Next() {
 			if rec := c.Record(); !yield(rec.Key, rec) {
 				return
 			}
@@ -74,21 +74,6 @@ func leading(s scan, frontier *[]byte) scan {
 			return yield(key, rec)
 		})
 	}
-}
-
-// advance moves c on to its first key that is not below key, and reports whether there is
-// one. It tries some steps first, since a seek costs as much as dozens.
-func advance(c Cursor, key []byte) bool {
-	const steps = 32
-	for range steps {
-		if bytes.Compare(c.Key(), key) >= 0 {
-			return true
-		}
-		if !c.Next() {
-			return false
-		}
-	}
-	return c.SeekGE(key)
 }
 
 // sink passes on every value of a key, until add fails.

@@ -9,10 +9,11 @@
 package summary
 
 import (
-	"sort"
 	"unsafe"
 
+	"github.com/hotpack-go/hotpack/arena"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -98,8 +99,11 @@ func (n *Node) keysBefore(i, leaf int) (keys int64) {
 }
 
 // entryAt returns the first entry that has a key of the given rank in n, or a greater one.
-func (n *Node) entryAt(rank int64) int {
-	return sort.Search(len(n.entries), func(i int) bool { return n.entries[i].end() > rank })
+func (n *Node) entryAt(rank int64) (i int) {
+	for i < len(n.entries) && n.entries[i].end() <= rank {
+		i++
+	}
+	return i
 }
 
 // Before returns how many keys lie before the leaf at the end of a path from the root.
@@ -127,6 +131,7 @@ func (n *Node) Find(t *trie.Tree, rank int64) (leaf relptr.Ptr, within int) {
 	if e.ptr.IsLeaf() {
 		return e.ptr, int(rank)
 	}
+	cpu.Prefetch(t.Arena.Bytes(e.ptr)[:arena.Slack])
 	child := 0
 	for keys := n.leafKeys[e.at:]; rank >= int64(keys[child]); child++ {
 		rank -= int64(keys[child])
