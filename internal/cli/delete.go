@@ -2,14 +2,12 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 	"sync"
 
 	"github.com/spf13/cobra"
 
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
-	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 )
 
 func (a *app) deleteCommand() *cobra.Command {
@@ -46,14 +44,11 @@ The index is replaced atomically, as by put.`,
 }
 
 func (a *app) deleteKeys(path string, keys []string, opts input.Options, load loadFlags) error {
-	info, err := anyindex.Inspect(path) // before a long wait for input
+	schema, err := anyindex.ReadSchema(path) // before a long wait for input
 	if err != nil {
 		return err
 	}
-	types, _ := info.Metadata(keytype.MetadataName)
-	if opts.Schema, err = keytype.FromMetadata(types); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
+	opts.Schema = schema.Keys
 	open := a.openKeys
 	if len(keys) == 0 {
 		open = a.openFiles // nothing is answered early, so a table's layout may be guessed at leisure

@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"encoding/hex"
+	"errors"
 	"fmt"
 	"os/exec"
 	"path/filepath"
@@ -9,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 )
 
 func TestDirectoryOfAProgram(t *testing.T) {
@@ -47,5 +50,16 @@ func TestDirectoryOfAProgram(t *testing.T) {
 	done.Wait()
 	if out := run("", "get", dir, "count"); out != fmt.Sprintf("count\t%d\n", 1+10*updates) {
 		t.Errorf("after updates that took turns, get printed %q", out)
+	}
+
+	// The type of the keys is only in the log.
+	if ix, err = hot.OpenDir[uint64](dir); err != nil {
+		t.Fatal(err)
+	}
+	if err := errors.Join(ix.SetMetadata(keytype.MetadataName, keytype.Schema{{Type: keytype.Hex}}.Metadata()), ix.Close()); err != nil {
+		t.Fatal(err)
+	}
+	if out := run("", "delete", dir, hex.EncodeToString([]byte("count"))); !strings.Contains(out, "deleted 1 key") {
+		t.Errorf("delete of a typed key printed %q", out)
 	}
 }

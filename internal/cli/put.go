@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
 	"github.com/hotpack-go/hotpack/internal/cli/keytype"
@@ -43,14 +42,12 @@ whole file, so give it many keys at once. In a directory it writes only itself.`
 }
 
 func (a *app) put(path string, files []string, opts input.Options, load loadFlags) error {
-	ix, err := anyindex.Open(path, hot.WithVerification(hot.VerifyNone)) // only for its kind
+	schema, err := anyindex.ReadSchema(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%w; hotpack build makes a new index", err)
 	} else if err != nil {
 		return err
 	}
-	schema := ix.Schema()
-	ix.Close()
 	if err := load.forIndex(&opts, path, schema); err != nil {
 		return err
 	}

@@ -3,7 +3,9 @@ package anyindex
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
+	"maps"
 	"math"
 	"os"
 	"runtime"
@@ -35,6 +37,40 @@ func inspectDir(path string) (hot.FileInfo, error) {
 			return info, err
 		}
 	}
+}
+
+// ReadSchema returns the schema of an index, and reads none of its keys. The path may be Stdio.
+func ReadSchema(path string) (Schema, error) {
+	if !IsDir(path) {
+		ix, err := Open(path, hot.WithVerification(hot.VerifyNone))
+		if err != nil {
+			return Schema{}, err
+		}
+		defer ix.Close()
+		return ix.Schema(), nil
+	}
+	contents, err := wal.Read(vfs.OS{}, path)
+	if err != nil {
+		return Schema{}, err
+	}
+	defer contents.Close()
+	metadata := maps.Collect(contents.Checkpoint.Metadata.All())
+	if err := contents.Replay(func(e *wal.Entry) error {
+		if e.Op == wal.SetMetadata {
+			metadata[string(e.Key)] = string(e.Value.Bytes)
+		}
+		return nil
+	}); err != nil {
+		return Schema{}, err
+	}
+	schema, err := readSchema(contents.Checkpoint.Kind, func(name string) (value string, ok bool) {
+		value, ok = metadata[name]
+		return value, ok
+	})
+	if err != nil {
+		err = fmt.Errorf("%s: %w", path, err)
+	}
+	return schema, err
 }
 
 // Dir is a directory that is open for one update. It must be closed.

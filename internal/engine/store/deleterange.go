@@ -25,7 +25,11 @@ func (ix *Index) DeleteRange(from, to []byte) (n int, err error) {
 			return r.step()
 		})
 	}
-	return r.deleted, ix.commit(r.entry.ticket, err)
+	t := r.entry.ticket
+	if t != 0 {
+		t = ix.dir.Newest() // the rest of the range may be empty only by a later write of another
+	}
+	return r.deleted, ix.commit(t, err)
 }
 
 // rangeDelete is a DeleteRange under way.
