@@ -34,3 +34,31 @@ func PrefixEnd(prefix []byte) []byte {
 
 // UvarintLen returns the length of v as a varint.
 func UvarintLen(v uint64) int { return (bits.Len64(v|1) + 6) / 7 }
+
+// Uvarint is binary.Uvarint from b[at] on, for bytes that are known to be sound. It returns where the number ends.
+func Uvarint(b []byte, at int) (v uint64, end int) {
+	for shift := 0; ; shift += 7 {
+		c := b[at]
+		if v, at = v|uint64(c&0x7f)<<(shift&63), at+1; c < 0x80 {
+			return v, at
+		}
+	}
+}
+
+// Zigzag returns the number whose uvarint is the varint of v.
+func Zigzag(v int64) uint64 { return uint64(v<<1 ^ v>>63) }
+
+// Unzigzag undoes Zigzag.
+func Unzigzag(v uint64) int64 { return int64(v>>1) ^ -int64(v&1) }
+
+// SkipUvarints returns the end of n uvarints from b[at] on, or -1 if they are not all there. The bytes may be anything.
+func SkipUvarints(b []byte, at, n int) int {
+	for ; n > 0; n-- {
+		_, size := binary.Uvarint(b[min(at, len(b)):])
+		if size <= 0 {
+			return -1
+		}
+		at += size
+	}
+	return at
+}

@@ -64,14 +64,14 @@ func (s *Sampler) estimate(p *Plan, scale int, tick func()) {
 
 // Ticks returns about how often Choose will call tick.
 func (s *Sampler) Ticks() int {
-	return s.entries.Ticks() + s.values.Ticks() + s.stretches.Ticks()/2 + 5*len(s.runs)
+	return s.entries.Ticks() + s.values.Ticks() + s.stretches.Ticks()/2 + (5+2*min(len(s.counters), 1))*len(s.runs)
 }
 
 // What Auto asks, in percent of the index, for a codec that takes more time.
 const (
 	phrasesSaving = 5  // against FSST
 	hopeSaving    = 10 // against any other
-	// Tables slow every write down. An index that takes writes gets them if they save the
+	// Symbol tables slow every write down. An index that takes writes gets them if they save the
 	// first share, and keeps them as long as they save the second.
 	adoptSaving, keepSaving = 25, 20
 )
@@ -81,7 +81,7 @@ func (p *Plan) saves(percent int64, other *Plan) bool { return 100*p.Size < (100
 
 // candidates are the plans that have no HOPE dictionary.
 type candidates struct {
-	plain   Plan
+	plain   Plan // with no symbol table, and so with only dictionaries of texts, if those pay
 	symbols Plan // the best with none, one or both of the symbol tables
 	phrases Plan // the same with frequent phrases; its Tables is nil if there is no such plan
 }
@@ -96,36 +96,38 @@ func (all *candidates) best(c Codec) Plan {
 
 // train trains the tables that the codec may use.
 func (s *Sampler) train(c Codec, scale int, tick func()) (all candidates, err error) {
-	s.estimate(&all.plain, scale, tick)
-	all.symbols = all.plain
-	var tables leaf.Tables
-	try := func(table **fsst.Table, sample *fsst.Sample, force bool) (err error) {
-		if !force && sample.Noise() {
-			return nil
+	// try makes the plan with some tables the best so far, if it is smaller or forced.
+	try := func(tables *leaf.Tables, force bool) {
+		if p := (Plan{Tables: tables}); tables != nil {
+			if s.estimate(&p, scale, tick); force || p.Size < all.symbols.Size {
+				all.symbols = p
+			}
 		}
-		if *table, err = fsst.Train(sample, scale, tick); err != nil {
-			return err
+	}
+	s.estimate(&all.symbols, scale, tick)
+	try(s.withDictionaries(nil), false)
+	all.plain = all.symbols
+	if s.values != nil && !s.values.Noise() {
+		values, err := fsst.Train(s.values, scale, tick)
+		if s.values.Free(); err != nil {
+			return all, err
 		}
-		sample.Free()
-		p := Plan{Tables: &leaf.Tables{Keys: tables.Keys, Values: tables.Values}}
-		if s.estimate(&p, scale, tick); force || p.Size < all.symbols.Size {
-			all.symbols = p
-		} else {
-			*table = nil
+		try(&leaf.Tables{Values: values}, false)
+		try(s.withDictionaries(values), false)
+	}
+	if c != HOPE && (c != Auto || !s.entries.Noise()) {
+		keys, err := fsst.Train(s.entries, scale, tick)
+		if s.entries.Free(); err != nil {
+			return all, err
 		}
-		return nil
+		try(all.symbols.Tables.WithKeys(keys), c != Auto)
 	}
-	if s.values != nil {
-		err = try(&tables.Values, s.values, false)
+	if Of(all.symbols.Tables) == Plain || c == FSST || s.stretches == nil {
+		return all, nil
 	}
-	if c != HOPE && err == nil {
-		err = try(&tables.Keys, s.entries, c != Auto)
-	}
-	if err != nil || tables.Keys == nil || c == FSST || s.stretches == nil {
-		return all, err
-	}
-	if tables.Keys, err = fsst.TrainPhrases(tables.Keys, s.stretches, scale, tick); err == nil {
-		all.phrases.Tables = &tables
+	keys, err := fsst.TrainPhrases(all.symbols.Tables.Keys, s.stretches, scale, tick)
+	if err == nil {
+		all.phrases.Tables = all.symbols.Tables.WithKeys(keys)
 		s.estimate(&all.phrases, scale, tick)
 	}
 	return all, err
@@ -152,9 +154,7 @@ func (s *Sampler) Choose(c Codec, tick func(), addRare func(*Plan) error) (Plan,
 		return Plan{}, err
 	}
 	if hoped.Dict != nil {
-		if tables := all.symbols.Tables; tables != nil && tables.Values != nil {
-			hoped.Tables = &leaf.Tables{Values: tables.Values}
-		}
+		hoped.Tables = all.symbols.Tables.WithKeys(nil)
 		s.estimate(&hoped, 1, tick)
 	}
 	if s.Free(); all.phrases.Tables != nil {
@@ -185,17 +185,17 @@ func (s *Sampler) sizeUnder(current *leaf.Tables, scale int, tick func()) Plan {
 	return now
 }
 
-// Promising reports whether the current tables, if any, are worth keeping, or new ones save half of what
-// Auto would ask of them. A small sample tells that for a fraction of the time of Retrain.
+// Promising reports whether the current tables, if any, are worth keeping, or a dictionary pays, or new symbols
+// save half of what Auto would ask of them. A small sample tells that for a fraction of the time of Retrain.
 func (s *Sampler) Promising(current *leaf.Tables, scale int, tick func()) (bool, error) {
 	if current != nil {
 		now, plain := s.sizeUnder(current, scale, tick), Plan{}
-		if s.estimate(&plain, scale, tick); now.saves(keepSaving, &plain) {
+		if s.estimate(&plain, scale, tick); now.saves(keepSaving, &plain) || current.Dictionaries != nil && now.Size < plain.Size {
 			return true, nil
 		}
 	}
 	all, err := s.train(Auto, scale, tick)
-	return all.symbols.saves(adoptSaving/2, &all.plain), err
+	return all.symbols.saves(adoptSaving/2, &all.plain) || all.plain.Tables != nil, err
 }
 
 // Retrain returns tables for a live index, of which the sampler saw one part in scale,
@@ -208,7 +208,9 @@ func (s *Sampler) Retrain(c Codec, current *leaf.Tables, scale int, tick func())
 	}
 	best, now := all.best(c), s.sizeUnder(current, scale, tick)
 	if c == Auto && !best.saves(adoptSaving, &all.plain) {
-		return nil, current != nil && !now.saves(keepSaving, &all.plain), nil
+		if best = all.plain; current.HasSymbols() {
+			return best.Tables, !now.saves(keepSaving, &best), nil
+		}
 	}
 	lacking := (c == FSST || c == Phrases) && Of(current) != Of(best.Tables)
 	return best.Tables, lacking || best.Size < now.Size-now.Size/32, nil

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/engine/dictionary"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 )
@@ -42,6 +43,7 @@ type Limits struct {
 	WholeKeys int  // bytes of keys to train HOPE on, or 0 for no HOPE
 	Runs      int  // runs of neighbouring keys, to try the codecs on
 	Live      bool // the index takes writes, so tables need their matchers
+	AllTexts  bool // the leaves that are not sampled are to be given to Count
 	// Fixed is the index's bytes that no codec changes. A saving is a share of the whole.
 	Fixed int64
 }
@@ -54,8 +56,9 @@ type Sampler struct {
 	format          leaf.Format
 	limits          Limits
 	entries, values *fsst.Sample
-	stretches       *fsst.Sample // for phrases, or nil
-	rareSaving      int64        // of the leaves that the keys came from
+	counters        []*dictionary.Counter // for each text of a value
+	stretches       *fsst.Sample          // for phrases, or nil
+	rareSaving      int64                 // of the leaves that the keys came from
 	prev            []byte
 	sinceFirst      int // bytes of entries since one was taken as the first of a leaf
 	keys            int64
@@ -89,8 +92,8 @@ func NewSampler(format leaf.Format, limits Limits) (*Sampler, error) {
 		return sample
 	}
 	s.entries = sample(limits.Bytes)
-	if format.Kind == leaf.Bytes {
-		s.values = sample(limits.Bytes)
+	if format.Kind.HasText() {
+		s.values, s.counters = sample(limits.Bytes), newCounters(format.Kind, limits)
 	}
 	if !limits.Symbols {
 		s.stretches = sample(limits.Bytes * 2 / 3)
@@ -109,7 +112,7 @@ func (s *Sampler) Free() {
 		s.entries.Free()
 		s.values.Free()
 		s.stretches.Free()
-		s.runs, s.whole, s.skips = nil, leaf.Batch{}, nil
+		s.runs, s.whole, s.skips, s.counters = nil, leaf.Batch{}, nil, nil
 	}
 }
 
@@ -139,7 +142,7 @@ func (s *Sampler) Add(key []byte, v leaf.Value) {
 		s.stretches.AddEntry(drop, key[skip:])
 	}
 	if s.values != nil {
-		s.values.AddValue(v.Bytes)
+		s.addTexts(v)
 	}
 	if s.limits.WholeKeys > 0 && s.keys%s.wholeStride == 0 {
 		s.addWhole(key, skip)
@@ -171,9 +174,7 @@ func (s *Sampler) addToRun(key []byte, v leaf.Value) {
 	weight := 1 + len(key) + len(v.Bytes)
 	if (s.runCount-1)%s.runStride == 0 {
 		r := &s.runs[len(s.runs)-1]
-		if s.format.Kind == leaf.Bytes { // a record must stay whole
-			v.Bytes = v.Bytes[:min(len(v.Bytes), runBytes)]
-		}
+		v = s.shorten(v)
 		r.Append(key, v)
 		r.weight += int64(1 + len(key) + len(v.Bytes))
 	}

@@ -9,13 +9,16 @@
 package file
 
 import (
+	"cmp"
 	"encoding/binary"
+	"errors"
 	"hash/crc32"
 	"math"
 	"slices"
 
 	"github.com/hotpack-go/hotpack/hope"
 	"github.com/hotpack-go/hotpack/internal/engine/codec"
+	"github.com/hotpack-go/hotpack/internal/engine/dictionary"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
@@ -127,6 +130,11 @@ func (m *Meta) appendFooter(dst []byte) ([]byte, error) {
 	if m.Version >= 3 {
 		blobs = append(blobs, []byte(m.Metadata))
 	}
+	if slices.ContainsFunc(m.Tables[:], func(t *leaf.Tables) bool { return t != nil && t.Dictionaries != nil }) {
+		for _, tables := range m.Tables[1:] {
+			blobs = append(blobs, appendDictionaries(nil, tables))
+		}
+	}
 	for _, b := range blobs {
 		dst = append(binary.AppendUvarint(dst, uint64(len(b))), b...)
 	}
@@ -167,6 +175,31 @@ func loadBlob[T any](r *footerReader, name string, load func([]byte) (*T, error)
 	return t
 }
 
+// appendDictionaries appends the dictionary for each text of a value, if the tables have any.
+func appendDictionaries(dst []byte, tables *leaf.Tables) []byte {
+	if tables != nil {
+		for _, d := range tables.Dictionaries {
+			dst = d.Append(dst)
+		}
+	}
+	return dst
+}
+
+// loadDictionaries adds what appendDictionaries wrote to the tables, which may be nil.
+func loadDictionaries(b []byte, tables *leaf.Tables, kind leaf.Kind) (_ *leaf.Tables, err error) {
+	tables = cmp.Or(tables, new(leaf.Tables))
+	tables.Dictionaries = make([]*dictionary.Dictionary, kind.Texts())
+	for i := range tables.Dictionaries {
+		if tables.Dictionaries[i], b, err = dictionary.Load(b, tables.Values); err != nil {
+			return nil, err
+		}
+	}
+	if len(b) > 0 {
+		return nil, errors.New("there are more dictionaries than texts")
+	}
+	return tables, nil
+}
+
 func parseFooter(footer []byte, version int) (*Meta, error) {
 	r, m := &footerReader{rest: footer}, &Meta{Version: version}
 	m.Kind.Class = leaf.Class(r.number("kind of values", 0, int64(leaf.RecordClass)))
@@ -192,7 +225,7 @@ func parseFooter(footer []byte, version int) (*Meta, error) {
 		if tables.Values.Phrases() != nil && r.err == nil {
 			r.err = errs.Corrupt("its value table has phrases")
 		}
-		if tables != (leaf.Tables{}) {
+		if tables.HasSymbols() {
 			m.Tables[i] = &tables
 		}
 	}
@@ -204,6 +237,12 @@ func parseFooter(footer []byte, version int) (*Meta, error) {
 	if version >= 3 {
 		if metadata := loadBlob(r, "metadata", loadMetadata); metadata != nil {
 			m.Metadata = *metadata
+		}
+	}
+	if version >= 3 && len(r.rest) > 0 {
+		for i := 1; i < leaf.TableIDs; i++ {
+			load := func(b []byte) (*leaf.Tables, error) { return loadDictionaries(b, m.Tables[i], m.Kind) }
+			m.Tables[i] = cmp.Or(loadBlob(r, "dictionary of values", load), m.Tables[i])
 		}
 	}
 	total := m.Bytes()

@@ -1,5 +1,7 @@
 package fsst
 
+import "bytes"
+
 // A value is coded alone, with the two bytes of a code next to each other.
 
 // AppendValue appends the code of value to dst.
@@ -45,4 +47,20 @@ func (t *Table) ValueLen(code []byte) int {
 		n += t.meta[id].length()
 	}
 	return n
+}
+
+// ValueIs reports whether code stands for value.
+func (t *Table) ValueIs(code, value []byte) bool {
+	for i := 0; i < len(code); i++ {
+		id := int(code[i])
+		if id < t.pages {
+			i++
+			id = (id+1)<<8 | int(code[i])
+		}
+		var ok bool
+		if value, ok = bytes.CutPrefix(value, t.text(id)); !ok {
+			return false
+		}
+	}
+	return len(value) == 0
 }

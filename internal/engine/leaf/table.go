@@ -2,251 +2,245 @@ package leaf
 
 import (
 	"encoding/binary"
+	"iter"
 	"math/bits"
 	"slices"
 
+	"github.com/hotpack-go/hotpack/internal/engine/bitpack"
 	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/engine/column"
 	"github.com/hotpack-go/hotpack/internal/engine/record"
-	"github.com/hotpack-go/hotpack/internal/sys/build"
+	"github.com/hotpack-go/hotpack/internal/engine/textcolumn"
 )
 
-// table is a view of packed records. Each column of their shape has a frame of its own,
-// and its number i is base + slope*i/16 + residue<<shift, modulo 2^64. So a constant
-// column takes no bits, and a rising one, or one of multiples of 4096, takes few.
+// table is a view of packed records. Each column of their shape is packed by itself, and has a frame.
+// Those that are a column.Level are interleaved in rows, so that a lookup reads one cache line of them and an
+// edit moves one run of bits. Any other column, and each text column, lies apart.
 //
-//	| count: uvarint | bits of a row: uvarint | bytes of the frames: uvarint | frames | rows |
+//	| bits of a row: uvarint | bytes before the rows: uvarint | frames | columns apart, the last first | rows |
 //
-//	frame   | extended<<7 | width | base: varint | if extended, shift: 1 and slope: varint |
+//	frame   | width       | base: varint |
+//	        | 128 + width | base: varint | shift: 1 | slope: varint |              the factor is 1<<shift
+//	        | 128 + width | base: varint | 64 + a Decimal | factor: uvarint |
+//	        | 65 | bytes of the column apart: uvarint |
 //	row     the residues of one record, of width bits each, least significant first
 //
-// The columns are interleaved, so that a lookup reads one cache line of them and an edit
-// moves one run of bits.
+// Only format 2 has frames with a slope, which adds slope*i/16 to number i. It has no others than the first two.
 type table struct {
 	count, rowBits int
-	frames, rows   []byte
-	size           int
+	frames, rows   []byte // the first with the columns apart
 }
 
-const extendedFlag = 0x80
+const (
+	extendedFlag = 0x80
+	apartHead    = 65
+	decimalShift = 64
+)
 
-// uvarint is binary.Uvarint from b[at] on, for bytes that are known to be sound.
-func uvarint(b []byte, at int) (v uint64, end int) {
-	for shift := 0; ; shift += 7 {
-		c := b[at]
-		if v, at = v|uint64(c&0x7f)<<(shift&63), at+1; c < 0x80 {
-			return v, at
-		}
-	}
+// load makes t a view of the table at the start of b, and returns what follows it.
+func (t *table) load(b []byte, count int) (rest []byte) {
+	rowBits, at := bytesx.Uvarint(b, 0)
+	frames, at := bytesx.Uvarint(b, at)
+	t.count, t.rowBits, t.frames, b = count, int(rowBits), b[at:at+int(frames)], b[at+int(frames):]
+	size := (count*t.rowBits + 7) / 8
+	t.rows = bitpack.Padded(b, size)
+	return b[size:]
 }
 
-func zigzag(v int64) uint64   { return uint64(v<<1 ^ v>>63) }
-func unzigzag(v uint64) int64 { return int64(v>>1) ^ -int64(v&1) }
+// field is one column of a table. It starts as the zero field, and next moves it from each column to the next.
+type field struct {
+	column.Level
+	slope int64
+	apart int // bytes, or 0 if it is in the rows
 
-func (t *table) load(b []byte) {
-	count, at := uvarint(b, 0)
-	rowBits, at := uvarint(b, at)
-	frames, at := uvarint(b, at)
-	t.count, t.rowBits = int(count), int(rowBits)
-	t.size = at + int(frames) + (t.count*t.rowBits+7)/8
-	// The rows run on past their end, so that whole words can be loaded. The extra bits are
-	// masked off, but the race detector would report reading a neighbour that is being written.
-	if build.Race {
-		b = b[:t.size]
-	}
-	t.frames, t.rows = b[at:at+int(frames)], b[at+int(frames):]
+	bit      int // of its residue in a row
+	frameEnd int
+	allApart int // the bytes of the columns apart up to this one
 }
 
-// validTable reports whether b starts with a table of so many records.
-func validTable(b []byte, shape *record.Shape, count int) bool {
-	rest, ok := b, true
-	number := func() uint64 {
-		v, n := binary.Uvarint(rest)
-		rest, ok = rest[max(n, 0):], ok && n > 0
-		return v
-	}
-	flags := func() (c byte) {
-		if ok = ok && len(rest) > 0; ok {
-			c, rest = rest[0], rest[1:]
-		}
-		return c
-	}
-	stated, rowBits, frames := number(), number(), number()
-	start, sum := len(rest), 0
-	for range shape.Columns {
-		head := flags()
-		width := int(head &^ extendedFlag)
-		if number(); head&extendedFlag != 0 {
-			shift := flags()
-			number()
-			ok = ok && shift < 64
-		}
-		sum, ok = sum+width, ok && width <= 64
-	}
-	return ok && stated == uint64(count) && rowBits == uint64(sum) && frames == uint64(start-len(rest)) && (count*sum+7)/8 <= len(rest)
-}
-
-// frame is how one column is packed.
-type frame struct {
-	base         uint64
-	slope        int64
-	width, shift int
-}
-
-// load reads the frame at b[at], and returns its end.
-func (f *frame) load(b []byte, at int) int {
-	head := b[at]
-	base, at := uvarint(b, at+1)
-	*f = frame{base: uint64(unzigzag(base)), width: int(head &^ extendedFlag)}
-	if head&extendedFlag == 0 {
-		return at
-	}
-	slope, end := uvarint(b, at+1)
-	f.shift, f.slope = int(b[at]), unzigzag(slope)
-	return end
-}
-
-func (f *frame) extended() bool { return f.slope != 0 || f.shift != 0 }
-
-func (f *frame) append(dst []byte) []byte {
-	if !f.extended() {
-		return binary.AppendVarint(append(dst, byte(f.width)), int64(f.base))
-	}
-	dst = binary.AppendVarint(append(dst, byte(f.width)|extendedFlag), int64(f.base))
-	return binary.AppendVarint(append(dst, byte(f.shift)), f.slope)
-}
-
-func (f *frame) size() int {
-	size := 1 + bytesx.UvarintLen(zigzag(int64(f.base)))
-	if f.extended() {
-		size += 1 + bytesx.UvarintLen(zigzag(f.slope))
-	}
-	return size
-}
-
-func (f *frame) line(i int) uint64                   { return f.base + uint64(f.slope*int64(i)>>slopeShift) }
-func (f *frame) number(i int, residue uint64) uint64 { return f.line(i) + residue<<(f.shift&63) }
-func (f *frame) residue(i int, number uint64) uint64 { return (number - f.line(i)) >> (f.shift & 63) }
-
-// frameFor returns the frame that holds the numbers in the fewest bits.
-func frameFor(numbers []uint64) frame {
-	n := len(numbers)
-	var low, high int64
-	var differing uint64
-	for _, v := range numbers {
-		d := int64(v - numbers[0])
-		low, high, differing = min(low, d), max(high, d), differing|uint64(d)
-	}
-	best := frame{base: numbers[0] + uint64(low), width: bits.Len64(uint64(high - low))}
-	if best.width == 0 {
-		return best
-	}
-	consider := func(f frame) {
-		if n*f.width+8*f.size() < n*best.width+8*best.size() {
-			best = f
-		}
-	}
-	shift := bits.TrailingZeros64(differing)
-	shifted := frame{base: best.base, width: best.width - shift, shift: shift}
-	// Where a base of 0 will do, it is shorter, and later numbers are likelier to fit.
-	if top := numbers[0] + uint64(high); best.width == 64 || best.base <= top && bits.Len64(top) == best.width {
-		best.base = 0
-	}
-	if consider(shifted); n > 2 {
-		c, _ := fit(numbers, int64(numbers[n-1]-numbers[0])<<slopeShift/int64(n-1))
-		consider(frame{base: c.base, slope: c.slope, width: c.width})
-	}
-	return best
-}
-
-func appendTableHeader(dst []byte, count, rowBits, frames int) []byte {
-	dst = binary.AppendUvarint(dst, uint64(count))
-	return binary.AppendUvarint(binary.AppendUvarint(dst, uint64(rowBits)), uint64(frames))
-}
-
-// appendTable appends the table of one or more records, which lie end to end.
-func (w *Writer) appendTable(dst, records []byte) []byte {
-	shape := w.Kind.Shape
-	count, rowBits, frameBytes := len(records)/shape.Size, 0, 0
-	w.values.numbers, w.values.frames = w.values.numbers[:0], w.values.frames[:0]
-	for _, c := range shape.Columns {
-		for at := 0; at < len(records); at += shape.Size {
-			w.values.numbers = append(w.values.numbers, c.Get(records[at:]))
-		}
-		f := frameFor(w.values.numbers[len(w.values.numbers)-count:])
-		w.values.frames, rowBits, frameBytes = append(w.values.frames, f), rowBits+f.width, frameBytes+f.size()
-	}
-	dst = appendTableHeader(dst, count, rowBits, frameBytes)
-	for j := range w.values.frames {
-		dst = w.values.frames[j].append(dst)
-	}
-	out := bitWriter{dst: dst}
-	for i := range count {
-		for j := range w.values.frames {
-			f := &w.values.frames[j]
-			out.write(f.residue(i, w.values.numbers[j*count+i]), f.width)
-		}
-	}
-	return out.finish()
-}
-
-// appendRecords appends the records whose rank is in [from, to).
-func (t *table) appendRecords(dst []byte, shape *record.Shape, from, to int) []byte {
-	start, to := len(dst), max(from, min(to, t.count))
-	size := (to - from) * shape.Size
-	dst = slices.Grow(dst, size)[:start+size]
-	var f frame
-	const wordBits = 56 // what one load is sure to hold, from any bit on
-	at, first, inWords := 0, from*t.rowBits, to*t.rowBits/8+8 <= len(t.rows)
-	for _, c := range shape.Columns {
-		at = f.load(t.frames, at)
-		if f.slope == 0 && f.width <= wordBits && inWords {
-			// The usual case, with nothing in the loop that it can do without.
-			base, shift, mask := f.base, f.shift&63, uint64(1)<<(f.width&63)-1
-			for bit, out := first, start; out < len(dst); bit, out = bit+t.rowBits, out+shape.Size {
-				c.Set(dst[out:], base+binary.LittleEndian.Uint64(t.rows[bit>>3:])>>(bit&7)&mask<<shift)
-			}
+func (t *table) next(f *field) {
+	head := t.frames[f.frameEnd]
+	number, at := bytesx.Uvarint(t.frames, f.frameEnd+1)
+	f.bit += f.Width
+	f.Level, f.slope, f.apart = column.Level{Base: uint64(bytesx.Unzigzag(number)), Factor: 1, Width: int(head &^ extendedFlag)}, 0, 0
+	switch {
+	case head == apartHead:
+		f.Width, f.apart, f.allApart = 0, int(number), f.allApart+int(number)
+	case head&extendedFlag != 0:
+		shift := t.frames[at]
+		if number, at = bytesx.Uvarint(t.frames, at+1); shift < decimalShift {
+			f.Factor, f.slope = 1<<shift, bytesx.Unzigzag(number)
 		} else {
-			for i, bit, out := from, first, start; i < to; i, bit, out = i+1, bit+t.rowBits, out+shape.Size {
-				c.Set(dst[out:], f.number(i, readBits(t.rows, bit, f.width)))
+			f.Factor, f.Decimal = number, column.Decimal(shift-decimalShift)
+		}
+	}
+	f.frameEnd = at
+}
+
+// appendFrame appends the frame of f, which has no slope.
+func (f *field) appendFrame(dst []byte) []byte {
+	switch {
+	case f.apart > 0:
+		return binary.AppendUvarint(append(dst, apartHead), uint64(f.apart))
+	case f.Factor == 1 && f.Decimal == 0:
+		return binary.AppendVarint(append(dst, byte(f.Width)), int64(f.Base))
+	}
+	dst = binary.AppendVarint(append(dst, byte(f.Width)|extendedFlag), int64(f.Base))
+	if f.Decimal == 0 && bits.OnesCount64(f.Factor) == 1 {
+		return append(dst, byte(bits.TrailingZeros64(f.Factor)), 0)
+	}
+	return binary.AppendUvarint(append(dst, decimalShift+byte(f.Decimal)), f.Factor)
+}
+
+// column returns the start of a column that lies apart.
+func (t *table) column(f *field) []byte { return t.frames[len(t.frames)-f.allApart:] }
+
+// texts yields the start of each text column.
+func (t *table) texts(shape *record.Shape) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		var f field
+		for _, c := range shape.Columns {
+			if t.next(&f); c.IsText() && !yield(t.column(&f)) {
+				return
 			}
 		}
-		first += f.width
+	}
+}
+
+func (f *field) number(i int, residue uint64) uint64 {
+	number := f.Base + f.Factor*residue + uint64(f.slope*int64(i)>>column.SlopeShift)
+	if f.Decimal != 0 {
+		return f.Decimal.Float(number)
+	}
+	return number
+}
+
+// expand appends the numbers of a column whose rank is in [from, to).
+func (t *table) expand(dst []uint64, f *field, from, to int) []uint64 {
+	if f.apart > 0 {
+		return column.Expand(dst, t.column(f), t.count, from, to)
+	}
+	dst = slices.Grow(dst, to-from)[:len(dst)+to-from]
+	numbers, first := dst[len(dst)-(to-from):], from*t.rowBits+f.bit
+	if f.Factor == 1 && f.Decimal == 0 && f.slope == 0 {
+		bitpack.Unpack(numbers, t.rows, first, t.rowBits, f.Width, f.Base)
+		return dst
+	}
+	bitpack.Unpack(numbers, t.rows, first, t.rowBits, f.Width, 0)
+	for i, residue := range numbers {
+		numbers[i] = f.number(from+i, residue)
 	}
 	return dst
 }
 
-// splice appends the table with e applied, if that needs no new frame.
-func (t *table) splice(dst []byte, shape *record.Shape, e *edit) ([]byte, bool) {
-	count, first := t.count+e.added-e.removed, e.rank*t.rowBits
-	out := bitWriter{dst: append(append(appendTableHeader(dst, count, t.rowBits, len(t.frames)), t.frames...), t.rows[:first/8]...)}
-	out.copy(t.rows, first&^7, first)
-	var f frame
-	at := 0
+// appendRecord appends record i.
+func (t *table) appendRecord(dst []byte, shape *record.Shape, tables *Tables, i int) []byte {
+	start, row, texts := len(dst), i*t.rowBits, 0
+	dst = slices.Grow(dst, shape.Size)[:start+shape.Size]
+	var f field
 	for _, c := range shape.Columns {
-		if at = f.load(t.frames, at); f.slope != 0 && e.shifts(t.count) {
-			return dst, false
-		}
-		if e.added == 1 {
-			number := c.Get(e.value.Bytes)
-			residue := f.residue(e.rank, number)
-			if bits.Len64(residue) > f.width || f.number(e.rank, residue) != number {
-				return dst, false
-			}
-			out.write(residue, f.width)
+		switch t.next(&f); {
+		case f.apart == 0:
+			c.Set(dst[start:], f.number(i, bitpack.Read(t.rows, row+f.bit, f.Width)))
+		case c.IsText():
+			before := len(dst)
+			dst, texts = tables.coder(texts).Append(dst, textcolumn.At(t.column(&f), t.count, i)), texts+1
+			c.Set(dst[start:], uint64(len(dst)-before))
+		default:
+			c.Set(dst[start:], column.At(t.column(&f), t.count, i))
 		}
 	}
-	return out.finishWith(t.rows, (e.rank+e.removed)*t.rowBits, t.count*t.rowBits), true
+	return dst
 }
 
-// appendEditedTable appends the table at the start of b with e applied.
-func (w *Writer) appendEditedTable(dst, b []byte, e *edit) []byte {
-	var t table
-	t.load(b)
-	shape := w.Kind.Shape
-	if out, ok := t.splice(dst, shape, e); ok {
-		return out
+// appendRecords appends to b's values the records of t whose rank is in [from, to).
+func (b *Batch) appendRecords(t *table, tables *Tables, from, to int) {
+	shape, s := b.kind.Shape, &b.stored
+	size, start := (to-from)*shape.Size, len(b.values)
+	var fields []byte
+	if shape.Texts == 0 {
+		b.values = slices.Grow(b.values, size)[:start+size]
+		fields = b.values[start:]
+		for end := start + shape.Size; end <= len(b.values); end += shape.Size {
+			b.valueEnds = append(b.valueEnds, end)
+		}
+	} else {
+		s.fields = slices.Grow(s.fields[:0], size)
+		fields = s.fields[:size]
 	}
-	w.stored = append(t.appendRecords(w.stored[:0], shape, 0, e.rank), e.value.Bytes[:e.added*shape.Size]...)
-	w.stored = t.appendRecords(w.stored, shape, e.rank+e.removed, All)
-	return w.appendTable(dst, w.stored)
+	var f field
+	for _, c := range shape.Columns {
+		if t.next(&f); c.IsText() {
+			s.columns = append(s.columns, t.column(&f))
+		} else {
+			s.numbers = t.expand(s.numbers[:0], &f, from, to)
+			c.SetAll(fields, shape.Size, s.numbers)
+		}
+	}
+	for i := from; i < to && shape.Texts > 0; i++ {
+		start, j := len(b.values), 0
+		b.values = append(b.values, fields[(i-from)*shape.Size:][:shape.Size]...)
+		for _, c := range shape.Columns {
+			if before := len(b.values); c.IsText() {
+				b.values, j = tables.coder(j).Append(b.values, textcolumn.At(s.columns[j], t.count, i)), j+1
+				c.Set(b.values[start:], uint64(len(b.values)-before))
+			}
+		}
+		b.valueEnds = append(b.valueEnds, len(b.values))
+	}
+	clear(s.columns)
+	s.columns = s.columns[:0]
+}
+
+// validTable reports whether b starts with a table of so many records.
+func validTable(b []byte, shape *record.Shape, tables *Tables, count int) bool {
+	if bytesx.SkipUvarints(b, 0, 2) < 0 {
+		return false
+	}
+	rowBits, at := bytesx.Uvarint(b, 0)
+	frames, at := bytesx.Uvarint(b, at)
+	if rowBits > uint64(64*len(shape.Columns)) || frames > uint64(len(b)-at) || (uint64(count)*rowBits+7)/8 > uint64(len(b)-at)-frames {
+		return false
+	}
+	var t table
+	var f field
+	t.load(b, count)
+	texts, longest := 0, 0
+	for _, c := range shape.Columns {
+		if !validFrame(t.frames[f.frameEnd:]) {
+			return false
+		}
+		if t.next(&f); f.allApart > len(t.frames)-f.frameEnd || f.Factor == 0 || !f.Decimal.Valid() || c.IsText() && f.apart == 0 {
+			return false
+		}
+		if f.apart == 0 {
+			continue
+		}
+		rest, ok := t.column(&f)[:f.apart], false
+		if c.IsText() {
+			var length int
+			rest, length, ok = tables.coder(texts).Validate(rest, count)
+			texts, longest = texts+1, longest+length
+		} else {
+			rest, ok = column.Validate(rest, count)
+		}
+		if !ok || len(rest) > 0 {
+			return false
+		}
+	}
+	// A record whose texts come near the limit has a leaf to itself.
+	return f.bit+f.Width == t.rowBits && f.frameEnd+f.allApart == len(t.frames) && longest <= MaxValue
+}
+
+// validFrame reports whether b starts with a whole frame.
+func validFrame(b []byte) bool {
+	end := bytesx.SkipUvarints(b, 1, 1)
+	if end < 0 {
+		return false
+	}
+	if b[0] == apartHead {
+		size, _ := bytesx.Uvarint(b, 1)
+		return size > 0 && size <= uint64(len(b))
+	}
+	return b[0]&^extendedFlag <= 64 && (b[0]&extendedFlag == 0 || bytesx.SkipUvarints(b, end+1, 1) > 0)
 }

@@ -27,7 +27,7 @@ func AddRarePhrases(src Source, limit int, plan *codec.Plan) error {
 		return err
 	}
 	phrases, saved := finder.Finish()
-	plan.Tables, plan.Size = &leaf.Tables{Keys: keys.Keys.WithPhrases(phrases), Values: plan.Tables.Values}, max(plan.Size-saved, 1)
+	plan.Tables, plan.Size = plan.Tables.WithKeys(keys.Keys.WithPhrases(phrases)), max(plan.Size-saved, 1)
 	return nil
 }
 

@@ -12,6 +12,7 @@ import (
 type Column struct {
 	offset int32
 	form   form
+	float  bool
 }
 
 // form is how a column's number is stored. The forms of each class go by log₂ of the size.
@@ -36,12 +37,12 @@ const (
 
 func appendColumns(dst []Column, offset int, t Type) []Column {
 	if t == Text {
-		return append(dst, Column{int32(offset), texts})
+		return append(dst, Column{int32(offset), texts, false})
 	}
 	first := [...]form{Uint: uint8s, Int: int8s, Float: uint8s, Bool: bools, Bytes: bytes1}[t.Class]
 	for end := offset + t.Size; offset < end; {
 		log := min(bits.Len(uint(end-offset))-1, 3)
-		dst = append(dst, Column{int32(offset), first + form(log)})
+		dst = append(dst, Column{int32(offset), first + form(log), t.Class == Float})
 		offset += 1 << log
 	}
 	return dst
@@ -49,6 +50,14 @@ func appendColumns(dst []Column, offset int, t Type) []Column {
 
 // IsText reports whether c is a text field.
 func (c Column) IsText() bool { return c.form == texts }
+
+// FloatSize returns 4 or 8 if c is a float, and otherwise 0.
+func (c Column) FloatSize() int {
+	if !c.float {
+		return 0
+	}
+	return 1 << (c.form - uint8s)
+}
 
 // Get returns the column's number in a record.
 func (c Column) Get(record []byte) uint64 {
@@ -97,5 +106,23 @@ func (c Column) Set(record []byte, v uint64) {
 		b[0] = byte(v & 1)
 	default:
 		b[0] = byte(v)
+	}
+}
+
+// SetAll is Set for each of some records, which start size bytes apart.
+func (c Column) SetAll(records []byte, size int, numbers []uint64) {
+	switch at := int(c.offset); c.form {
+	case uint32s, int32s:
+		for i, v := range numbers {
+			binary.LittleEndian.PutUint32(records[at+i*size:], uint32(v))
+		}
+	case uint64s, int64s:
+		for i, v := range numbers {
+			binary.LittleEndian.PutUint64(records[at+i*size:], v)
+		}
+	default:
+		for i, v := range numbers {
+			c.Set(records[i*size:], v)
+		}
 	}
 }

@@ -49,8 +49,8 @@ func (ix *Index) codeAhead(e *editor, v leaf.Value) *leaf.Coding {
 	guard.Leave()
 	c := e.nextCoding()
 	if g == nil || !e.leaves.Solitary(v) {
-		c.Start(nil, nil) // it shares a leaf, and is coded with that
-	} else if !c.Start(e.leaves.Tables, v.Bytes) {
+		c.Start(leaf.Set, nil, nil) // it shares a leaf, and is coded with that
+	} else if !c.Start(e.leaves.Kind, e.leaves.Tables, v.Bytes) {
 		c.Finish()
 	}
 	return c
@@ -66,7 +66,7 @@ func (e *editor) prepare(v leaf.Value, patient bool) error {
 	if e.ahead != nil {
 		e.ahead.used = 0
 	}
-	if e.leaves.Ahead = e.nextCoding(); !e.leaves.Ahead.Start(e.leaves.Tables, v.Bytes) && patient {
+	if e.leaves.Ahead = e.nextCoding(); !e.leaves.Ahead.Start(e.leaves.Kind, e.leaves.Tables, v.Bytes) && patient {
 		return errUncoded
 	}
 	return nil

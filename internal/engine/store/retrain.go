@@ -57,7 +57,7 @@ func (ix *Index) train(task *memory.Task, g *generation, leafBytes int64) (pair 
 			return nil, current != nil, err // the index does better with no tables
 		}
 	}
-	limits.Bytes, limits.Symbols = int(size), c != codec.Auto && c != codec.Phrases
+	limits.Bytes, limits.Symbols, limits.AllTexts = int(size), c != codec.Auto && c != codec.Phrases, g.settings.Kind.HasText()
 	err = g.withSample(task, leafBytes, limits, func(s *codec.Sampler, scale int, tick func()) (err error) {
 		pair, better, err = s.Retrain(c, current, scale, tick)
 		return err
@@ -78,10 +78,13 @@ func (g *generation) withSample(task *memory.Task, leafBytes int64, limits codec
 	// The sample is one in scale of the stretches of neighbouring leaves.
 	scale, leaves := int(1+leafBytes/(2*int64(limits.Bytes))), -1
 	err = g.sweep(task, func(e *editor) (effort int, err error) {
-		if leaves++; leaves/stretch%scale != 0 {
+		if leaves++; leaves/stretch%scale != 0 && !limits.AllTexts {
 			return 2, nil
 		}
-		g.load(&e.leaf, e.w.Leaf)
+		if g.load(&e.leaf, e.w.Leaf); leaves/stretch%scale != 0 {
+			sampler.Count(&e.leaf, &e.batch)
+			return 2*e.leaf.Len() + e.batch.Weight()/8, nil
+		}
 		e.batch.Reset(g.settings.Kind)
 		e.batch.AppendLeaf(&e.leaf, 0, leaf.All)
 		if !sampler.Follows(e.batch.Key(0)) || leaves%stretch == 0 && scale > 1 {
