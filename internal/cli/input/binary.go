@@ -31,15 +31,6 @@ func (p *parser) emitHex(line []byte) error {
 	if err != nil {
 		return err
 	}
-	for i := 0; p.Values == Fields && i < len(values); i++ {
-		if c := &values[i]; p.Fields[i].Text || p.allColumns && bytes.HasPrefix(c.Text, []byte("0x")) {
-			digits := bytes.TrimPrefix(c.Text, []byte("0x"))
-			if c.Text, err = hex.AppendDecode(nil, digits); err != nil {
-				return p.fault(p.valueCol(i), digits, errNotHex)
-			}
-			c.Kind = String
-		}
-	}
 	return p.emit(p.oneKey(Cell{key, wholeKey}), values)
 }
 
