@@ -79,7 +79,7 @@ func (c *column) label() string {
 func (l *List) Schema() (s *Schema, warnings []string, err error) {
 	// Where --value lists nothing but numbers, each is meant as one, however it is spelled.
 	allNumbers := l.text != "" && !slices.ContainsFunc(l.columns, func(c *column) bool {
-		return c.form == anyTime || c.given.Class == record.String || c.has(boolean, someTime, text, emptyText, empty)
+		return c.form == anyTime || c.given.Class == record.String || c.has(grouped, boolean, someTime, text, emptyText, empty)
 	})
 	for _, c := range l.columns {
 		for _, cl := range [...]class{notFinite, tooLarge} {
@@ -141,6 +141,9 @@ func (c *column) infer(allNumbers bool) (warning, err error) {
 		if f, fits := c.times.format(); fits {
 			r.Type, r.Time = intType, f
 		}
+	case c.has(grouped) && !c.has(boolean, someTime, text):
+		return c.fault(c.first[grouped], fmt.Errorf("is kept as text, and so is its column: a number needs a point for its fraction, and nothing between thousands; "+
+			"--value %s:string ends this warning", c.label())), nil
 	case c.has(tooLarge, missing, boolean, someTime, text):
 		for _, cl := range [...]class{text, missing, tooLarge, boolean, someTime} {
 			if c.has(cl) && 2*c.numbers >= c.rows && !c.quoted {

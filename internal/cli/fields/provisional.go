@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"regexp"
 	"strconv"
 
 	"github.com/hotpack-go/hotpack/internal/cli/input"
@@ -33,6 +34,7 @@ const (
 	tooLarge  // a whole number over 64 bits
 	notFinite // NaN, or an infinity
 	missing   // a word for no number, such as n/a
+	grouped   // a number with commas or spaces, such as 1,234.5 or 12,5
 	boolean
 	someTime // in a TimeFormat
 	otherTime
@@ -68,8 +70,16 @@ func classify(c input.Cell) class {
 		return boolean
 	case input.IsMissingMark(c.Text):
 		return missing
+	case isGrouped(c.Text):
+		return grouped
 	}
 	return text
+}
+
+var groupedNumber = regexp.MustCompile(`^-?(\d{1,3}([,.\x{a0}\x{202f}' ]\d{3})+([.,]\d+)?|\d+,\d+)$`)
+
+func isGrouped(text []byte) bool {
+	return text[0] <= '9' && text[len(text)-1]-'0' <= 9 && bytes.ContainsAny(text, ",' \u00a0\u202f") && groupedNumber.Match(text)
 }
 
 // classifyNumber returns the class of a number, or text.

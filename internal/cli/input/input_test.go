@@ -50,7 +50,9 @@ func drain(r *Reader, err error) (res result) {
 	}
 	defer r.Close()
 	for r.Next() {
-		res.records = append(res.records, show(r.Record(), r.Values()))
+		rec := r.Record()
+		rec.Key = r.Schema().Text(rec.Key)
+		res.records = append(res.records, show(rec, r.Values()))
 	}
 	res.report, res.err = r.Report(), r.Err()
 	return res

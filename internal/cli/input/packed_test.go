@@ -9,11 +9,16 @@ import (
 	"image"
 	"image/png"
 	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/andybalholm/brotli"
 	"github.com/pierrec/lz4/v4"
 	"github.com/ulikunitz/xz"
+	"github.com/ulikunitz/xz/lzma"
 )
 
 const figYam = "fig\nyam\n"
@@ -144,4 +149,37 @@ func TestKeysThatStartLikeMagicNumbersStayKeys(t *testing.T) {
 		cases = append(cases, testCase{name: key, text: key + "\n" + figYam, want: key + "|fig|yam"})
 	}
 	run(t, append(cases, testCase{name: "nul", text: "hotpack\x00MZ\x00", opts: Options{Format: NUL}, want: "hotpack|MZ"}))
+}
+
+func TestFilesThatOnlySeemToHoldKeys(t *testing.T) {
+	var alone, br, piped bytes.Buffer
+	header := &zip.FileHeader{Name: "-"}
+	header.SetMode(fs.ModeNamedPipe | 0o600)
+	archive := zip.NewWriter(&piped)
+	must(io.WriteString(must(archive.CreateHeader(header)), figYam))
+	must(0, archive.Close())
+	for _, w := range []io.WriteCloser{must(lzma.WriterConfig{DictCap: 1 << 16}.NewWriter(&alone)), brotli.NewWriter(&br)} {
+		must(io.WriteString(w, figYam))
+		must(0, w.Close())
+	}
+	run(t, []testCase{
+		{name: "s.zip", text: piped.String(), want: "fig|yam"},
+		{name: "lzma by content", text: alone.String(), want: "fig|yam"},
+		{name: "cut.lzma", text: alone.String()[:20], fails: true, says: "lzma data"},
+		{name: "short.lzma", text: alone.String()[:5], fails: true, says: "truncated"},
+		{name: "f.txt.br", text: br.String(), want: "fig|yam"},
+		{name: "cut.br", text: br.String()[:5], fails: true, says: "brotli data is truncated"},
+		{name: "domains.br", text: figYam, want: "fig|yam", says: "-"},
+		{name: "first part", text: "PK\x07\x08" + zipped("a", figYam), fails: true, says: "split archive"},
+		{name: "f.z02", text: figYam, fails: true, says: "split archive"},
+		{name: "f.parquet", text: "PAR1", fails: true, says: "truncated"},
+		{name: "empty.parquet", opts: Options{Key: "a"}, fails: true, says: "is named as Parquet"},
+		{name: "page.parquet", text: "Not found\n", fails: true, says: "is named as Parquet"},
+		{name: "f.csv", text: "version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\n", fails: true, says: "Git LFS pointer"},
+	})
+	last := filepath.Join(t.TempDir(), "f.zip")
+	must(0, os.WriteFile(last, []byte(figYam+"PK\x05\x06\x02\x00"+strings.Repeat("\x00", 16)), 0o600))
+	if err := drain(Open(t.Context(), []string{last}, nil, Options{})).err; err == nil || !strings.Contains(err.Error(), "split archive") {
+		t.Errorf("the last part of a zip archive: %v", err)
+	}
 }

@@ -106,3 +106,16 @@ func TestParquetPageKeepsToMemory(t *testing.T) {
 		{name: "little memory", text: text, opts: Options{Values: Bytes, Memory: 1 << 10}, fails: true, says: "a quarter of --memory"},
 	})
 }
+
+// fastparquet wrote the first file, with padded pages in bare blocks of LZ4; pyarrow the second, and DuckDB the third.
+func TestParquetOfOtherWriters(t *testing.T) {
+	for name, want := range map[string]string{
+		"fastparquet-lz4": "fig=1|yam=2|pea=3",
+		"float16":         "a=1.5|b=-0.25|c=65504|d=5.960464477539063e-08|e=+Inf",
+		"infinite":        "infinity=infinity|-infinity=-infinity|2024-05-31=2024-05-31T00:00:00",
+	} {
+		run(t, []testCase{{name: name, text: string(must(os.ReadFile("testdata/" + name + ".parquet"))), opts: Options{Values: Bytes}, want: want}})
+	}
+	far := parquetOf([]struct{ At deprecated.Int96 }{{deprecated.Int96{0, 0, 1<<32 - 100_000_000}}})
+	run(t, []testCase{{name: "int96", text: far, fails: true, says: "row 1, column \"At\": is an INT96 time outside the years 0 to 9999"}})
+}
