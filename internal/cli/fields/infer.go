@@ -151,7 +151,7 @@ func (c *column) infer(allNumbers bool) (warning, err error) {
 					"--value %s:float64 makes it a bad row, and %[1]s:string ends this warning", c.label())), nil
 			}
 		}
-	case c.numbers == 0 && c.rows > 0, !allNumbers && (c.quoted || c.firstPadded != nil):
+	case !allNumbers && (c.numbers == 0 || c.quoted || c.firstPadded != nil):
 	case float && c.has(precise, preciseNegative, huge), signed && c.has(huge):
 		if allNumbers {
 			return nil, fmt.Errorf("no type holds all the numbers of column %s exactly; --value %[1]s:float64 would round them, and %[1]s:string keeps them as text", c.label())

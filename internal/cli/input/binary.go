@@ -31,6 +31,16 @@ func (p *parser) emitHex(line []byte) error {
 	if err != nil {
 		return err
 	}
+	// A field of text is in hex too, after 0x, which tells it from a number and from an empty cell.
+	for i := 0; p.Values == Fields && i < len(values); i++ {
+		if digits, marked := bytes.CutPrefix(values[i].Text, []byte("0x")); marked && (p.Fields[i].Text || p.allColumns) {
+			text, err := hex.AppendDecode(nil, digits)
+			if err != nil {
+				return p.fault(p.valueCol(i), values[i].Text, errNotHex)
+			}
+			values[i] = Cell{text, String}
+		}
+	}
 	return p.emit(p.oneKey(Cell{key, wholeKey}), values)
 }
 

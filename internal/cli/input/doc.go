@@ -30,7 +30,9 @@
 // A goroutine reads each file in three steps. Package unpack takes off compression and
 // archives. Text is then decoded to UTF-8 and buffered by a scanner, in which a guess may
 // look ahead by a fixed amount, so that it does not depend on how the input arrives. Last,
-// the format's parser passes each record to emit, which checks it and adds it to a batch.
+// the format's parser passes the cells of each record to emit, which encodes the key, parses
+// the values and adds the record to a batch. A rule about keys or values belongs there, and one
+// about what --key and --value choose in decide, so that every format has it.
 //
 // # Output that reads back
 //

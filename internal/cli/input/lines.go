@@ -64,6 +64,9 @@ func (p *parser) readLines(s *scanner) (err error) {
 	}
 	if p.readsValue() {
 		if err = p.eachLine(s, overlongPair, p.cutPair, p.emitPair); err == nil && p.Values != Bytes && !p.Raw {
+			if s.unended && s.line > 1 && p.Values == Fields {
+				p.note(noteCutShort, noLineEnd)
+			}
 			p.noteTotal()
 		}
 		return err

@@ -53,7 +53,15 @@ func (p *parser) checkLineHeader(names []string) error {
 
 // checkPairs looks for a header above lines of a key, a tab and a value.
 func (p *parser) checkPairs(rows []row) error {
-	if p.line = rows[0].line; p.Header == "no" || len(rows) < 2 || len(rows[0].cells) != len(rows[1].cells) || !looksLikeHeader(rows, TSV) {
+	if p.line = rows[0].line; p.Header == "no" {
+		return nil
+	}
+	if p.namesAField(rows[0]) { // even if the row is then skipped as bad
+		if err := p.checkLineHeader(rows[0].cells); err != nil {
+			return err
+		}
+	}
+	if len(rows) < 2 || len(rows[0].cells) != len(rows[1].cells) || !looksLikeHeader(rows, TSV) {
 		return nil
 	}
 	if p.Values == Fields && p.fieldsMayBeEmpty() && !p.namesAField(rows[0]) { // such values need not be numbers

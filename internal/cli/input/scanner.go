@@ -19,6 +19,7 @@ type scanner struct {
 	fills      int
 	line       int64 // line ends passed
 	lfOnly     bool  // CR is an ordinary byte
+	unended    bool  // nextLine has returned a last line that had no end
 	raw        bool
 	comment    string // what starts a line that startRow passes over
 	escaping   escaping
@@ -109,7 +110,7 @@ func (s *scanner) until(index func([]byte) int, tooLong func([]byte) bool) (line
 		}
 		searched = len(text)
 		if cut = searched > readSize && tooLong(text); cut || !s.fill() {
-			line, s.pos = s.unread(), s.end
+			line, s.pos, s.unended = s.unread(), s.end, !cut
 			s.line++
 			return line, cut, !s.failed()
 		}

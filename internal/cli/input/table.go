@@ -144,6 +144,8 @@ func (t *table) markEnd(cols int) {
 	t.lastLine, t.lastShort = t.line, cols < t.width
 }
 
+const noLineEnd = "the last row has no line end, so its last cell may be cut short"
+
 // noteCutShort notes a last row that may have lost its end, as in a download that broke off.
 func (t *table) noteCutShort() {
 	unended := t.in.line < t.lastLine && t.Values == Fields && slices.Contains(t.valueIndexes, t.width-1)
@@ -152,7 +154,7 @@ func (t *table) noteCutShort() {
 	case t.lastShort && t.shortRows == 1 && (t.readsValue() || t.in.line < t.lastLine):
 		t.note(noteCutShort, "the last row has fewer columns than the others, as if the file were cut short")
 	case unended:
-		t.note(noteCutShort, "the last row has no line end, so its last cell may be cut short")
+		t.note(noteCutShort, noLineEnd)
 	}
 }
 
