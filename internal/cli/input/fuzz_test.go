@@ -71,6 +71,9 @@ func FuzzRead(f *testing.F) {
 			f.Add(seed, format, format*5)
 		}
 	}
+	for format := 128; format < 256; format += 9 {
+		f.Add("# a\n \"b\\\"\" \t\\N # c\r\nd\\\n,e\\", uint8(format), uint8(format*5))
+	}
 	f.Fuzz(func(t *testing.T, text string, format, flags uint8) {
 		opts := Options{
 			Format:      []Format{Lines, CSV, TSV, JSONL, Hex, NUL, ""}[format%7],
@@ -80,7 +83,11 @@ func FuzzRead(f *testing.F) {
 			Header:      []string{"", "", "yes", "no"}[flags>>4&3],
 			Key:         []string{"", "", "2", "id"}[flags>>6],
 		}
-		if check := opts; check.normalize() != nil || len(text) > MaxKey {
+		if format >= 128 {
+			opts.Comment, opts.Escapes = []string{"", "#"}[format>>3&1], []string{"", "backslash"}[format>>4&1]
+			opts.Separator, opts.Rows = []string{"", blank}[format>>5&1], format>>6&1 != 0
+		}
+		if check := opts; check.normalize() != nil || (&parser{Options: check}).prepare() != nil || len(text) > MaxKey {
 			t.Skip()
 		}
 		got := read(t, "f", text, opts)
