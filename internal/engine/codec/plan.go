@@ -16,6 +16,8 @@ type Plan struct {
 	Tables *leaf.Tables     // for leaves, or nil
 	// Size estimates the bytes of the index, tables included.
 	Size int64
+	// Leaves estimates their number. Size has their padding to granules of 16 bytes.
+	Leaves int64
 	// Memory bounds the working memory of a load, or is 0.
 	Memory int64
 }
@@ -27,7 +29,7 @@ const leafOverhead = 7
 // what the sampler saw.
 func (s *Sampler) estimate(p *Plan, scale int, tick func()) {
 	w := leaf.Writer{Format: s.format, Tables: p.Tables, TableID: 1}
-	var size, weight int64
+	var size, leaves, weight int64
 	var b leaf.Batch
 	var code []byte
 	for i := range s.runs {
@@ -44,13 +46,14 @@ func (s *Sampler) estimate(p *Plan, scale int, tick func()) {
 		for from, left := 0, int64(-1); from < b.Len(); {
 			to := w.Cut(&b, from, left, false)
 			size += int64(len(w.Encode(&b, from, to)) + relptr.Granule/2 + leafOverhead)
-			if from = to; to < b.Len() {
+			if from, leaves = to, leaves+1; to < b.Len() {
 				left = int64(b.Bit(to))
 			}
 		}
 		weight += r.weight
 		tick()
 	}
+	p.Leaves = int64(float64(leaves)*float64(s.weight)/float64(max(weight, 1))) * int64(scale)
 	p.Size = s.limits.Fixed + int64(float64(size)*float64(s.weight)/float64(max(weight, 1)))*int64(scale)
 	if s.limits.Live {
 		p.Size += p.Tables.WritingSize()

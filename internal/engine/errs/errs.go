@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/hotpack-go/hotpack/arena"
+	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // Package hot documents these.
@@ -31,6 +32,21 @@ var ErrNoDirectory = fmt.Errorf("%w: the index is not from OpenDir, and has no l
 func Corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
 }
+
+// Capacity is the arena.ErrFull of an index that has outgrown a scale. It says what to do.
+type Capacity relptr.Scale
+
+func (c Capacity) Error() string {
+	scale := relptr.Scale(c)
+	gib := relptr.Reach << scale >> 30
+	if scale == relptr.MaxScale {
+		return fmt.Sprintf("index is full: one index holds at most %d GiB, so split the keys among several", gib)
+	}
+	return fmt.Sprintf("index is full at its capacity of %d GiB: open it with a larger WithCapacity, or Compact it", gib)
+}
+
+// Is makes errors.Is find arena.ErrFull.
+func (Capacity) Is(target error) bool { return target == arena.ErrFull }
 
 // Full is an arena.ErrFull that names another limit than the arena's.
 type Full string

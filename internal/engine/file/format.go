@@ -45,6 +45,7 @@ type Settings struct {
 	Layout trie.Layout
 	Fanout int
 	Codec  codec.Codec
+	Scale  relptr.Scale
 }
 
 // Meta is all that a file holds besides its leaves and nodes.
@@ -67,7 +68,7 @@ type Meta struct {
 // oldestVersion returns the oldest format that can hold m.
 func (m *Meta) oldestVersion() int {
 	hasPhrases := func(b *leaf.Tables) bool { return b.Phrases() != nil }
-	if m.Kind.Class == leaf.RecordClass && m.Kind.HasText() {
+	if m.Kind.Class == leaf.RecordClass && m.Kind.HasText() || m.Scale > 0 {
 		return 3
 	}
 	if m.Kind.Class == leaf.RecordClass || m.Codec == codec.Phrases || slices.ContainsFunc(m.Tables[:], hasPhrases) {
@@ -90,12 +91,12 @@ func (m *Meta) Bytes() (total Run) {
 
 // appendFooter writes m as uvarints, and each table as its length and then its bytes.
 func (m *Meta) appendFooter(dst []byte) ([]byte, error) {
-	filter := 0
+	flags := int64(m.Scale) << 1
 	if m.Filter {
-		filter = 1
+		flags++
 	}
 	numbers := []int64{
-		int64(m.Kind.Class), int64(m.Layout), int64(m.Fanout), int64(m.Codec), int64(m.Limit), int64(filter),
+		int64(m.Kind.Class), int64(m.Layout), int64(m.Fanout), int64(m.Codec), int64(m.Limit), flags,
 		int64(m.TableID), m.Keys, int64(m.Root), int64(len(m.Runs)),
 	}
 	for _, r := range m.Runs {
@@ -207,14 +208,18 @@ func parseFooter(footer []byte, version int) (*Meta, error) {
 	m.Fanout = int(r.number("fanout", trie.MinFanout, int64(m.Layout.MaxFanout())))
 	m.Codec = codec.Codec(r.number("codec", 0, int64(codec.Phrases)))
 	m.Limit = int(r.number("leaf size", leaf.MinLimit, leaf.MaxLimit))
-	m.Filter = r.number("filter flag", 0, 1) == 1
+	flags := r.number("set of flags", 0, int64(relptr.MaxScale)<<1|1)
+	m.Filter, m.Scale = flags&1 != 0, relptr.Scale(flags>>1)
 	m.TableID = int(r.number("table id", 0, leaf.TableIDs-1))
 	m.Keys = r.number("count of keys", 0, 1<<48)
 	m.Root = relptr.Ptr(r.number("root", 0, 1<<32-1))
-	const granules = relptr.Reach / relptr.Granule
+	units := relptr.Reach / relptr.Granule << m.Scale
 	m.Runs = make([]Run, r.number("count of runs", 0, min(int64(len(footer)/2), 1<<20)))
 	for i := range m.Runs {
-		m.Runs[i] = Run{r.number("run", 1, granules) * relptr.Granule, r.number("run", 0, granules) * relptr.Granule}
+		m.Runs[i] = Run{r.number("run", 1, units) * relptr.Granule, r.number("run", 0, units) * relptr.Granule}
+		if (m.Runs[i].Leaves|m.Runs[i].Nodes)%int64(m.Scale.Granule()) != 0 && r.err == nil {
+			r.err = errs.Corrupt("its runs are not made of whole granules")
+		}
 	}
 	if version >= 3 {
 		m.LogPosition = uint64(r.number("log position", 0, math.MaxInt64))
@@ -247,7 +252,7 @@ func parseFooter(footer []byte, version int) (*Meta, error) {
 	}
 	total := m.Bytes()
 	if r.err == nil && (len(r.rest) > 0 || version < m.oldestVersion() || m.TableID > 0 && m.Tables[m.TableID] == nil ||
-		(m.Root == relptr.Nil) != (m.Keys == 0) || m.Root.Offset() >= headerSize+total.Leaves+total.Nodes) {
+		(m.Root == relptr.Nil) != (m.Keys == 0) || m.Scale.Offset(m.Root) >= m.start()+total.Leaves+total.Nodes) {
 		r.err = errs.Corrupt("its footer contradicts itself")
 	}
 	return m, r.err

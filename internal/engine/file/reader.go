@@ -93,8 +93,9 @@ func (r *Reader) read() error {
 	if r.Meta, err = parseFooter(footer, version); err != nil {
 		return err
 	}
-	if total := r.Bytes(); total.Leaves+total.Nodes+arena.Slack != r.body {
-		return errs.Corrupt("its body has %d bytes, but should have %d", r.body, total.Leaves+total.Nodes+arena.Slack)
+	total := r.Bytes()
+	if want := r.start() - headerSize + total.Leaves + total.Nodes + arena.Slack; want != r.body {
+		return errs.Corrupt("its body has %d bytes, but should have %d", r.body, want)
 	}
 	return nil
 }
@@ -143,7 +144,7 @@ const (
 // Load returns the file's leaves and nodes as an arena. With verify it checks the body's checksum.
 func (r *Reader) Load(access Access, verify bool) (*arena.Arena, error) {
 	total, inMemory := r.Bytes(), access == Copy || access == Private && r.file == nil
-	image := arena.Image{Start: headerSize, Nodes: total.Nodes, Leaves: total.Leaves, Copy: inMemory}
+	image := arena.Image{Start: r.start(), Nodes: total.Nodes, Leaves: total.Leaves, Copy: inMemory, Scale: r.Scale}
 	var a *arena.Arena
 	var err error
 	switch {
@@ -157,15 +158,9 @@ func (r *Reader) Load(access Access, verify bool) (*arena.Arena, error) {
 	if err != nil || !verify {
 		return a, err
 	}
-	crc := crc32.New(castagnoli)
-	if inMemory && r.body > arena.Slack {
-		_, _ = crc.Write(a.Bytes(relptr.Node(headerSize))) // it is the copy that must be sound
-	} else {
-		// Reading, unlike the mapping, reports a bad disk as an error, and makes no page resident.
-		_, err = io.CopyBuffer(crc, io.NewSectionReader(r.source, headerSize, r.body), make([]byte, min(r.body, 256<<10)))
-	}
+	crc, err := r.checksumBody(a, inMemory)
 	if err == nil {
-		err = compare("body", crc.Sum32(), r.bodyCRC)
+		err = compare("body", crc, r.bodyCRC)
 	}
 	if err != nil {
 		a.Close()
@@ -174,10 +169,24 @@ func (r *Reader) Load(access Access, verify bool) (*arena.Arena, error) {
 	return a, nil
 }
 
+// checksumBody returns the CRC of the body, of which a may hold a copy.
+func (r *Reader) checksumBody(a *arena.Arena, copied bool) (uint32, error) {
+	switch {
+	case copied && len(r.Runs) > 0: // it is the copy that must be sound
+		objects := a.Bytes(r.Scale.Node(r.start()))
+		padding, err := checksumAt(r.source, headerSize, r.start()-headerSize)
+		return concatenate(padding, checksumBytes(objects), int64(len(objects))), err
+	case r.data != nil:
+		return checksumBytes(r.data[headerSize:][:r.body]), nil
+	}
+	// Reading, unlike the mapping, reports a bad disk as an error, and makes no page resident.
+	return checksumAt(r.source, headerSize, r.body)
+}
+
 // InOrder returns a function that must be given each leaf of the trie in key order. It
 // fails unless the leaf lies where a reader that follows the runs alone would find it.
 func (m *Meta) InOrder() func(p relptr.Ptr, size int) error {
-	runs, next, end := m.Runs, int64(headerSize), int64(headerSize)
+	runs, next, end := m.Runs, m.start(), m.start()
 	var nodes int64
 	return func(p relptr.Ptr, size int) error {
 		if next == end && len(runs) > 0 {
@@ -185,8 +194,8 @@ func (m *Meta) InOrder() func(p relptr.Ptr, size int) error {
 			end, nodes, runs = next+runs[0].Leaves, runs[0].Nodes, runs[1:]
 		}
 		at := next
-		if next += int64(relptr.Round(size)); p.Offset() != at || next > end {
-			return errs.Corrupt("the leaf at offset %d is out of order", p.Offset())
+		if next += int64(m.Scale.Round(size)); m.Scale.Offset(p) != at || next > end {
+			return errs.Corrupt("the leaf at offset %d is out of order", m.Scale.Offset(p))
 		}
 		return nil
 	}

@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/hotpack-go/hotpack/arena"
+	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -33,12 +34,13 @@ type pendingLeaf struct {
 
 // NewWriter starts a file.
 func NewWriter(out io.Writer, meta Meta) (*Writer, error) {
-	w := &Writer{meta: meta, out: out, crc: crc32.New(castagnoli), offset: headerSize}
+	w := &Writer{meta: meta, out: out, crc: crc32.New(castagnoli), offset: meta.start()}
 	w.body = bufio.NewWriterSize(io.MultiWriter(out, w.crc), 256<<10)
 	w.bulk = trie.NewBulk(trie.Config{Layout: meta.Layout, Fanout: meta.Fanout}, func(node []byte) (relptr.Ptr, error) {
 		return w.put(node, &w.meta.Runs[len(w.meta.Runs)-1].Nodes)
 	})
 	w.meta.Version = Version
+	_, _ = w.body.Write(zeros[:meta.start()-headerSize]) // only buffered
 	header := binary.LittleEndian.AppendUint32([]byte(magic), uint32(w.meta.Version))
 	_, err := out.Write(binary.LittleEndian.AppendUint32(header, crc32.Checksum(header, castagnoli)))
 	return w, err
@@ -47,14 +49,14 @@ func NewWriter(out io.Writer, meta Meta) (*Writer, error) {
 var zeros [arena.Slack]byte
 
 func (w *Writer) put(object []byte, run *int64) (relptr.Ptr, error) {
-	at, size := w.offset, relptr.Round(len(object))
+	at, size := w.offset, w.meta.Scale.Round(len(object))
 	w.offset, *run = w.offset+int64(size), *run+int64(size)
-	if w.offset+arena.Slack > relptr.Reach {
-		return relptr.Nil, arena.ErrFull
+	if w.offset+arena.Slack > w.meta.Scale.Reach() {
+		return relptr.Nil, errs.Capacity(w.meta.Scale)
 	}
 	_, _ = w.body.Write(object) // an error sticks until the next call
 	_, err := w.body.Write(zeros[:size-len(object)])
-	return relptr.Node(at), err
+	return w.meta.Scale.Node(at), err
 }
 
 // AddLeaf appends a leaf, which bit parts from the one before.
@@ -63,7 +65,7 @@ func (w *Writer) AddLeaf(leaf []byte, bit uint32) error {
 		w.meta.Runs = append(w.meta.Runs, Run{})
 	}
 	p, err := w.put(leaf, &w.meta.Runs[len(w.meta.Runs)-1].Leaves)
-	if w.pending = append(w.pending, pendingLeaf{relptr.Leaf(p.Offset()), bit}); err != nil || len(w.pending) < runLeaves {
+	if w.pending = append(w.pending, pendingLeaf{p | 1, bit}); err != nil || len(w.pending) < runLeaves {
 		return err
 	}
 	return w.endRun()

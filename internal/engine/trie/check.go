@@ -31,7 +31,7 @@ type Contents struct {
 func (t *Tree) Check(want Contents, placed func(p relptr.Ptr, size int) error, inspectors ...Inspector) error {
 	var memory osmem.Scratch
 	defer memory.Free()
-	c := &checker{Tree: t, taken: osmem.Make[uint64](&memory, int(t.Arena.Extent()/relptr.Granule/64))}
+	c := &checker{Tree: t, taken: osmem.Make[uint64](&memory, int(t.Arena.Extent()/int64(t.Arena.Scale().Granule())/64))}
 	if err := memory.Err(); err != nil {
 		return err
 	}
@@ -59,18 +59,19 @@ func (t *Tree) Check(want Contents, placed func(p relptr.Ptr, size int) error, i
 
 // room returns the bytes that an object at p may take.
 func (c *checker) room(p relptr.Ptr) ([]byte, error) {
-	if !c.Arena.Holds(p, relptr.Granule) {
-		return nil, errs.Corrupt("a pointer leads to offset %d, outside the index", p.Offset())
+	if !c.Arena.Holds(p, c.Arena.Scale().Granule()) {
+		return nil, errs.Corrupt("a pointer leads to offset %d, outside the index", c.Arena.Scale().Offset(p))
 	}
 	b := c.Arena.Bytes(p)
 	return b[: len(b)-arena.Slack : len(b)-arena.Slack], nil
 }
 
 func (c *checker) claim(p relptr.Ptr, size int) error {
-	size = relptr.Round(size)
-	for g := p.Offset() / relptr.Granule; g < (p.Offset()+int64(size))/relptr.Granule; g++ {
+	scale := c.Arena.Scale()
+	size = scale.Round(size)
+	for g, end := int64(p>>1), int64(p>>1)+int64(size/scale.Granule()); g < end; g++ {
 		if g/64 >= int64(len(c.taken)) || c.taken[g/64]>>(g%64)&1 != 0 {
-			return errs.Corrupt("two objects overlap at offset %d", g*relptr.Granule)
+			return errs.Corrupt("two objects overlap at offset %d", g*int64(scale.Granule()))
 		}
 		c.taken[g/64] |= 1 << (g % 64)
 	}
@@ -84,7 +85,7 @@ func (c *checker) vet(p relptr.Ptr) (layouts.Shape, error) {
 		return layouts.Shape{}, err
 	}
 	if err := c.encoding.validate(b); err != nil {
-		return layouts.Shape{}, errs.Corrupt("at offset %d: %v", p.Offset(), err)
+		return layouts.Shape{}, errs.Corrupt("at offset %d: %v", c.Arena.Scale().Offset(p), err)
 	}
 	return c.shape(p), nil
 }
@@ -96,7 +97,7 @@ func (c *checker) node(p relptr.Ptr, over *frame) error {
 	}
 	c.encoding.decode(c.Arena.Bytes(p), &c.form)
 	if shape.Entries > c.Fanout || over != nil && (shape.Height >= over.Height || int64(slices.Min(c.form.Bits)) <= over.above()) {
-		return errs.Corrupt("the node at offset %d does not fit under its parent", p.Offset())
+		return errs.Corrupt("the node at offset %d does not fit under its parent", c.Arena.Scale().Offset(p))
 	}
 	// A branch over two entries must be too much for a node one lower.
 	for entry := 0; entry < len(c.form.Bits) && shape.Height > 1; entry++ {
@@ -116,7 +117,7 @@ func (c *checker) node(p relptr.Ptr, over *frame) error {
 			}
 		}
 		if entries <= c.Fanout {
-			return errs.Corrupt("the node at offset %d is higher than it need be", p.Offset())
+			return errs.Corrupt("the node at offset %d is higher than it need be", c.Arena.Scale().Offset(p))
 		}
 	}
 	return c.claim(p, shape.Size)

@@ -6,8 +6,10 @@
 package osmem
 
 import (
+	"cmp"
 	"fmt"
 	"os"
+	"runtime"
 	"sync"
 
 	"github.com/hotpack-go/hotpack/internal/sys/build"
@@ -129,11 +131,24 @@ func ReadFile(f *os.File, n int) (Region, error) {
 	if err != nil {
 		return Region{}, err
 	}
-	if _, err := f.ReadAt(r.Bytes, 0); err != nil {
+	if err := readParts(f, r.Bytes); err != nil {
 		r.Free()
 		return Region{}, err
 	}
 	return r, nil
+}
+
+// readParts fills b from the start of f. The copying and the page faults take longer than a
+// fast disk, so a large file is read on all cores.
+func readParts(f *os.File, b []byte) error {
+	parts := max(min(runtime.GOMAXPROCS(0), len(b)/(2*HugePage)), 1)
+	step, failures := len(b)/parts+1, make([]error, parts)
+	var running sync.WaitGroup
+	for i := range parts {
+		running.Go(func() { _, failures[i] = f.ReadAt(b[i*step:min((i+1)*step, len(b))], int64(i*step)) })
+	}
+	running.Wait()
+	return cmp.Or(failures...)
 }
 
 // Discard gives back the pages from one page boundary up to another. They stay
