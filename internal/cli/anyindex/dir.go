@@ -90,17 +90,7 @@ func OpenDir(path string, opts ...hot.Option) (Dir, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts = append(opts, hot.WithCopy(false), hot.WithSyncInterval(math.MaxInt64))
-	switch info.Values {
-	case hot.UintValues:
-		return uints.openDir(path, opts)
-	case hot.BytesValues:
-		return byteStrings.openDir(path, opts)
-	case hot.RecordValues:
-		return raws.openDir(path, opts)
-	default:
-		return sets.openDir(path, opts)
-	}
+	return openerOf(info.Values).openDir(path, append(opts, hot.WithCopy(false), hot.WithSyncInterval(math.MaxInt64)))
 }
 
 func (a adapter[V]) openDir(path string, opts []hot.Option) (Dir, error) {

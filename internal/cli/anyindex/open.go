@@ -82,16 +82,17 @@ func Open(path string, opts ...hot.Option) (Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	switch info.Values {
-	case hot.UintValues:
-		return uints.open(path, opts)
-	case hot.BytesValues:
-		return byteStrings.open(path, opts)
-	case hot.RecordValues:
-		return raws.open(path, opts)
-	default:
-		return sets.open(path, opts)
-	}
+	return openerOf(info.Values).open(path, opts)
+}
+
+// opener is an adapter, whatever its type of values.
+type opener interface {
+	open(path string, opts []hot.Option) (Index, error)
+	openDir(path string, opts []hot.Option) (Dir, error)
+}
+
+func openerOf(values hot.ValueKind) opener {
+	return [...]opener{hot.NoValues: sets, hot.UintValues: uints, hot.BytesValues: byteStrings, hot.RecordValues: raws}[values]
 }
 
 func (a adapter[V]) open(path string, opts []hot.Option) (Index, error) {

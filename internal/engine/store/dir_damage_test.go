@@ -8,6 +8,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -16,6 +17,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/file"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/engine/record"
 	"github.com/hotpack-go/hotpack/internal/engine/wal"
 	"github.com/hotpack-go/hotpack/internal/testing/crashfs"
 )
@@ -140,6 +142,36 @@ func TestFailedReadIsNoTornEnd(t *testing.T) {
 		}
 		if !errors.Is(err, errInjected) || !strings.Contains(filepath.ToSlash(err.Error()), named) || !sameFiles(fsys, files) {
 			t.Fatalf("read %d, of %s, failed; got %v", failing, named, err)
+		}
+	}
+}
+
+// The checksums of these are right.
+func TestEntriesThatNoWriteMakesAreRefused(t *testing.T) {
+	shape, err := record.LayoutOf(reflect.TypeFor[struct {
+		Number uint16
+		Text   string
+	}]())
+	mustSucceed(t, err)
+	records := leaf.Records(shape.Shape)
+	for i, c := range []struct {
+		kind  leaf.Kind
+		entry wal.Entry
+	}{
+		{leaf.Set, wal.Entry{Value: leaf.Value{Uint: 1}}},
+		{leaf.Uint, wal.Entry{Value: leaf.Value{Bytes: []byte("v")}}},
+		{leaf.Bytes, wal.Entry{Value: leaf.Value{Uint: 1}}},
+		{records, wal.Entry{}},
+		{records, wal.Entry{Value: leaf.Value{Bytes: []byte("nn\x09\x00\x00\x00short")}}},
+		{leaf.Set, wal.Entry{Op: wal.Delete, Key: make([]byte, MaxKey+1)}},
+		{leaf.Set, wal.Entry{Op: wal.SetMetadata, Value: leaf.Value{Bytes: make([]byte, file.MaxMetadata+1)}}},
+	} {
+		r, fsys := tinyRecovery(c.kind), crashfs.New()
+		ix := r.mustOpenDir(t, fsys, wal.Options{})
+		_, err := ix.dir.Append(c.entry.Append(nil), 1)
+		mustSucceed(t, errors.Join(err, ix.Sync()))
+		if _, err := r.readDir(fsys); !errors.Is(err, errs.ErrCorrupt) || !strings.Contains(err.Error(), "writes-1.log") {
+			t.Errorf("entry %d gave %v", i, err)
 		}
 	}
 }

@@ -139,6 +139,33 @@ func TestRecoveryTrainsIfTheBudgetNeedsIt(t *testing.T) {
 	r.mustHold(t, fsys, entriesOf(ix))
 }
 
+// A checkpoint's snapshot would need a second copy of all that is overwritten meanwhile.
+func TestCheckpointsKeepToTheBudget(t *testing.T) {
+	r, fsys := tinyRecovery(leaf.Bytes), crashfs.New()
+	r.Limit, r.Fanout, r.Budget = 512, r.Layout.MaxFanout(), 4<<20
+	fsys.Hook = func(op crashfs.Op, name string) error {
+		if op == crashfs.Write && path.Ext(name) == ".tmp" {
+			time.Sleep(time.Millisecond)
+		}
+		return nil
+	}
+	ix := r.mustOpenDir(t, fsys, wal.Options{Interval: time.Hour, MinLog: 1 << 20})
+	const size = 2000
+	keys, random, value := int(r.Budget*8/10/size), rand.NewChaCha8([32]byte{}), make([]byte, size)
+	for i := range 3 * keys {
+		_, _ = random.Read(value)
+		_, err := ix.Put(fmt.Append(nil, i*7919%keys), leaf.Value{Bytes: value})
+		if s := ix.Stats(); err != nil || s.Bytes > r.Budget {
+			t.Fatalf("put %d gave %v, with %d bytes", i, err, s.Bytes)
+		}
+	}
+	want := entriesOf(ix)
+	if ix.Close(); ix.DirUsage().Checkpoints < 4 {
+		t.Errorf("the directory ends with %+v", ix.DirUsage())
+	}
+	r.mustHold(t, fsys, want)
+}
+
 func TestRangeDeleteLogsStretchesAndNotKeys(t *testing.T) {
 	r, fsys := tinyRecovery(leaf.Uint), crashfs.New()
 	r.Fanout, r.Codec = r.Layout.MaxFanout(), codec.HOPE
