@@ -13,7 +13,7 @@ import (
 )
 
 func TestHardKeys(t *testing.T) {
-	cases := model.HardCases(300)
+	cases := append(model.HardCases(300), model.HardNumbers()...)
 	eachSetup(t, func(t *testing.T, s setup) {
 		for _, c := range cases {
 			t.Run(c.Name, func(t *testing.T) {

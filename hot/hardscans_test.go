@@ -55,10 +55,13 @@ func TestCursorAtTheEmptyKey(t *testing.T) {
 
 func TestSeeksBesideStoredKeys(t *testing.T) {
 	keys := model.Sorted(slices.Concat(corpusOf("paths", 300), corpusOf("dense", 600), corpusOf("uuids", 100), model.Zeros()))
+	for _, c := range model.HardNumbers() {
+		keys = model.Sorted(append(keys, c.Keys...))
+	}
 	eachSetup(t, func(t *testing.T, s setup) {
 		p := builtPair[uint64](t, s, keys)
 		defer p.close()
-		for _, key := range model.Shuffled(keys, 1)[:scaled(60)] {
+		for _, key := range model.Shuffled(keys, 1)[:scaled(90)] {
 			for n := range len(key) + 1 {
 				p.neighbours(key[:n])
 				p.neighbours(append(key[:n:n], 0))

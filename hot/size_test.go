@@ -42,10 +42,10 @@ func TestSizeOfSets(t *testing.T) {
 	for kind, bounds := range map[string][5]float64{ // by codec; 0 is not tried
 		"paths":  {6.1, 13.3, 7.2, 6.1, 6.12},
 		"words":  {1.49, 3.67, 2.94, 1.88, 1.49},
-		"random": {7.42, 7.42, 8.08, 7.46},
-		"dense":  {0.23, 0.23, 2.16, 0.28, 0.29},
-		"uuids":  {16.29, 16.29, 23.05, 16.37},
-		"hex":    {16.09, 16.09, 20.01, 16.15},
+		"random": {6.8, 6.8, 7.7, 6.87},
+		"dense":  {0.046, 0.046, 2.16, 0.1, 0.11},
+		"uuids":  {14.6, 14.6, 22.9, 14.9},
+		"hex":    {15.2, 15.2, 19.8, 15.3},
 	} {
 		keys := corpusOf(kind, sizedKeys)
 		var sizes [5]float64
@@ -73,7 +73,7 @@ func TestSizeOfValues(t *testing.T) {
 
 func TestSizeAfterRandomPuts(t *testing.T) {
 	skipSizesInSlowRuns(t)
-	for kind, bound := range map[string]float64{"paths": 7.73, "words": 2.51, "random": 7.42, "dense": 0.23, "uuids": 16.27} {
+	for kind, bound := range map[string]float64{"paths": 7.73, "words": 2.51, "random": 6.8, "dense": 0.17, "uuids": 14.6} {
 		ix, err := hot.New[struct{}]()
 		noError(t, err)
 		for _, key := range model.Shuffled(corpusOf(kind, sizedKeys), 1) {
@@ -189,7 +189,7 @@ func TestGoHeapDoesNotGrowWithTheKeys(t *testing.T) {
 	}
 }
 
-func TestLargerLeavesKeepDenseKeysInBitmaps(t *testing.T) {
+func TestLargerLeavesKeepDenseKeysInRuns(t *testing.T) {
 	skipSizesInSlowRuns(t)
-	atMost(t, "dense", bytesPerKey(t, corpusOf("dense", sizedKeys), noValue, hot.WithLeafSize(4096)), 0.23)
+	atMost(t, "dense", bytesPerKey(t, corpusOf("dense", sizedKeys), noValue, hot.WithLeafSize(4096)), 0.015)
 }

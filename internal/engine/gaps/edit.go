@@ -36,10 +36,11 @@ func (e *Editor) Insert(dst []byte, k *Keys, key []byte, rank int) (out []byte, 
 	switch k.kind() {
 	case runsKind:
 		var old runs
-		old.load(k.numbers, k.count)
 		// The last run ends at the count, so a number that continues it changes no byte.
-		if start, from, to := old.run(old.starts.count); rank == to && x-start == uint64(to-from) {
-			return append(dst, k.numbers...), true
+		if old.load(k.numbers, k.count); rank == k.count {
+			if start, from, _ := old.run(old.starts.count); x-start == uint64(rank-from) {
+				return append(dst, k.numbers...), true
+			}
 		}
 		e.runs.fromRuns(&old)
 		e.runs.insert(x, rank, k.count+1)
@@ -95,10 +96,10 @@ func (k *Keys) numberOf(r *fieldReader, key []byte) (x uint64, ok bool) {
 	return x, ok && exact
 }
 
-// runsPay reports whether the edited runs, of so many numbers, are still the smallest kind.
+// runsPay reports whether the edited runs, of so many numbers, are still the best kind.
 func (e *Editor) runsPay(count int) bool {
 	t := &e.runs
 	last := len(t.starts) - 1
 	span := t.starts[last] + uint64(count-1) - t.ranks[last] - t.starts[0]
-	return runsSize(last+1, count, span) <= min(listSize(count, span), bitmapSize(span))
+	return runsSize(last+1, count, span) <= runsLimit(count, span)
 }

@@ -70,7 +70,7 @@ func families() []family {
 		{"decimal runs", stepped(300, "%08d.png", 99000, holes), runsKind | spelledFlag, 2.7},
 		{"hex", stepped(200, "%016x", 1<<44, upTo(4, 1)), bitmapKind | spelledFlag, 3.6},
 		{"both ends", integers(0, 4, 1<<63+7, 0x0123456789abcdef, 3<<62, 1<<62+1, math.MaxUint64), listKind, 0},
-		{"only both ends", integers(0, math.MaxUint64), runsKind | stridedFlag, 0},
+		{"only both ends", integers(0, math.MaxUint64), bitmapKind | stridedFlag, 0},
 		{"a cluster", append(stepped(150, "%raw", 5, upTo(90, 1)), integers(math.MaxUint64)...), listKind | spelledFlag, 0},
 		{"one column", spelled(40, "?", raw), listKind, 0},
 		{"three bytes", spelled(99, "???", raw), listKind, 20},
@@ -90,6 +90,8 @@ func families() []family {
 		twins = append(twins, slices.Concat(integers(lead)[0], integers(middle)[0], integers(r.Uint64())[0]))
 	}
 	all = append(all, family{"twins", model.Sorted(twins), listKind | tailedFlag | spelledFlag, 0})
+	series := slices.Concat(stepped(40, "\x00%raw", 1e18, upTo(1, 20e9)), stepped(40, "\x01%raw", 1e18, upTo(1, 20e9)))
+	all = append(all, family{"two series", series, listKind | spelledFlag | stridedFlag, 0})
 	for name, letters := range namedLetters[:rawName] {
 		bits := 40 * math.Log2(float64(len(letters)))
 		all = append(all, family{fmt.Sprint("alphabet ", name), spelled(40, strings.Repeat("?", 40), letters), listKind | tailedFlag | spelledFlag, bits + 3})
@@ -119,6 +121,9 @@ func (s *subject) adopt(b []byte) {
 		s.t.Fatalf("%x is not valid", b)
 	}
 	s.Load(b, len(s.want))
+	if got := s.First(nil); !bytes.Equal(got, s.want[0]) {
+		s.t.Fatalf("the first key of %x is %q, want %q", b, got, s.want[0])
+	}
 	from := len(b) % len(s.want)
 	for _, part := range [][2]int{{0, len(s.want)}, {from, min(from+3, len(s.want))}} {
 		if got := s.Append([]byte("x"), part[0], scratch[:part[1]-part[0]]); !bytes.Equal(got[1:], bytes.Join(s.want[part[0]:part[1]], nil)) {
@@ -173,9 +178,6 @@ func TestPlans(t *testing.T) {
 	eachFamily(t, func(s *subject, fam family) {
 		if bits := 8 * float64(len(s.bytes)) / float64(s.count); s.bytes[0] != fam.flags || fam.bits > 0 && bits > fam.bits {
 			s.t.Errorf("the flags are %#b, and a key takes %.2f bits; want %#b and at most %.2f", s.bytes[0], bits, fam.flags, fam.bits)
-		}
-		if got := s.First(nil); !bytes.Equal(got, s.want[0]) {
-			s.t.Errorf("the first key is %q, want %q", got, s.want[0])
 		}
 	})
 }

@@ -34,6 +34,10 @@ func runsSize(n, count int, span uint64) int {
 	return 5 + listSize(n-1, span) + listSize(n-1, uint64(count))
 }
 
+// runsLimit returns the size up to which runs are the best kind. They are the slowest to search and
+// to edit, and a bitmap is the quickest. A plan stays an eighth below it, to leave room for edits.
+func runsLimit(count int, span uint64) int { return min(listSize(count, span), bitmapSize(span)/2) }
+
 // run returns the first number of run i, and the ranks that the run has.
 func (r *runs) run(i int) (start uint64, from, to int) {
 	start, to = r.first, r.count

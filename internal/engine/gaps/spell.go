@@ -33,8 +33,25 @@ func (k *Keys) decodeNumbers(out []uint64, from int) {
 
 // First appends the least key.
 func (k *Keys) First(dst []byte) []byte {
-	var scratch [1]uint64
-	return k.Append(dst, 0, scratch[:])
+	if !k.integers() {
+		var scratch [1]uint64
+		return k.Append(dst, 0, scratch[:])
+	}
+	var lead uint64
+	switch k.kind() {
+	case listKind:
+		var l list
+		l.load(k.numbers, k.count, 0)
+		lead = l.first<<(l.low&63) | l.lowOf(0)
+	case bitmapKind:
+		m := loadBitmap(k.numbers)
+		lead = m.first<<3 + uint64(bits.TrailingZeros8(m.bits[0]))
+	default:
+		lead, _ = uvarint(k.numbers)
+	}
+	var word [8]byte
+	binary.BigEndian.PutUint64(word[:], lead*max(k.stride, 1)+k.remainder)
+	return append(append(dst, k.prefix()...), word[8+len(k.prefix())-k.Length():]...)
 }
 
 // Append appends keys from a rank on, end to end: one for each element of scratch, which is not

@@ -68,8 +68,7 @@ func (s spread) best(tailed bool) (kind byte, size int) {
 	if other := bitmapSize(span); other <= size {
 		kind, size = bitmapKind, other
 	}
-	// Runs are the slowest to search and to edit, so they must save an eighth.
-	if other := runsSize(s.count-s.steps, s.count, span); other <= size-size/8 {
+	if other := runsSize(s.count-s.steps, s.count, span); other+other/8 <= runsLimit(s.count, span) {
 		kind, size = runsKind, other
 	}
 	if s.stride > 1 {
