@@ -45,8 +45,8 @@ func (l *List) Observe(row []byte, place func() input.Place) {
 	}
 }
 
-func (e *evidence) has(any ...class) bool {
-	return slices.ContainsFunc(any, func(c class) bool { return e.first[c] != nil })
+func (e *evidence) has(some ...class) bool {
+	return slices.ContainsFunc(some, func(c class) bool { return e.first[c] != nil })
 }
 
 // hasOnly reports whether the cells that are not empty are of one class, and there are some.
@@ -110,12 +110,12 @@ func (c *column) settle(allNumbers bool) (warning, err error) {
 	r := &c.result
 	*r = c.given
 	r.Name = c.name
-	switch {
-	case c.form == final:
+	switch c.form {
+	case final:
 		if c.has(empty) && !r.Optional {
 			warning = c.fault(c.first[empty], fmt.Errorf("is empty, so the records get a field %s to tell; the type '%v?' ends this warning", c.name+emptySuffix, r.Type))
 		}
-	case c.form == anyTime:
+	case anyTime:
 		var fits bool
 		if r.Time, fits = c.times.format(); !fits {
 			r.Time, fits = c.times.plainFormat()

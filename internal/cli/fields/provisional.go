@@ -99,7 +99,7 @@ func classifyNumber(b []byte) (c class) {
 		case n > math.MaxInt64:
 			return c | huge
 		case fitsFloat:
-			return c | small
+			return c + small
 		}
 		return c | precise
 	}
@@ -160,7 +160,7 @@ func (c *column) emptyError() error {
 	if c.given.Time != nil {
 		name = "time"
 	} else if c.form == final {
-		name = c.given.Type.String()
+		name = c.given.String()
 	}
 	if c.stored {
 		return fmt.Errorf("is empty, which this field cannot be; an index that is built with the type '%s?' takes empty cells", name)

@@ -93,7 +93,7 @@ var (
 func (s *Schema) Spec() string {
 	saved := make([]savedColumn, len(s.Columns))
 	for i, c := range s.Columns {
-		if saved[i] = (savedColumn{Name: c.Name, Type: c.Type.String(), Optional: c.Optional}); c.Time != nil {
+		if saved[i] = (savedColumn{Name: c.Name, Type: c.String(), Optional: c.Optional}); c.Time != nil {
 			saved[i].Time = c.Time.String()
 		}
 	}
@@ -154,7 +154,7 @@ func (s *Schema) String() string {
 
 // TypeName returns the column's type for people.
 func (c *Column) TypeName() string {
-	name := c.Type.String()
+	name := c.String()
 	if c.Time != nil {
 		name = "time(" + c.Time.String() + ")"
 	}

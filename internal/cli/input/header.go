@@ -37,7 +37,7 @@ func (p *parser) guessHeader(rows []row, format Format) (int, error) {
 		at++
 	}
 	fits, known := p.keyFits(rows[0])
-	if looksLikeHeader(rows[at:], format) || !(known && fits) && p.showsHeader(rows[at:], format) {
+	if looksLikeHeader(rows[at:], format) || (!known || !fits) && p.showsHeader(rows[at:], format) {
 		p.line = rows[at].line
 		p.note(noteHeader, "took %q as a header; --header no reads it as data", rows[at])
 		if below := rows[at+1:]; len(below) > 1 && below[0].filled() > 1 && looksLikeHeader(below, format) {

@@ -182,7 +182,7 @@ func (p *parser) emitObject(o *object) (err error) {
 	for _, name := range p.keyCols {
 		m := o.find(name)
 		switch {
-		case !m.Exists() && !(p.Rows && p.report.Records+int64(len(p.out.spans)) > 0):
+		case !m.Exists() && (!p.Rows || p.report.Records+int64(len(p.out.spans)) == 0):
 			return p.noMember(o, name)
 		case m.Type == gjson.JSON:
 			return p.fault(name, []byte(compact(m.Raw)), errNested)
@@ -236,7 +236,7 @@ func (p *parser) chooseJSONMembers(o *object) error {
 // checkMembersFound refuses a field that no record of the file has: its name must be wrong.
 func (p *parser) checkMembersFound() error {
 	for i, found := range p.found {
-		if !found && p.Values == Fields && !(p.Fields[i].Optional && p.Fields[i].Column == "") {
+		if !found && p.Values == Fields && (!p.Fields[i].Optional || p.Fields[i].Column != "") {
 			p.line, p.row = 0, 0
 			return p.fault(p.valueCols[i], nil, errors.New("no record has such a member"))
 		}

@@ -215,7 +215,7 @@ func (c *Chunk) start(n int, levelEncoding encoding.Encoding, levels []byte, enc
 	}
 	switch {
 	case present == 0:
-	case enc == format.PlainDictionary || enc == format.RLEDictionary:
+	case enc == format.PlainDictionary || enc == format.RLEDictionary: //nolint:staticcheck // old files have it
 		if c.indexBuf, err = parquet.RLEDictionary.DecodeInt32(c.indexBuf[:0], data); err != nil {
 			return err
 		} else if len(c.indexBuf) < present || c.dictionary == nil {
