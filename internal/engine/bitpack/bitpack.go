@@ -74,6 +74,36 @@ var selectInByte = func() (table [256][8]uint8) {
 	return table
 }()
 
+// MaxInsert is the most bits that Insert adds.
+const MaxInsert = 56
+
+// Insert appends the string b, which has size bits, with the n bits of v before position at. It is
+// quicker than a Writer, and may write in the spare capacity of dst.
+func Insert(dst, b []byte, size, at int, v uint64, n int) []byte {
+	start, whole := len(dst), at>>3
+	dst = append(slices.Grow(dst, len(b)+16), b[:whole]...)
+	b = b[whole:]
+	out := dst[len(dst) : len(dst)+len(b)+16]
+	// One rotation puts a word's two parts in place.
+	first, before, carried := Word(b, 0), uint64(1)<<(at&7)-1, uint64(1)<<(n&63)-1
+	word := bits.RotateLeft64(first&^before, n)
+	binary.LittleEndian.PutUint64(out, first&before|v<<(at&7)|word&^carried)
+	i := 8
+	for ; i+16 <= len(b); i += 16 {
+		from, to := (*[16]byte)(b[i:]), (*[16]byte)(out[i:])
+		low, high := bits.RotateLeft64(binary.LittleEndian.Uint64(from[:]), n), bits.RotateLeft64(binary.LittleEndian.Uint64(from[8:]), n)
+		binary.LittleEndian.PutUint64(to[:], word&carried|low&^carried)
+		binary.LittleEndian.PutUint64(to[8:], low&carried|high&^carried)
+		word = high
+	}
+	for ; i < len(b)+8; i += 8 {
+		next := bits.RotateLeft64(Word(b, i), n)
+		binary.LittleEndian.PutUint64(out[i:], word&carried|next&^carried)
+		word = next
+	}
+	return dst[:start+(size+n+7)>>3]
+}
+
 // Writer appends bits to Bytes, which lacks the last of them until Finish.
 type Writer struct {
 	Bytes   []byte

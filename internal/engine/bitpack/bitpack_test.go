@@ -1,6 +1,7 @@
 package bitpack
 
 import (
+	"bytes"
 	"math/rand/v2"
 	"testing"
 )
@@ -70,6 +71,26 @@ func TestWriterAgreesWithSingleBits(t *testing.T) {
 			if bit(got, at) != want[at] {
 				t.Fatalf("bit %d of %x is wrong", at, got)
 			}
+		}
+	}
+}
+
+func TestInsertAgreesWithAWriter(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for range 5000 {
+		b := append(randomBytes(r), randomBytes(r)...)[r.IntN(3):]
+		size := max(8*len(b)-r.IntN(8), 0)
+		w := Writer{}
+		w.Copy(b, 0, size)
+		b = w.Finish()
+		at, n := r.IntN(size+1), r.IntN(MaxInsert+1)
+		v := r.Uint64() & (1<<n - 1)
+		w = Writer{Bytes: []byte("x")}
+		w.Copy(b, 0, at)
+		w.Write(v, n)
+		w.Copy(b, at, size)
+		if got, want := Insert([]byte("x"), b, size, at, v, n), w.Finish(); !bytes.Equal(got, want) {
+			t.Fatalf("%d bits %x at %d of %x give %x, want %x", n, v, at, b, got, want)
 		}
 	}
 }

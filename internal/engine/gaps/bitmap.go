@@ -24,6 +24,11 @@ func loadBitmap(b []byte) (m bitmap) {
 // bitmapSize returns about the size of the bitmap of numbers that lie so far apart.
 func bitmapSize(span uint64) int { return 3 + int(min(span/8, 1<<30)) }
 
+func (m bitmap) has(x uint64) bool {
+	at := x>>3 - m.first
+	return at < uint64(len(m.bits)) && m.bits[at]>>(x&7)&1 != 0
+}
+
 func (m bitmap) search(x uint64, count int) (rank int, found bool) {
 	switch {
 	case x>>3 < m.first:

@@ -1,11 +1,5 @@
 package gaps
 
-import (
-	"math/bits"
-
-	"github.com/hotpack-go/hotpack/internal/engine/bitpack"
-)
-
 // Editor appends copies of the form with one key more or less. It moves bits, and spells no key. Of
 // runs it codes the two lists again.
 //
@@ -51,14 +45,10 @@ func (e *Editor) Insert(dst []byte, k *Keys, key []byte, rank int) (out []byte, 
 	}
 	var l list
 	l.load(k.numbers, k.count, k.tailBits)
-	w := bitpack.Writer{Bytes: dst}
-	ok = !due && l.startInsert(&w, rank, x)
-	for ok && r.more() {
-		var limb, top uint64
-		limb, top, ok = r.limb(key)
-		w.Write(limb, bits.Len64(top))
+	if dst, ok = l.insertUpper(dst, rank, x); !ok || due {
+		return dst, false
 	}
-	return l.finish(&w, rank), ok
+	return l.insertRecord(dst, rank, x, &r, key)
 }
 
 // Delete appends k without the key of the given rank, which is not its only one.

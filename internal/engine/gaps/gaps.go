@@ -119,6 +119,15 @@ func (k *Keys) Find(key []byte) (rank int, found bool) {
 	return rank, found
 }
 
+// Has reports whether key is there. Of a bitmap it reads one bit.
+func (k *Keys) Has(key []byte) bool {
+	if k.bytes[0]&^scatteredFlag == bitmapKind {
+		return k.frames(key) && loadBitmap(k.numbers).has(bigEndian(key, int(k.bytes[3]), len(key)))
+	}
+	_, found, _ := k.search(key)
+	return found
+}
+
 // Locate returns how many keys are less than key, and whether it is there.
 func (k *Keys) Locate(key []byte) (rank int, found bool) {
 	if rank, found, ok := k.search(key); ok {

@@ -137,7 +137,7 @@ func (s *subject) locate(key []byte) (rank int, found bool) {
 	if got, ok := s.Locate(key); got != rank || ok != found {
 		s.t.Fatalf("Locate(%q) in %x = %d, %t; want %d, %t", key, s.bytes, got, ok, rank, found)
 	}
-	if got, ok := s.Find(key); ok != found || ok && got != rank {
+	if got, ok := s.Find(key); ok != found || ok && got != rank || s.Has(key) != found {
 		s.t.Fatalf("Find(%q) in %x = %d, %t; want %d, %t", key, s.bytes, got, ok, rank, found)
 	}
 	return rank, found

@@ -137,26 +137,47 @@ func appendList(dst []byte, numbers []uint64) []byte {
 	return w.Finish()
 }
 
-// startInsert appends the list with x at a rank, up to the tail of x. It fails if x is so far from the
+// insertUpper appends the list with x at a rank, up to its records. It fails if x is so far from the
 // others that the list should have more low bits.
-func (l *list) startInsert(w *bitpack.Writer, rank int, x uint64) bool {
-	bucket, low := l.split(x)
+func (l *list) insertUpper(dst []byte, rank int, x uint64) (out []byte, ok bool) {
+	bucket, _ := l.split(x)
 	end := l.upperBits()
 	first, last := min(l.first, bucket), max(l.first+uint64(end-l.count), bucket)
 	if last-first > uint64(4*l.count+64) {
-		return false
+		return dst, false
 	}
-	w.Bytes = binary.AppendUvarint(append(w.Bytes, byte(l.low)), first)
+	dst = binary.AppendUvarint(append(dst, byte(l.low)), first)
+	// Its one may need empty buckets before it, at the end, or after it, at the start.
 	at := int(bucket-first) + rank
-	w.Copy(l.body, 0, min(at, end))
-	w.Zeros(at - end)
+	before, after := max(at-end, 0), int(l.first-first)
+	if at -= before; before+after < bitpack.MaxInsert {
+		return bitpack.Insert(dst, l.body[:l.records>>3], end, at, 1<<before, before+1+after), true
+	}
+	w := bitpack.Writer{Bytes: dst}
+	w.Copy(l.body, 0, at)
+	w.Zeros(before)
 	w.Write(1, 1)
-	w.Zeros(int(l.first - first))
-	w.Copy(l.body, min(at, end), end)
-	w.Finish()
+	w.Zeros(after)
+	w.Copy(l.body, at, end)
+	return w.Finish(), true
+}
+
+// insertRecord appends the records with that of a key at a rank. Its number is x, and r stands at its tail.
+func (l *list) insertRecord(dst []byte, rank int, x uint64, r *fieldReader, key []byte) (out []byte, ok bool) {
+	_, low := l.split(x)
+	if !r.more() && l.low <= bitpack.MaxInsert {
+		return bitpack.Insert(dst, l.body[l.records>>3:], l.count*l.low, rank*l.low, low, l.low), true
+	}
+	w := bitpack.Writer{Bytes: dst}
 	w.Copy(l.body, l.records, l.records+rank*l.width)
-	w.Write(low, l.low)
-	return true
+	for w.Write(low, l.low); r.more(); {
+		limb, top, ok := r.limb(key)
+		if !ok {
+			return dst, false
+		}
+		w.Write(limb, bits.Len64(top))
+	}
+	return l.finish(&w, rank), true
 }
 
 // finish appends the records from a rank on.

@@ -63,7 +63,7 @@ func (w *Writer) choose(b *Batch, from, to int) choice {
 // entry in a node, and what the values begin with.
 func (f *Format) leafCost() int {
 	const entry, frames = 7, 8
-	if f.Kind == Set {
+	if f.Kind.Class == SetClass {
 		return usualHeader + relptr.Granule/2 + entry
 	}
 	return usualHeader + relptr.Granule/2 + entry + frames

@@ -54,7 +54,8 @@ func (w *Writer) Delete(l *Leaf, p *Place, key []byte) []byte {
 // spliceKeys writes a header and the keys of l, with key removed if it was found and
 // added if not. It fails if the leaf's form cannot hold the result.
 func (w *Writer) spliceKeys(l *Leaf, p *Place, key []byte) bool {
-	dst := w.blankHeader()
+	at := l.after - len(l.keys) // the new header is likely to be as long as the old
+	dst := append(w.out[:0], l.bytes[:at]...)
 	flags, count, symbols := l.flags, l.Len()+1, 0
 	if p.Found {
 		count -= 2
@@ -93,7 +94,7 @@ func (w *Writer) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 	default:
 		return false // the old forms are not written
 	}
-	w.out = sealKeys(dst, flags, count, symbols)
+	w.out = sealKeysAt(dst, at, flags, count, symbols)
 	if ok && l.form() == coded && p.Rank == count-1 && !p.Found {
 		w.noteTail(l, p, key)
 	}

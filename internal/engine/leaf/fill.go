@@ -22,7 +22,7 @@ const gapsFactor = 4
 
 // mostKeys returns the number of keys at which a leaf of gaps is full for a writer.
 func (f *Format) mostKeys() int {
-	if f.Kind == Set && !f.Filter {
+	if f.Kind.Class == SetClass && !f.Filter {
 		return gapsFactor * (f.Limit / 2)
 	}
 	return f.Limit / 2
@@ -36,7 +36,7 @@ func (f *Format) gapsFill(keys, weight, valueBytes int) int {
 // gapsFit reports whether a leaf of gaps is within the limits. Its filter and values take rest
 // bytes, which matters only if it has over mostKeys keys.
 func (f *Format) gapsFit(keys, weight, valueBytes, rest int) bool {
-	return f.fill(0, weight/2, valueBytes) <= Full && (keys <= f.mostKeys() || keys <= gapsFactor*(f.Limit/2) && weight+rest <= 2*f.Limit)
+	return max(weight/2, valueBytes/4) <= f.Limit && (keys <= f.mostKeys() || keys <= gapsFactor*(f.Limit/2) && weight+rest <= 2*f.Limit)
 }
 
 // load returns the load of so many symbols. Under phrases it goes by the codes that they

@@ -66,8 +66,13 @@ func (w *Writer) blankHeader() []byte { return append(w.out[:0], make([]byte, us
 // sealKeys fills in the header of a leaf that has been written up to its keys' end. The
 // number of symbols matters only if it is coded.
 func sealKeys(dst []byte, flags byte, keys, symbols int) []byte {
+	return sealKeysAt(dst, usualHeader, flags, keys, symbols)
+}
+
+// sealKeysAt is sealKeys for keys that start at any offset. They move unless the header ends there.
+func sealKeysAt(dst []byte, at int, flags byte, keys, symbols int) []byte {
 	flags &^= shortFlag | countedFlag
-	size, isCoded := len(dst)-usualHeader, flags&formBits == coded
+	size, isCoded := len(dst)-at, flags&formBits == coded
 	h := make([]byte, 0, maxHeader)
 	switch le := binary.LittleEndian; {
 	case size < 512 && keys <= 256 && (!isCoded || symbols-keys < 256):
@@ -81,5 +86,9 @@ func sealKeys(dst []byte, flags byte, keys, symbols int) []byte {
 			h = le.AppendUint32(h, uint32(size))
 		}
 	}
-	return slices.Replace(dst, 0, usualHeader, h...)
+	if len(h) == at {
+		copy(dst, h)
+		return dst
+	}
+	return slices.Replace(dst, 0, at, h...)
 }

@@ -170,6 +170,12 @@ func (l *Leaf) Find(q *keybits.Probe) (rank int, found bool) {
 	case plain:
 		p := frontcoding.Search(l.keys, q.Bytes)
 		return p.Rank, p.Found
+	case gapped:
+		if l.kind.Class == SetClass {
+			var k gaps.Keys
+			k.Load(l.keys, l.count)
+			return 0, k.Has(q.Bytes)
+		}
 	}
 	return l.findFixed(q.Bytes)
 }
