@@ -75,12 +75,18 @@ func (w *CSV) needsQuotes(text []byte) bool {
 	case len(text) == 0 || text[0] == ' ' || text[0] == '#' || text[len(text)-1] == ' ' || bytes.HasPrefix(text, []byte(byteOrderMark)):
 		return true
 	}
-	for _, b := range text {
-		if special[b]&mask != 0 || b == w.Separator {
-			return true
-		}
+	if special[w.Separator] == 0 && bytes.IndexByte(text, w.Separator) >= 0 {
+		return true
 	}
-	return false
+	// Few cells need quotes, so a test for each byte would cost more than an early end saves.
+	var seen uint8
+	for ; len(text) >= 4; text = text[4:] {
+		seen |= special[text[0]] | special[text[1]] | special[text[2]] | special[text[3]]
+	}
+	for _, b := range text {
+		seen |= special[b]
+	}
+	return seen&mask != 0
 }
 
 // appendQuoted appends what follows the opening quote.

@@ -12,7 +12,7 @@ import (
 
 func TestCSVReadsBackAndRunsNothing(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		texts := rapid.SliceOfN(rapid.StringMatching(`[a,;"\n\t =+@#-]{0,4}`), 2, 4).Draw(t, "cells")
+		texts := rapid.SliceOfN(rapid.StringMatching(`[a,;"\n\t =+@#-]{0,9}`), 2, 4).Draw(t, "cells")
 		w := CSV{Separator: rapid.SampledFrom([]byte(",;\t ")).Draw(t, "separator"), Guard: rapid.Bool().Draw(t, "guard")}
 		r := csv.NewReader(bytes.NewReader(w.AppendHeader(nil, texts)))
 		r.Comma, r.LazyQuotes = rune(w.Separator), w.Separator == '\t'
