@@ -1,6 +1,7 @@
 package hot_test
 
 import (
+	"math/rand/v2"
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
@@ -22,12 +23,7 @@ func TestFloorsOfAllNearKeysAgreeWithModel(t *testing.T) {
 
 // One cursor makes all the moves, so most seeks end among the keys that it has already read.
 func TestSeeksOfOneCursorAgreeWithModel(t *testing.T) {
-	seed := 0
-	eachSetup(t, func(t *testing.T, s setup) {
-		seed++
-		r, keys := trustRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], 1000)
-		p := builtPair[uint64](t, s, keys)
-		defer p.close()
+	eachBuiltPair(t, func(t *testing.T, p *pair[uint64], keys [][]byte, r *rand.Rand) {
 		for _, reader := range []*pair[uint64]{p.snapshot(), p} {
 			c, m, at := reader.source().Cursor(), reader.m, 0
 			for range scaled(1500) {

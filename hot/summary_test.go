@@ -138,14 +138,21 @@ func summaries[V any, W int64 | uint64 | float64](t *testing.T, s setup, seed in
 	p.closeSnapshots()
 }
 
-// Snapshots come and go in any order, and only some count, so addresses are reused under counts that are still around.
-func TestCountsHandedOnAgreeWithModel(t *testing.T) {
+// eachBuiltPair runs f under every setup, on an index of a thousand keys of one kind after another.
+func eachBuiltPair(t *testing.T, f func(*testing.T, *pair[uint64], [][]byte, *rand.Rand)) {
 	seed := 0
 	eachSetup(t, func(t *testing.T, s setup) {
 		seed++
 		r, keys := trustRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], 1000)
 		p := builtPair[uint64](t, s, keys)
 		defer p.close()
+		f(t, p, keys, r)
+	})
+}
+
+// Snapshots come and go in any order, and only some count, so addresses are reused under counts that are still around.
+func TestCountsHandedOnAgreeWithModel(t *testing.T) {
+	eachBuiltPair(t, func(t *testing.T, p *pair[uint64], keys [][]byte, r *rand.Rand) {
 		for round := range scaled(160) {
 			if p.writeNear(r, keys, r.IntN(8)); round%50 == 20 {
 				p.compact()

@@ -10,11 +10,26 @@ import (
 	"github.com/hotpack-go/hotpack/match"
 )
 
+// globCase is a pattern, some keys that it matches, and some that it does not.
+type globCase struct {
+	pattern string
+	yes, no []string
+}
+
+func tryGlobs(t *testing.T, compile func(string) (*match.Pattern, error), cases []globCase) {
+	for _, c := range cases {
+		p := must(compile(c.pattern))
+		for _, key := range c.yes {
+			expect(t, c.pattern, p, key, 0, true)
+		}
+		for _, key := range c.no {
+			expect(t, c.pattern, p, key, 0, false)
+		}
+	}
+}
+
 func TestGlob(t *testing.T) {
-	for _, c := range []struct {
-		glob    string
-		yes, no []string
-	}{
+	tryGlobs(t, match.Glob, []globCase{
 		{"", []string{""}, []string{"a", "/"}},
 		{"*", []string{"", "a.b", "\n", "\xff"}, []string{"a/b", "/"}},
 		{"?", []string{"a", "ż", "日", "\xff", "\n"}, []string{"", "/", "ab", "\xe6\x97"}},
@@ -32,15 +47,7 @@ func TestGlob(t *testing.T) {
 		// path.Match differs on these two: it splits a character, and does not go back to a star.
 		{"*??", []string{"日本"}, []string{"日"}},
 		{"*[^a]*b", []string{"x/b"}, nil},
-	} {
-		p := must(match.Glob(c.glob))
-		for _, key := range c.yes {
-			expect(t, c.glob, p, key, 0, true)
-		}
-		for _, key := range c.no {
-			expect(t, c.glob, p, key, 0, false)
-		}
-	}
+	})
 }
 
 func TestGlobErrors(t *testing.T) {

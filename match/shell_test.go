@@ -12,10 +12,7 @@ import (
 )
 
 func TestShell(t *testing.T) {
-	for _, c := range []struct {
-		pattern string
-		yes, no []string
-	}{
+	tryGlobs(t, match.Shell, []globCase{
 		{"", []string{""}, []string{"a"}},
 		{"[!a]", []string{"b", "!", "ż", "\xff"}, []string{"a", "/", ""}},
 		{"[^a]", []string{"b", "^"}, []string{"a", "/"}},
@@ -46,15 +43,7 @@ func TestShell(t *testing.T) {
 		{"{1..b}", []string{"{1..b}"}, []string{"1"}},
 		{"*{1..9999}*", []string{"a9999b", "010"}, []string{"000"}},
 		{"caf{\xe9,e}", []string{"caf\xe9", "cafe"}, []string{"caf\xe8", "café"}},
-	} {
-		p := must(match.Shell(c.pattern))
-		for _, key := range c.yes {
-			expect(t, c.pattern, p, key, 0, true)
-		}
-		for _, key := range c.no {
-			expect(t, c.pattern, p, key, 0, false)
-		}
-	}
+	})
 }
 
 func TestShellErrors(t *testing.T) {
