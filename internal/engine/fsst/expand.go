@@ -34,6 +34,9 @@ func (e *Expander) Expand(r *Run, keys []byte, ends []int, from, to int) ([]byte
 // Resume is Expand for ranks from that of p on, where Locate put key. It starts there,
 // since key has all that the entry at p keeps of the one before.
 func (e *Expander) Resume(r *Run, p *Place, key, keys []byte, ends []int, from, to int) ([]byte, []int) {
+	if p.folded { // its position is none of the expanded run's
+		return e.Expand(r, keys, ends, from, to)
+	}
 	if p.at.first == r.Symbols || from >= to {
 		return keys, ends
 	}

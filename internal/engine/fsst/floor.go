@@ -1,9 +1,6 @@
 package fsst
 
-import (
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
-	"github.com/hotpack-go/hotpack/internal/engine/phrase"
-)
+import "github.com/hotpack-go/hotpack/internal/engine/keybits"
 
 // A search for a floor goes as a lookup does, with summaries for phrases. It finds the first code
 // that is past the query, and goes back to where that code's key starts. The key that ends there
@@ -39,26 +36,10 @@ func (s *spelling) apply(t *Table, codes []byte, from position, to int) {
 	s.end, s.keys = end, keys
 }
 
-// summarized returns the codes of r with its rare phrases copied in, and where they begin.
-func (e *Expander) summarized(r *Run) (codes Run, begin position) {
-	t := r.Table
-	if !r.folded() {
-		return *r, r.begin()
-	}
-	var whole bool
-	if codes.Bytes, codes.Symbols, whole = t.phrases.Literals(r.Bytes); whole {
-		begin.second = codes.Symbols
-	} else {
-		codes.Bytes, codes.Symbols = t.phrases.Resolve(&e.expansion.buffer, r.Bytes, r.Symbols, (*uint32)(&t.meta[0]))
-		begin.second = r.Symbols + phrase.Gap
-	}
-	codes.Table = t
-	return codes, begin
-}
-
 // LastKey appends the greatest key of a run that is not wide.
 func (e *Expander) LastKey(dst []byte, r *Run) []byte {
-	codes, begin := e.summarized(r)
+	var codes Run
+	begin := codes.summarize(r, &e.expansion)
 	var s spelling
 	s.apply(r.Table, codes.Bytes, begin, codes.Symbols)
 	return append(dst, s.text[:s.end]...)
@@ -68,7 +49,8 @@ func (e *Expander) LastKey(dst []byte, r *Run) []byte {
 // reports false if q's key is less than all keys, or greater. The run must not be wide, nor that key empty.
 func (e *Expander) Floor(dst []byte, r *Run, q *keybits.Probe, ranked bool) (key []byte, rank int, ok bool) {
 	t := r.Table
-	codes, begin := e.summarized(r)
+	var codes Run
+	begin := codes.summarize(r, &e.expansion)
 	hiddenBefore := func(p position) int {
 		if !ranked || t.phrases == nil {
 			return 0
@@ -141,7 +123,7 @@ func (g *greaterKey) find(codes *Run, q *keybits.Probe, re *reach) bool {
 	for g.within < 0 {
 		id, g.at = codes.back(g.at)
 		if g.inner, g.within = (reach{}), t.meta[id].starts()-1; g.open(t, id) {
-			g.within = g.body.lastStart(g.body.endOfBody())
+			g.within = g.body.lastStart(position{g.body.Symbols, len(g.body.Bytes)})
 		}
 	}
 	return g.at.first > 0 || g.within > 0
@@ -155,15 +137,6 @@ func (g *greaterKey) open(t *Table, id int) bool {
 		g.body.Bytes, g.body.Symbols = t.phrases.Body(index)
 	}
 	return index >= 0
-}
-
-// endOfBody returns the position after the last symbol of a phrase.
-func (r *Run) endOfBody() position {
-	p := position{0, r.Symbols}
-	for p.first < r.Symbols {
-		_, p = r.read(p)
-	}
-	return p
 }
 
 // lastStart returns the index of the last symbol before p that starts a key, or -1.

@@ -57,16 +57,20 @@ func (e *Editor) FindCut(r *Run) (c Cut, ok bool) {
 
 // Left appends to dst the run up to the cut, and returns its number of symbols too.
 func (e *Editor) Left(dst []byte, r *Run, c *Cut) ([]byte, int) {
-	r, e.codes = e.expansion.Of(r), e.codes[:0]
-	return e.splice(dst, r, c.at, position{r.Symbols, len(r.Bytes)})
+	w, at := &e.window, e.open(r, c.at, 0, false)
+	w.has(at)
+	w.to, e.codes = position{w.codes.Symbols, len(w.codes.Bytes)}, e.codes[:0]
+	return e.splice(dst, at, len(w.symbols)), c.at.first
 }
 
 // Right is Left for the rest of the run. Only its first key is coded anew.
 func (e *Editor) Right(dst []byte, r *Run, c *Cut) ([]byte, int) {
-	r = e.expansion.Of(r)
 	kept := int(c.Bit / 8)
 	e.text = r.FirstKey(e.text[:0])[:kept]
-	resume := e.collect(r, c.at, c.before, kept)
+	w, at := &e.window, e.open(r, c.at, 0, false)
+	resume := e.collect(r.Table, at, c.before, kept)
 	e.codes = r.Table.Entry(e.codes[:0], 0, e.padded())
-	return e.splice(dst, r, r.begin(), resume)
+	w.widen()
+	w.from = position{0, w.seconds}
+	return e.splice(dst, 0, resume), r.Symbols - c.at.first + len(e.codes) - (resume - at)
 }

@@ -71,6 +71,22 @@ func (t *Table) hiddenKeys() []uint8 {
 	return hidden
 }
 
+// summarize makes r the codes of a run with its rare phrases copied into x, and returns where they
+// begin. It needs no x for a run that has no phrases, or is expanded.
+func (r *Run) summarize(run *Run, x *Expansion) (begin position) {
+	t := run.Table
+	if r.Table, r.Wide = t, run.Wide; !run.folded() {
+		r.Bytes, r.Symbols = run.Bytes, run.Symbols
+		return run.begin()
+	}
+	var whole bool
+	if r.Bytes, r.Symbols, whole = t.phrases.Literals(run.Bytes); whole {
+		return position{0, r.Symbols}
+	}
+	r.Bytes, r.Symbols = t.phrases.Resolve(&x.buffer, run.Bytes, run.Symbols, (*uint32)(&t.meta[0]))
+	return position{0, run.Symbols + phrase.Gap}
+}
+
 // findFolded is Find for a run that has phrases.
 func (r *Run) findFolded(q *keybits.Probe, ranked bool) (rank int, found bool) {
 	t := r.Table

@@ -1,6 +1,10 @@
 package phrase
 
-import "slices"
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+)
 
 // codes is a stored list of codes.
 type codes struct{ firsts, seconds []byte }
@@ -40,12 +44,27 @@ func AppendSeconds(dst []byte, list []Code) []byte {
 	return dst[:at]
 }
 
-// twos returns how many of the codes with these first bytes have a second.
+// twos returns how many of the codes with these first bytes have a second. It takes eight at a time.
 func (n *Numbering) twos(firsts []byte) (count int) {
+	for ; len(firsts) >= 8; firsts = firsts[8:] {
+		count += n.twosIn(binary.LittleEndian.Uint64(firsts))
+	}
+	if cap(firsts) >= 8 {
+		return count + n.twosIn(binary.LittleEndian.Uint64(firsts[:8])|math.MaxUint64<<(8*len(firsts)&63))
+	}
 	for _, b := range firsts {
 		count -= (int(b) - n.Pages) >> 63
 	}
 	return count
+}
+
+// twosIn counts the bytes of a word that are below n.Pages, as the borrows of a subtraction in each.
+func (n *Numbering) twosIn(firsts uint64) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	pages := uint64(n.Pages) * ones
+	lowBorrows := ^((firsts | highs) - pages&^highs)
+	borrows := (^firsts&pages | ^(firsts^pages)&lowBorrows) & highs
+	return int(borrows >> 7 * ones >> 56)
 }
 
 // split returns the count codes at the start of b, if b is long enough for them.
@@ -61,6 +80,11 @@ func (n *Numbering) split(b []byte, count int) (c codes, ok bool) {
 func (n *Numbering) cut(c codes, count int) (head, tail codes) {
 	twos := n.twos(c.firsts[:count])
 	return codes{c.firsts[:count], c.seconds[:twos]}, codes{c.firsts[count:], c.seconds[twos:]}
+}
+
+// slice returns the codes of c from one index up to another. Its second bytes run on past theirs.
+func (n *Numbering) slice(c codes, from, to int) codes {
+	return codes{c.firsts[from:to], c.seconds[n.twos(c.firsts[:from]):]}
 }
 
 // decode appends the codes of c. The width of a code, which cannot be predicted, costs no branch.

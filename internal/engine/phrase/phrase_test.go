@@ -151,19 +151,40 @@ func TestRunsExpandToTheirSymbols(t *testing.T) {
 	}
 }
 
+func resolved(t *Table, run []byte) codes { return t.resolve(codes{}, t.parts(run)) }
+
+func TestTwosCountsEveryByte(t *testing.T) {
+	r, firsts := rand.New(rand.NewPCG(5, 5)), make([]byte, 40)
+	for pages := range 256 {
+		for n := range len(firsts) {
+			want := 0
+			for i := range firsts {
+				if firsts[i] = byte(pages + r.IntN(256)>>r.IntN(8) - 1); i < n && int(firsts[i]) < pages {
+					want++
+				}
+			}
+			if got := (&Numbering{Pages: pages}).twos(firsts[:n]); got != want {
+				t.Fatalf("%d of %v are counted below %d", got, firsts[:n], pages)
+			}
+		}
+	}
+}
+
 func TestSpliceKeepsTheRest(t *testing.T) {
 	f, mem, r := shared(), guard.New(t), rand.New(rand.NewPCG(2, 2))
 	var e Encoder
 	for _, list := range f.lists[:150] {
 		run := f.encode(list)
 		for range 8 {
-			from, other := r.IntN(len(list)+1), f.lists[r.IntN(len(f.lists))]
-			to, added := min(from+r.IntN(100)>>(3*r.IntN(3)), len(list)), other[:min(1+r.IntN(4), len(other))]
-			before := len(run)
-			run, list = e.Splice(nil, f.table, run, len(list), from, to, added), slices.Concat(list[:from], added, list[to:])
+			all, other := resolved(f.table, run), f.lists[r.IntN(len(f.lists))]
+			from, added := r.IntN(len(all.firsts)+1), other[:min(1+r.IntN(4), len(other))]
+			to := min(from+r.IntN(100)>>(3*r.IntN(3)), len(all.firsts))
+			before, codes := len(run), f.table.decode(nil, all)
+			run = e.Splice(nil, f.table, run, all.firsts, all.seconds, from, to, added)
+			list = slices.Concat(list[:f.table.symbolsIn(codes[:from])], added, list[f.table.symbolsIn(codes[:to]):])
 			holds(t, f.table, mem, run, list)
-			// At worst a frequent phrase falls apart at each end, and a reference is cut in two.
-			if len(run) > before+4*MaxLength+4*referenceSize {
+			// At worst a reference is cut in two, or given up and bridged, and a count grows.
+			if len(run) > before+Size(added)+2*referenceSize+2 {
 				t.Fatalf("a run of %d bytes grew to %d", before, len(run))
 			}
 		}
@@ -328,7 +349,8 @@ func TestWhatIsValidCanBeExpandedAndEdited(t *testing.T) {
 			run[len(run)-1-r.IntN(len(run))>>r.IntN(6)] ^= 1 << r.IntN(8)
 			if f.table.Valid(run, len(list)) {
 				got := expanded(t, f.table, mem, run, len(list))
-				holds(t, f.table, mem, e.Splice(nil, f.table, run, len(got), 0, 0, list[:1]), append(list[:1:1], got...))
+				all := resolved(f.table, run)
+				holds(t, f.table, mem, e.Splice(nil, f.table, run, all.firsts, all.seconds, 0, 0, list[:1]), append(list[:1:1], got...))
 			}
 		}
 	}

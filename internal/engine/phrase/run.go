@@ -33,6 +33,14 @@ func appendReference(dst []byte, before, count, place int) []byte {
 	return binary.LittleEndian.AppendUint32(append(dst, byte(before)), uint32(place<<8|count))
 }
 
+// appendBridged is appendReference after any number of literals: a reference to nothing bridges a long stretch.
+func appendBridged(dst []byte, before, count, place int) []byte {
+	for ; before > maxSpan; before -= maxSpan {
+		dst = appendReference(dst, maxSpan, 0, place)
+	}
+	return appendReference(dst, before, count, place)
+}
+
 // counts reads the start of a run. It returns a size of 0 if that is not valid.
 func (t *Table) counts(run []byte) (literals, references, size int) {
 	if literals, size = readCount(run); size == 0 || len(t.dictionary) == 0 {
@@ -85,38 +93,12 @@ func (t *Table) Saving(references []byte) (bytes int) {
 	return bytes
 }
 
-// length returns how many symbols a code stands for.
-func (t *Table) length(c Code) int {
+// Length returns how many symbols a code stands for.
+func (t *Table) Length(c Code) int {
 	if i := t.Index(c); i >= 0 {
 		return t.entries[i].symbols()
 	}
 	return 1
-}
-
-// cutAt parts c after as many codes as stand for at most so many symbols, and returns their number of symbols.
-func (t *Table) cutAt(c codes, most int) (head, tail codes, symbols int) {
-	if len(t.entries) == 0 {
-		symbols = min(most, len(c.firsts))
-		head, tail = t.cut(c, symbols)
-		return head, tail, symbols
-	}
-	// Whether a code is a phrase's cannot be predicted, and costs no branch.
-	seconds, entries, numbering := c.seconds, t.entries, t.Numbering
-	if len(seconds) == 0 {
-		seconds = c.firsts
-	}
-	n, second := 0, 0
-	for ; n < len(c.firsts); n++ {
-		id := int(c.firsts[n])
-		two := (id - numbering.Pages) >> 63
-		i := numbering.Index(Code(id + two&(id*255+256+int(seconds[second&two]))))
-		length := 1 + (entries[i&^(i>>63)].symbols()-1)&^(i>>63)
-		if symbols+length > most {
-			break
-		}
-		symbols, second = symbols+length, second-two
-	}
-	return codes{c.firsts[:n], c.seconds[:second]}, codes{c.firsts[n:], c.seconds[second:]}, symbols
 }
 
 // Valid reports whether a run of unknown origin can be expanded, and has so many symbols.
@@ -152,7 +134,7 @@ func (t *Table) symbolsIn(list []Code) (symbols int) {
 		if t.Index(c) >= len(t.entries) {
 			return 1 << 20
 		}
-		symbols += t.length(c)
+		symbols += t.Length(c)
 	}
 	return symbols
 }
