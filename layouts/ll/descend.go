@@ -27,7 +27,7 @@ func Descend(a *arena.Arena, p relptr.Ptr, k *layouts.Probe, path []layouts.Step
 				continue
 			}
 		}
-		entry, slot := Search(a.Bytes(p), &k.Key)
+		entry, slot := searchProbe(a.Bytes(p), k)
 		path[n] = layouts.Step{Node: p, Entry: uint16(entry), Slot: uint16(slot)}
 		p, n = relptr.Ptr(a.Slot(p, slot).Load()), n+1
 	}

@@ -215,37 +215,6 @@ func Decode(node []byte, f *layouts.Form) {
 	}
 }
 
-// Search returns the entry that k leads to, and the offset of its slot. It is the
-// Go twin of one step of [Descend].
-func Search(node []byte, k *layouts.Key) (entry, slot int) {
-	var dense uint32
-	for i := maskCount(node) - 1; i >= 0; i-- {
-		offset, mask := maskAt(node, i)
-		b := k.Byte(offset)
-		dense = dense<<ones[mask>>4] | uint32(extract[mask&0xf0|b>>4])
-		dense = dense<<ones[mask&15] | uint32(extract[mask<<4|b&15])
-	}
-	n, width := int(node[0]), node[1]&widthBits
-	at := keysAt(node[1]&formBits, int(node[4]))
-	for entry = n - 1; entry > 0 && partialKey(node[at:], entry, width)&^dense != 0; {
-		entry--
-	}
-	return entry, slotsAt(at, n, width) + entry*layouts.SlotSize
-}
-
-// extract is PEXT on four bits: the index is mask<<4 | value. ones counts a mask's bits.
-var extract, ones = func() (extract [256]byte, ones [16]byte) {
-	for i := range extract {
-		ones[i>>4] = byte(bits.OnesCount(uint(i >> 4)))
-		for bit := 3; bit >= 0; bit-- {
-			if i>>(4+bit)&1 != 0 {
-				extract[i] = extract[i]<<1 | byte(i>>bit&1)
-			}
-		}
-	}
-	return extract, ones
-}()
-
 var errInvalid = errors.New("ll: not a valid node")
 
 // Validate returns an error unless node starts with bytes that Append can produce.

@@ -2,6 +2,7 @@ package fsst
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
@@ -36,7 +37,7 @@ type reach struct {
 func (r *Run) scan(q *keybits.Probe, re *reach) {
 	switch {
 	case !cpu.AVX2 || r.Wide || len(q.Bytes) > MaxNarrow:
-		r.scanGo(q.Bytes, re)
+		r.scanGo(padded(q), re)
 		return
 	case cpu.AVX512:
 		scanAVX512(r.Table, &r.Bytes[0], r.Symbols, &q.Head, len(q.Bytes), re)
@@ -47,33 +48,79 @@ func (r *Run) scan(q *keybits.Probe, re *reach) {
 	re.matched = min(re.matched, len(q.Bytes))
 }
 
+// padded returns q's key with spare capacity, if it is short enough, so that its end takes no care to read.
+func padded(q *keybits.Probe) []byte {
+	if len(q.Bytes) <= MaxNarrow {
+		return q.Head[:len(q.Bytes)]
+	}
+	return slices.Clip(q.Bytes)
+}
+
+// cursor stands after a code of a list.
+type cursor struct {
+	at   position
+	id   int
+	end  int // where in its key the code's text ends
+	keys int // that have started since the cursor was made, but for those that summaries leave out
+}
+
+// nextWithin goes to the next code whose text starts less far into its key than length, or just so
+// far and with a byte that is not below least. Place and byte are compared as one number, so that
+// no other code costs a wrong prediction.
+func (c *cursor) nextWithin(t *Table, list *codeList, length int, least byte) bool {
+	codes, metas, pages := list.bytes, t.meta, t.pages
+	firsts, second, starts := codes[:list.count], c.at.second, 0
+	over := (c.end-length)<<8 + int(least) // how far the key's end is past that bound
+	for i := c.at.first; uint(i) < uint(len(firsts)); i++ {
+		var id int
+		id, second = number(codes, pages, firsts[i], second)
+		m := metas[id]
+		starts += int(m & startsBit)
+		if over -= int(uint16(m&lengthBits - m<<8)); over <= int(m.first()) {
+			c.at, c.id, c.end, c.keys = position{i + 1, second}, id, length+over>>8+m.length(), c.keys+starts/startsBit
+			return true
+		}
+		over += int(m & lengthBits)
+	}
+	c.at, c.end, c.keys = position{len(firsts), second}, length+over>>8, c.keys+starts/startsBit
+	return false
+}
+
 // scanGo is the twin of the vector kernels.
 func (r *Run) scanGo(key []byte, re *reach) {
-	t, run := r.Table, r.Bytes
-	metas, pages := t.meta, t.pages
-	matched, end, keys, second := re.matched, re.length, 0, re.after.second
-	for i, first := range run[:r.Symbols] {
-		var id int
-		id, second = number(run, pages, first, second)
-		m := metas[id]
-		start := end - m.drop()
-		end, keys = start+m.length(), keys+m.starts()
-		if start > matched || m.length() == 0 {
+	r.scanFrom(&cursor{at: re.after, end: re.length}, key, re)
+}
+
+// scanFrom is scanGo from a cursor. It reports whether a symbol ended the search; if none did, it can
+// go on when the run has more codes.
+func (r *Run) scanFrom(c *cursor, key []byte, re *reach) (stopped bool) {
+	t, list := r.Table, codeList{bytes: r.Bytes, count: r.Symbols}
+	for matched := re.matched; ; {
+		var wanted byte
+		if matched < len(key) {
+			wanted = key[matched]
+		}
+		if !c.nextWithin(t, &list, matched, wanted) {
+			return false
+		}
+		m := t.meta[c.id]
+		if m.length() == 0 {
 			continue
 		}
-		if start < matched || matched == len(key) || m.first() > key[matched] {
-			re.stop, re.stopStart, re.afterStop, re.keysAtStop = id, start, position{i + 1, second}, keys
-			break
+		if start := c.end - m.length(); start < matched || matched == len(key) || m.first() > wanted {
+			re.stop, re.stopStart, re.afterStop, re.keysAtStop = c.id, start, c.at, c.keys
+			return true
 		}
-		if m.first() == key[matched] {
-			text, rest := wordOf(t.padded(id, m)), loadWord(key[matched:len(key):len(key)])
-			same := bits.TrailingZeros64(text.lo ^ rest.lo)
-			if same == 64 {
-				same += bits.TrailingZeros64(text.hi ^ rest.hi)
-			}
-			matched = min(matched+same/8, end, len(key))
-			re.matched, re.after, re.keys, re.length = matched, position{i + 1, second}, keys, end
+		// Most often all of the text matches. As a branch, that lets the search go on while the text is fetched.
+		text, rest := wordOf(t.padded(c.id, m)), loadWord(key[matched:])
+		if differ := (word{text.lo ^ rest.lo, text.hi ^ rest.hi}).prefix(m.length()); differ.lo|differ.hi == 0 {
+			matched = min(c.end, len(key))
+		} else {
+			same := bits.TrailingZeros64(differ.lo)
+			same += bits.TrailingZeros64(differ.hi) & -(same >> 6)
+			matched = min(matched+same/8, len(key))
 		}
+		re.matched, re.after, re.keys, re.length = matched, c.at, c.keys, c.end
 	}
 }
 

@@ -51,32 +51,6 @@ func (t *Table) body(phraseIndex int) codeList {
 	return codeList{stored, n, n}
 }
 
-// cursor stands after a code of a list.
-type cursor struct {
-	at  position
-	id  int
-	end int // where in its key the code's text ends
-}
-
-// nextWithin goes to the next code whose text starts less far into its key than length, or just so
-// far and with a byte that is not below least.
-func (c *cursor) nextWithin(t *Table, list *codeList, length int, least byte) bool {
-	bound := length<<8 - int(least)
-	codes, metas, pages := list.bytes, t.meta, t.pages
-	firsts, second, end := codes[:list.count], c.at.second, c.end
-	for i := c.at.first; uint(i) < uint(len(firsts)); i++ {
-		var id int
-		id, second = number(codes, pages, firsts[i], second)
-		m := metas[id]
-		start := end - m.drop()
-		if end = start + m.length(); start<<8-int(m.first()) <= bound {
-			*c = cursor{position{i + 1, second}, id, end}
-			return true
-		}
-	}
-	return false
-}
-
 // phraseIndex returns the index of the phrase that has a code, or -1 for a symbol's code.
 func (t *Table) phraseIndex(id int) int {
 	if t.phrases == nil {

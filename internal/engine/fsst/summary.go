@@ -3,6 +3,7 @@ package fsst
 import (
 	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 )
 
 // A frequent phrase has a summary: the one symbol that has the same effect on the key being
@@ -99,30 +100,43 @@ func (r *Run) findFolded(q *keybits.Probe, ranked bool) (rank int, found bool) {
 	var codes Run
 	var ok bool
 	codes.Table = t
+	var re reach
+	re.stop = 255 // which is a symbol in every table
 	if codes.Bytes, codes.Symbols, ok = t.phrases.Literals(r.Bytes); ok {
-		return codes.findInCodes(codes.Symbols, q, ranked)
+		re.after.second = codes.Symbols
+		codes.scan(q, &re)
+		return codes.findInCodes(codes.Symbols, q, &re, ranked)
 	}
 	x := expansions.Get().(*Expansion)
-	codes.Bytes, codes.Symbols = t.phrases.Resolve(&x.buffer, r.Bytes, r.Symbols, (*uint32)(&t.meta[0]))
-	rank, found = codes.findInCodes(r.Symbols+phrase.Gap, q, ranked)
+	if re.after.second = r.Symbols + phrase.Gap; cpu.AVX2 {
+		codes.Bytes, codes.Symbols = t.phrases.Resolve(&x.buffer, r.Bytes, r.Symbols, (*uint32)(&t.meta[0]))
+		codes.scan(q, &re)
+	} else {
+		// Without vector code a copy is dear, so the rare phrases are copied in only as far as the search goes.
+		var rare phrase.Resolver
+		codes.Bytes = rare.Start(t.phrases, &x.buffer, r.Bytes, r.Symbols)
+		for c, more := (cursor{at: re.after}), true; more; {
+			codes.Symbols, more = rare.Step()
+			more = !codes.scanFrom(&c, padded(q), &re) && more
+		}
+	}
+	rank, found = codes.findInCodes(r.Symbols+phrase.Gap, q, &re, ranked)
 	expansions.Put(x)
 	return rank, found
 }
 
-// findInCodes searches codes whose second bytes start at the given offset, and then the phrase
-// that may hide the key.
-func (r *Run) findInCodes(second int, q *keybits.Probe, ranked bool) (rank int, found bool) {
+// findInCodes ends a lookup in codes that were scanned, and whose second bytes start at the given
+// offset. It searches the phrase that may hide the key.
+func (r *Run) findInCodes(second int, q *keybits.Probe, re *reach, ranked bool) (rank int, found bool) {
 	key, t := q.Bytes, r.Table
-	var re, inner reach
-	re.after.second, re.stop = second, 255 // which is a symbol in every table
-	r.scan(q, &re)
+	var inner reach
 	if re.matched == len(key) && re.length == re.matched {
 		if ranked {
 			rank = re.keys - 1 + r.hiddenIn(second, re.after.first)
 		}
 		return rank, r.atKey(re.after)
 	}
-	id, start, matched, inMatch := r.codePast(&re, key)
+	id, start, matched, inMatch := r.codePast(re, key)
 	index := t.phrases.Index(Code(id))
 	if index < 0 {
 		return 0, false

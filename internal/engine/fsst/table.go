@@ -42,6 +42,11 @@ const (
 //	| offset of the text from its base: 8 | first byte of text: 8 | starts a key: 1 | 0: 2 | length: 5 | length-drop: 8 |
 type meta uint32
 
+const (
+	lengthBits = 31 << 8
+	startsBit  = 1 << 15
+)
+
 func (m meta) length() int { return int(m >> 8 & 31) }
 func (m meta) starts() int { return int(m >> 15 & 1) }
 func (m meta) first() byte { return byte(m >> 16) }

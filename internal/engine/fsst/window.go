@@ -7,7 +7,7 @@ import (
 )
 
 // reparsed is how many codes on each side of a change are parsed again with it, for phrases that it completes.
-const reparsed = 3
+const reparsed = 1
 
 // window is the few codes of a run that an edit reads, spelled out as symbols. It grows as they
 // are asked for, so no other phrase is expanded.
@@ -19,7 +19,7 @@ type window struct {
 	symbols  []Code
 }
 
-// open puts the window at the start of the key at p, and returns the index of that key's first symbol.
+// open puts the window at a symbol, and returns its index. The symbol is given as a Place has it.
 func (e *Editor) open(r *Run, at position, within int, folded bool) int {
 	w, t := &e.window, r.Table
 	w.stored = r.asStored()

@@ -2,7 +2,6 @@ package phrase
 
 import (
 	"encoding/binary"
-	"math"
 	"slices"
 )
 
@@ -44,13 +43,13 @@ func AppendSeconds(dst []byte, list []Code) []byte {
 	return dst[:at]
 }
 
-// twos returns how many of the codes with these first bytes have a second. It takes eight at a time.
+// twos returns how many of the codes with these first bytes have a second.
 func (n *Numbering) twos(firsts []byte) (count int) {
-	for ; len(firsts) >= 8; firsts = firsts[8:] {
-		count += n.twosIn(binary.LittleEndian.Uint64(firsts))
+	for ; len(firsts) > 16; firsts = firsts[16:] {
+		count += n.twosAmong((*[16]byte)(firsts), 16)
 	}
-	if cap(firsts) >= 8 {
-		return count + n.twosIn(binary.LittleEndian.Uint64(firsts[:8])|math.MaxUint64<<(8*len(firsts)&63))
+	if cap(firsts) >= 16 {
+		return count + n.twosAmong((*[16]byte)(firsts[:16]), len(firsts))
 	}
 	for _, b := range firsts {
 		count -= (int(b) - n.Pages) >> 63
@@ -58,14 +57,25 @@ func (n *Numbering) twos(firsts []byte) (count int) {
 	return count
 }
 
-// twosIn counts the bytes of a word that are below n.Pages, as the borrows of a subtraction in each.
-func (n *Numbering) twosIn(firsts uint64) int {
-	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	pages := uint64(n.Pages) * ones
-	lowBorrows := ^((firsts | highs) - pages&^highs)
-	borrows := (^firsts&pages | ^(firsts^pages)&lowBorrows) & highs
-	return int(borrows >> 7 * ones >> 56)
+const lowBits, highBits = 0x0101010101010101, 0x8080808080808080
+
+// twosAmong is twos for the first count of 16 bytes.
+func (n *Numbering) twosAmong(firsts *[16]byte, count int) int {
+	pages, wanted := uint64(n.Pages)*lowBits, &leadingBytes[count&31]
+	lo, hi := below(binary.LittleEndian.Uint64(firsts[:]), pages), below(binary.LittleEndian.Uint64(firsts[8:]), pages)
+	return int((lo&wanted[0]>>7 + hi&wanted[1]>>7) * lowBits >> 56)
 }
+
+// below has the high bit of each byte set where x is less than y, as the borrow of a subtraction.
+func below(x, y uint64) uint64 { return ^x&y | ^(x^y)&^((x|highBits)-y&^highBits) }
+
+// leadingBytes has, for each count up to 16, the high bits of so many bytes of two words.
+var leadingBytes = func() (masks [32][2]uint64) {
+	for n := range 17 {
+		masks[n] = [2]uint64{highBits & (1<<(8*min(n, 8)) - 1), highBits & (1<<(8*max(n-8, 0)) - 1)}
+	}
+	return masks
+}()
 
 // split returns the count codes at the start of b, if b is long enough for them.
 func (n *Numbering) split(b []byte, count int) (c codes, ok bool) {

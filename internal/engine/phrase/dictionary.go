@@ -1,6 +1,10 @@
 package phrase
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
+)
 
 // dictionary holds the rare phrases, in blocks of a cache line. It is followed by slack.
 //
@@ -24,6 +28,14 @@ func (t *Table) block(place int) codes {
 
 // nextBlock returns the first place in the block after that of place.
 func nextBlock(place int) int { return place | (blockSize - 1) + 2 }
+
+// prefetch starts to bring what some references name into the cache.
+func (d dictionary) prefetch(references []byte) {
+	for ; len(references) > 0; references = references[referenceSize:] {
+		_, count, place := readReference(references)
+		cpu.Prefetch(d[place:min(place+2*count, len(d))])
+	}
+}
 
 // holds reports whether the dictionary has so many codes from place on.
 func (d dictionary) holds(place, count int) bool {

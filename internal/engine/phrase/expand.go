@@ -1,10 +1,6 @@
 package phrase
 
-import (
-	"slices"
-
-	"github.com/hotpack-go/hotpack/internal/sys/cpu"
-)
+import "github.com/hotpack-go/hotpack/internal/sys/cpu"
 
 // Gap is the number of bytes that Expand leaves between the first bytes and the second.
 const Gap = slack
@@ -60,13 +56,7 @@ func (t *Table) Pieces(run []byte, yield func(stored []byte, count, seconds int)
 }
 
 // Prefetch starts to bring a run's rare phrases into the cache.
-func (t *Table) Prefetch(run []byte) {
-	_, references, at := t.counts(run)
-	for ; references > 0; references, at = references-1, at+referenceSize {
-		_, count, place := readReference(run[at:])
-		cpu.Prefetch(t.dictionary[place:min(place+2*count, len(t.dictionary))])
-	}
-}
+func (t *Table) Prefetch(run []byte) { t.dictionary.prefetch(t.References(run)) }
 
 // vectorized reports whether the kernels may read a run.
 func vectorized(run []byte) bool { return cpu.AVX2 && cap(run)-len(run) >= slack }
@@ -77,18 +67,22 @@ func vectorized(run []byte) bool { return cpu.AVX2 && cap(run)-len(run) >= slack
 // If the caller is about to look the codes up in an array, byCode is its start. The kernels
 // then fetch entries of it while they wait for the dictionary.
 func (t *Table) Resolve(b *Buffer, run []byte, symbols int, byCode *uint32) (stored []byte, count int) {
+	if !vectorized(run) {
+		var r Resolver
+		out := r.Start(t, b, run, symbols)
+		for more := true; more; {
+			count, more = r.Step()
+		}
+		return out[:r.second], count
+	}
 	var p parts
 	t.divide(&p, run)
 	p.byCode = byCode
 	out, at := b.half(1, symbols)
 	var firsts, seconds int
-	switch {
-	case !vectorized(run):
-		c := t.resolve(codes{out[:0], out[at:at]}, p)
-		firsts, seconds = len(c.firsts), len(c.seconds)
-	case cpu.AVX512:
+	if cpu.AVX512 {
 		firsts, seconds = resolveAVX512(t, &p, &out[0], &out[at])
-	default:
+	} else {
 		firsts, seconds = resolveAVX2(t, &p, &out[0], &out[at])
 	}
 	return out[:at+seconds], firsts
@@ -117,23 +111,6 @@ func (t *Table) Expand(b *Buffer, run []byte, symbols int) []byte {
 		_, seconds = unfoldAVX2(t, &p, &out[0], &out[at])
 	}
 	return out[:at+seconds]
-}
-
-// resolve appends to dst the codes of a run, with those that it refers to.
-func (t *Table) resolve(dst codes, p parts) codes {
-	var head codes
-	for stored := range slices.Chunk(p.references, referenceSize) {
-		before, count, place := readReference(stored)
-		head, p.literals = t.cut(p.literals, before)
-		for dst.append(head); count > 0; place = nextBlock(place) {
-			block := t.block(place)
-			head, _ = t.cut(block, min(count, len(block.firsts)))
-			dst.append(head)
-			count -= len(head.firsts)
-		}
-	}
-	dst.append(p.literals)
-	return dst
 }
 
 // unfold appends to dst the symbols that some codes stand for.

@@ -151,7 +151,11 @@ func TestRunsExpandToTheirSymbols(t *testing.T) {
 	}
 }
 
-func resolved(t *Table, run []byte) codes { return t.resolve(codes{}, t.parts(run)) }
+func resolved(t *Table, run []byte) codes {
+	const most = 1 << 13
+	stored, n := t.Resolve(new(Buffer), slices.Clip(run), most, nil)
+	return codes{stored[:n], stored[most+Gap:]}
+}
 
 func TestTwosCountsEveryByte(t *testing.T) {
 	r, firsts := rand.New(rand.NewPCG(5, 5)), make([]byte, 40)
