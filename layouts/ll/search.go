@@ -18,11 +18,13 @@ func Search(node []byte, k *layouts.Key) (entry, slot int) {
 	return match(node, keysAt(node[1]&formBits, int(node[4])), dense)
 }
 
+// usualSize is how much of a node is fetched before its header says how large it is.
+const usualSize = 256
+
 // searchProbe is Search, which it leaves the far masks to. The others need no test of the key's length.
 func searchProbe(node []byte, k *layouts.Probe) (entry, slot int) {
+	cpu.Prefetch(node[:min(len(node), usualSize)])
 	form, m := node[1]&formBits, int(node[4])
-	at := keysAt(form, m)
-	cpu.Prefetch(node[at:][:int(node[0])<<(node[1]&widthBits)+int(node[0])*layouts.SlotSize])
 	var dense uint32
 	switch form {
 	case single:
@@ -38,7 +40,7 @@ func searchProbe(node []byte, k *layouts.Probe) (entry, slot int) {
 	default:
 		return Search(node, &k.Key)
 	}
-	return match(node, at, dense)
+	return match(node, keysAt(form, m), dense)
 }
 
 // match returns the last entry that has no bit which dense lacks, and the offset of its slot. The

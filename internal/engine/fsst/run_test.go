@@ -167,6 +167,12 @@ func agrees(t *testing.T, run *Run, keys [][]byte, key []byte) (place Place) {
 		}
 		place, first = p, false
 	})
+	if p := new(Expansion).Of(run).Locate(q); p.Rank != rank || p.before != place.before || p.left != place.left || p.right != place.right {
+		t.Fatalf("Locate(%q) = %+v, but %+v once expanded; in %q", key, place, p, keys)
+	}
+	if rank > 0 && place.left != bytesx.Shared(keys[rank-1], key) || rank < len(keys) && place.right != bytesx.Shared(keys[rank], key) {
+		t.Fatalf("Locate(%q) = %+v in %q", key, place, keys)
+	}
 	return place
 }
 
@@ -234,6 +240,7 @@ func TestSearchAtEveryLength(t *testing.T) {
 func TestEdits(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	var e Editor
+	var x Expansion
 	for _, c := range corpora() {
 		for range rounds(16) {
 			pool := c.stretch(r, 30)
@@ -244,12 +251,17 @@ func TestEdits(t *testing.T) {
 			run := runOf(c.table, keys)
 			for range 150 {
 				key := pool[r.IntN(len(pool))]
-				switch p := agrees(t, &run, keys, key); {
+				p, edited := agrees(t, &run, keys, key), &run
+				if r.IntN(4) == 0 {
+					edited = x.Of(&run)
+					p = edited.Locate(probeOf(key))
+				}
+				switch {
 				case !p.Found:
-					run.Bytes, run.Symbols = e.Insert(nil, &run, &p, key)
+					run.Bytes, run.Symbols = e.Insert(nil, edited, &p, key)
 					keys, run.Wide = slices.Insert(keys, p.Rank, key), run.Wide || len(key) > MaxNarrow
 				case len(keys) > 1:
-					run.Bytes, run.Symbols = e.Delete(nil, &run, &p, key)
+					run.Bytes, run.Symbols = e.Delete(nil, edited, &p, key)
 					keys = slices.Delete(keys, p.Rank, p.Rank+1)
 				}
 				run.Bytes = withSlack(run.Bytes)
@@ -261,6 +273,45 @@ func TestEdits(t *testing.T) {
 			holds(t, &again, keys)
 			if c.table.phrases == nil && (!bytes.Equal(again.Bytes, run.Bytes) || run.Len() != len(keys)) || len(ends) != len(keys) || ends[0] != run.FirstKeySymbols() {
 				t.Fatalf("Codes = %v, %v for %x", codes, ends, run.Bytes)
+			}
+		}
+	}
+}
+
+// Built runs have long phrases and references, which those of TestEdits, grown from one key, lack.
+func TestEditsOfPhrases(t *testing.T) {
+	r := rand.New(rand.NewPCG(2, 2))
+	var e Editor
+	for _, c := range corpora()[:3] {
+		for range rounds(60) {
+			from := r.IntN(len(c.keys) - 2)
+			keys := slices.Clone(c.keys[from:min(from+2+r.IntN(150), len(c.keys))])
+			run := runOf(c.table, keys)
+			edited := func(stored []byte, symbols int) Run {
+				return Run{Table: c.table, Bytes: withSlack(stored), Symbols: symbols, Wide: run.Wide}
+			}
+			for range 12 {
+				key := keys[r.IntN(len(keys))]
+				if r.IntN(3) > 0 {
+					key = near(r, key)
+				}
+				run.Wide = run.Wide || len(key) > MaxNarrow
+				if p := agrees(t, &run, keys, key); !p.Found {
+					run, keys = edited(e.Insert(nil, &run, &p, key)), slices.Insert(keys, p.Rank, key)
+				} else if len(keys) > 2 {
+					run, keys = edited(e.Delete(nil, &run, &p, key)), slices.Delete(keys, p.Rank, p.Rank+1)
+				}
+				holds(t, &run, keys)
+			}
+			last := keys[len(keys)-1]
+			key := append(slices.Clip(last), 'a')
+			run.Wide = run.Wide || len(key) > MaxNarrow
+			run, keys = edited(e.Append(nil, &run, len(last), len(last), key)), append(keys, key)
+			holds(t, &run, keys)
+			if cut, ok := e.FindCut(&run); ok {
+				left, right := edited(e.Left(nil, &run, &cut)), edited(e.Right(nil, &run, &cut))
+				holds(t, &left, keys[:cut.Rank])
+				holds(t, &right, keys[cut.Rank:])
 			}
 		}
 	}

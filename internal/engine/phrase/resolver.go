@@ -1,7 +1,5 @@
 package phrase
 
-import "github.com/hotpack-go/hotpack/internal/sys/cpu"
-
 // Resolver does the work of Resolve in steps, for a reader that may not need all the codes. It is the
 // twin of the kernels.
 type Resolver struct {
@@ -19,7 +17,6 @@ func (r *Resolver) Start(t *Table, b *Buffer, run []byte, symbols int) []byte {
 	r.table, r.first = t, 0
 	r.out, r.second = b.half(1, symbols)
 	t.divide(&r.rest, run)
-	cpu.Prefetch(run)
 	t.dictionary.prefetch(r.rest.references)
 	return r.out
 }

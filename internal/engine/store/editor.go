@@ -5,6 +5,7 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
@@ -14,17 +15,18 @@ import (
 
 // editor is the working memory of one write. All indexes share a pool of them.
 type editor struct {
-	w       memory.Writer
-	g       *generation
-	leaves  leaf.Writer
-	batch   leaf.Batch
-	key     []byte // as the trie sees it
-	q       layouts.Probe
-	leaf    leaf.Leaf
-	place   leaf.Place
-	records []byte
-	ahead   *ahead // nil until the write has a large value
-	entry   logEntry
+	w         memory.Writer
+	g         *generation
+	leaves    leaf.Writer
+	batch     leaf.Batch
+	key       []byte // as the trie sees it
+	q         layouts.Probe
+	leaf      leaf.Leaf
+	place     leaf.Place
+	expansion fsst.Expansion // of that leaf
+	records   []byte
+	ahead     *ahead // nil until the write has a large value
+	entry     logEntry
 }
 
 var editors = sync.Pool{New: func() any { return new(editor) }}
@@ -49,6 +51,7 @@ func (e *editor) release() {
 	}
 	e.entry.dir, e.entry.ticket = nil, 0
 	e.g, e.leaves.Tables, e.leaf = nil, nil, leaf.Leaf{}
+	e.expansion.Detach()
 	editors.Put(e)
 }
 

@@ -4,12 +4,16 @@ import (
 	"encoding/binary"
 	"sync"
 
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/layouts/ll"
 	"github.com/hotpack-go/hotpack/layouts/lol"
 	"github.com/hotpack-go/hotpack/layouts/vil"
 	"github.com/hotpack-go/hotpack/relptr"
 )
+
+// usualLeaf is how many bytes of a leaf are fetched before its header says how large it is.
+const usualLeaf = 256
 
 // Layout is a node format.
 type Layout uint8
@@ -61,7 +65,12 @@ func (t *Tree) slot(node relptr.Ptr, offset int) relptr.Ptr {
 // descend follows q from the node p, until a leaf or the end of path.
 func (t *Tree) descend(p relptr.Ptr, q *layouts.Probe, path []layouts.Step) (relptr.Ptr, int) {
 	if t.Layout == LL {
-		return ll.Descend(t.Arena, p, q, path, !t.Rows)
+		p, n := ll.Descend(t.Arena, p, q, path, !t.Rows)
+		if !cpu.AVX2 && !t.Rows && p.IsLeaf() { // only the kernel fetches the leaf
+			leaf := t.Arena.Bytes(p)
+			cpu.Prefetch(leaf[:min(len(leaf), usualLeaf)])
+		}
+		return p, n
 	}
 	n := 0
 	for leafOptimized := t.Layout == LOL; n < len(path) && !p.IsLeaf(); n++ {
