@@ -7,7 +7,7 @@ import (
 )
 
 // reparsed is how many codes on each side of a change are parsed again with it, for phrases that it completes.
-const reparsed = 1
+const reparsed = 3
 
 // window is the few codes of a run that an edit reads, spelled out as symbols. It grows as they
 // are asked for, so no other phrase is expanded.
