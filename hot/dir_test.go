@@ -171,7 +171,7 @@ func TestOpenDirRefusesAndChangesNothing(t *testing.T) {
 
 	plain, err := hot.New[uint64]()
 	noError(t, err)
-	defer plain.Close()
+	defer func() { noError(t, plain.Close()) }()
 	if !errors.Is(plain.Sync(), errors.ErrUnsupported) || !errors.Is(plain.Checkpoint(), errors.ErrUnsupported) {
 		t.Error("an index with no directory claims to have synced")
 	}

@@ -39,7 +39,7 @@ const (
 )
 
 // Skip is what a Hook returns to have a call do nothing, and report success.
-var Skip error = fs.SkipAll //nolint:staticcheck // it is no error, as fs.SkipAll is none
+var Skip error = fs.SkipAll
 
 // FS implements vfs.FS. It starts with the folder "/".
 type FS struct {
