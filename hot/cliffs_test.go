@@ -110,6 +110,7 @@ func TestSortedPutsFillTheLeaves(t *testing.T) {
 		keys, plain := corpusOf(kind, scaled(20_000)), hot.WithCodec(hot.Plain)
 		ix := trustNew[struct{}](t, plain)
 		trustPutAll(t, ix, keys, trustNone)
+		ix.Rest() // which seals the open leaves
 		got, built := ix.Stats(), trustBuild(t, keys, trustNone, plain).Stats()
 		if got.LeafBytes+got.NodeBytes > (built.LeafBytes+built.NodeBytes)*11/10 {
 			t.Errorf("%s: sorted puts give %+v, and a build %+v", kind, got, built)

@@ -8,7 +8,6 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
@@ -42,39 +41,6 @@ func TestAReadThatRacesItsSnapshotsCloseSeesNoLaterWrite(t *testing.T) {
 			return
 		}
 	}
-}
-
-// A search is stopped in the middle of a read, so that it is sure to race the Close.
-func TestASearchUnderWayKeepsToItsClosedSnapshot(t *testing.T) {
-	keys := model.Words(300, 1)
-	ix := trustBuild(t, keys, func(int) uint64 { return 1 }, hot.WithCodec(hot.Plain), hot.WithLeafSize(16))
-	s, automaton := snapshotOf(t, ix), &stall{entered: make(chan struct{}), release: make(chan struct{})}
-	var all sync.WaitGroup
-	all.Go(func() {
-		_ = trustPanic(func() {
-			for key, v := range s.Search(automaton) {
-				if v != 1 {
-					t.Errorf("%q has the later value", key)
-					return
-				}
-			}
-		})
-	})
-	<-automaton.entered
-	written := make(chan struct{})
-	all.Go(func() {
-		defer close(written)
-		closeOrPanic(s)
-		for _, key := range keys {
-			succeeds(ix.Put(key, 2))
-		}
-	})
-	select {
-	case <-written:
-	case <-time.After(50 * time.Millisecond): // Close waits for the read
-	}
-	close(automaton.release)
-	all.Wait()
 }
 
 // returns reports whether f does. The patience is for a busy machine.

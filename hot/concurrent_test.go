@@ -103,14 +103,16 @@ func TestScansUnderWritersYieldEachSteadyKeyOnce(t *testing.T) {
 			hot.WithLayout(layout), hot.WithFanout(3 + i), hot.WithLeafSize(8 << i),
 			hot.WithCodec([]hot.Codec{hot.FSST, hot.HOPE, hot.Plain}[i]),
 		}
-		t.Run("index,"+layout.String(), func(t *testing.T) {
-			ix := trustNew[uint64](t, opts...)
-			trustScansUnderWriters(t, keys,
-				func(rank int) error { _, err := ix.Put(keys[rank], uint64(rank)); return err },
-				func(rank int) error { _, err := ix.Delete(keys[rank]); return err },
-				ix.Range, ix.RangeBackward)
-			trustOK(t, ix.Check())
-		})
+		for name, open := range map[string]hot.Option{"index,": hot.WithOpenLeaves(0, 0), "restless index,": restless} {
+			t.Run(name+layout.String(), func(t *testing.T) {
+				ix := trustNew[uint64](t, append(opts, open)...)
+				trustScansUnderWriters(t, keys,
+					func(rank int) error { _, err := ix.Put(keys[rank], uint64(rank)); return err },
+					func(rank int) error { _, err := ix.Delete(keys[rank]); return err },
+					ix.Range, ix.RangeBackward)
+				trustOK(t, ix.Check())
+			})
+		}
 		t.Run("rows,"+layout.String(), func(t *testing.T) {
 			ix := trustRows(t, keys, opts...)
 			trustScansUnderWriters(t, keys,

@@ -23,3 +23,14 @@ func TypeError[V any](path string) error {
 	defer r.Close()
 	return values.accepts(r.Kind)
 }
+
+// WithOpenLeaves has so many writes in a row open a leaf, and so many bytes be open. Zero is the default of either.
+func WithOpenLeaves(streak int, bytes int64) Option {
+	return func(c *config) { c.OpenStreak, c.OpenBytes = streak, bytes }
+}
+
+// OpenedLeaves returns how many leaves were opened since the index was made or rebuilt.
+func OpenedLeaves[V any](ix *Index[V]) int64 { return ix.core().Stats().Opened }
+
+// OpenLeafBytes returns at least the bytes of the open leaves.
+func OpenLeafBytes[V any](ix *Index[V]) int64 { return ix.core().Stats().OpenBytes }

@@ -20,6 +20,9 @@ var (
 	allCodecs  = []hot.Codec{hot.Auto, hot.Plain, hot.HOPE, hot.FSST, hot.Phrases}
 )
 
+// restless has any write open its leaf, and leaves room for few open ones.
+var restless = hot.WithOpenLeaves(1, 8<<10)
+
 // failer is what *testing.T and *rapid.T share.
 type failer interface {
 	Helper()
@@ -43,12 +46,16 @@ type setup struct {
 	codec                       hot.Codec
 	leafSize, fanout, rootTable int
 	filter                      bool
+	restless                    bool // leaves open and seal all the time
 }
 
 func (s setup) options() []hot.Option {
 	opts := []hot.Option{
 		hot.WithLayout(s.layout), hot.WithFanout(s.fanout), hot.WithCodec(s.codec),
 		hot.WithFilter(s.filter), hot.WithRootTable(s.rootTable),
+	}
+	if s.restless {
+		opts = append(opts, restless)
 	}
 	if s.leafSize > 0 {
 		opts = append(opts, hot.WithLeafSize(s.leafSize))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"runtime"
 
+	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/store"
 )
 
@@ -55,9 +56,9 @@ func (ix *Index[V]) Put(key []byte, v V) (replaced bool, err error) {
 }
 
 // PutBatch puts values[i] under keys[i], in order, and returns how many it has put: all, or those
-// before the one that gave the error. It overlaps their cache misses, which are a small part of a
-// Put unless the index is far larger than the processor's cache. It is not atomic as a whole; Apply is.
-// In a directory the keys share one sync, and if the log fails the count is 0.
+// before the one that gave the error. Keys that ascend are merged into each leaf together, so a
+// dense batch is several times faster sorted. Of other keys it overlaps the cache misses, which are a small
+// part of a Put unless the index is far larger than the processor's cache. It is not atomic as a whole; Apply is.
 //
 // values may be nil, for zero values. Otherwise it must be at least as long as keys.
 func (ix *Index[V]) PutBatch(keys [][]byte, values []V) (n int, err error) {
@@ -72,21 +73,30 @@ func (ix *Index[V]) PutBatch(keys [][]byte, values []V) (n int, err error) {
 	return n, err
 }
 
-func (ix *Index[V]) putAll(keys [][]byte, values []V) (int, error) {
-	var v V
-	var buf [64]byte
-	for n, key := range keys {
-		if n%store.Group == 0 {
-			ix.core().Prefetch(keys[n:min(n+store.Group, len(keys))])
-		}
+func (ix *Index[V]) putAll(keys [][]byte, values []V) (n int, err error) {
+	core, buf := ix.core(), make([]byte, 0, 64)
+	value := func(i int) leaf.Value {
+		var v V
 		if values != nil {
-			v = values[n]
+			v = values[n+i]
 		}
-		if err := ix.core().PutUncommitted(key, ix.values.encode(v, buf[:0])); err != nil {
-			return n, err
+		return ix.values.encode(v, buf)
+	}
+	for n < len(keys) {
+		if run := core.PutRun(keys[n:], value); run > 0 {
+			n += run
+			continue
+		}
+		group := keys[n:min(n+store.Group, len(keys))]
+		core.Prefetch(group)
+		for _, key := range group {
+			if err := core.PutUncommitted(key, value(0)); err != nil {
+				return n, err
+			}
+			n++
 		}
 	}
-	return len(keys), nil
+	return n, nil
 }
 
 // Delete removes key, and reports whether it was present. It works at the budget's limit,

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"runtime/debug"
 	"strings"
 	"testing"
 	"time"
@@ -72,7 +73,7 @@ func TestARefusedBatchGivesItsMemoryBack(t *testing.T) {
 
 func TestABatchOfDeletesAtTheLimit(t *testing.T) {
 	const budget = 4 << 20
-	ix := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
+	ix := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain), hot.WithLeafSize(256))
 	deletes := func(from, to, step int) error {
 		var b hot.Batch[[]byte]
 		for n := from; n < to; n += step {
@@ -83,8 +84,8 @@ func TestABatchOfDeletesAtTheLimit(t *testing.T) {
 	end := 0
 	for round := range 5 {
 		end = fillToLimit(t, ix, end, 60)
-		// Each copies a leaf of about a KiB, which makes nearly two thirds of the reserve.
-		if err := deletes(round*250, round*250+250, 1); err != nil || !trustWithin(t, ix.Stats(), budget) {
+		// Each copies a leaf of about 900 bytes, which makes nearly two thirds of the reserve.
+		if err := deletes(round*280, round*280+280, 1); err != nil || !trustWithin(t, ix.Stats(), budget) {
 			t.Fatalf("round %d: %v; %+v", round, err, ix.Stats())
 		}
 	}
@@ -209,8 +210,13 @@ func TestStatsTellsWhatFailedWithNoCallerToTell(t *testing.T) {
 	})
 	t.Run("training", func(t *testing.T) {
 		ix := trustNew[struct{}](t, hot.WithCodec(hot.FSST))
-		trustPutAll(t, ix, model.Paths(5000, 1), trustNone)
-		defer failpoint.Set(failpoint.Mmap, noMemory)()
+		trustPutAll(t, ix, model.Shuffled(model.Paths(5000, 1), 1), trustNone)
+		defer failpoint.Set(failpoint.Mmap, func() error {
+			if !bytes.Contains(debug.Stack(), []byte("engine/codec.")) {
+				return nil
+			}
+			return noMemory()
+		})()
 		ix.Rest()
 		told(t, ix.Stats(), "training", "no memory")
 	})

@@ -407,7 +407,10 @@ func TestIndexHistoriesAreLinearizable(t *testing.T) {
 			hot.WithLayout(layout), hot.WithFanout(fanout), hot.WithLeafSize(leafSize),
 			hot.WithCodec(codec), hot.WithRootTable(table), hot.WithFilter(filter),
 		}
-		t.Run(fmt.Sprintf("%v,%v,leaf=%d,table=%d,filter=%v", layout, codec, leafSize, table, filter), func(t *testing.T) {
+		if i%2 == 1 {
+			opts = append(opts, restless)
+		}
+		t.Run(fmt.Sprintf("%v,%v,leaf=%d,table=%d,filter=%v,restless=%t", layout, codec, leafSize, table, filter, i%2 == 1), func(t *testing.T) {
 			history := []func(*testing.T, bool, ...hot.Option) bool{
 				trustIndexHistory[uint64], trustIndexHistory[[]byte], trustIndexHistory[modelRecord],
 				trustIndexHistory[[]byte], trustIndexHistory[uint64], trustIndexHistory[string], trustIndexHistory[modelRecord],

@@ -211,7 +211,7 @@ func TestCompactAndSaveLoseNoWrite(t *testing.T) {
 	keys := model.Paths(1500, 8)
 	for i, codec := range allCodecs {
 		t.Run(codec.String(), func(t *testing.T) {
-			s := setup{layout: allLayouts[i%len(allLayouts)], codec: codec, leafSize: 32, fanout: 5}
+			s := setup{layout: allLayouts[i%len(allLayouts)], codec: codec, leafSize: 32, fanout: 5, restless: i%2 == 0}
 			all := builtPair[uint64](t, s, nil)
 			defer all.close()
 			var pairs [writers]*pair[uint64]

@@ -44,6 +44,7 @@ func operations[V any](s setup, path string) func(*rapid.T) {
 		s.fanout = rapid.SampledFrom([]int{3, 4, 7, 0}).Draw(t, "fanout")
 		s.rootTable = rapid.SampledFrom([]int{0, 64, 4096}).Draw(t, "root table")
 		s.filter = rapid.Bool().Draw(t, "filter")
+		s.restless = rapid.Bool().Draw(t, "restless")
 		family := model.Family(t)
 		p := builtPair[V](t, s, rapid.SliceOfN(family, 0, 200).Draw(t, "loaded"))
 		defer func() { p.close() }()

@@ -126,7 +126,9 @@ func (ix *Index[V]) Ceiling(key []byte) (k []byte, v V, ok bool) {
 
 // Min returns the least key.
 func (ix *Index[V]) Min() (k []byte, v V, ok bool) {
-	return ix.nearest(scan.Seek{Edge: true, Forward: true})
+	k, stored, ok := ix.view().Min()
+	runtime.KeepAlive(ix.handle)
+	return k, ix.decodeIf(stored, ok), ok
 }
 
 // Max returns the greatest key.

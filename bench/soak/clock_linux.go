@@ -16,9 +16,6 @@ func clock(id int32) time.Duration {
 	return time.Duration(t.Nano())
 }
 
-// processTime returns the CPU time of all threads.
-func processTime() time.Duration { return clock(unix.CLOCK_PROCESS_CPUTIME_ID) }
-
 // thread is the one that a goroutine is locked to.
 type thread struct {
 	schedstat *os.File

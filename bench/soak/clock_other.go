@@ -4,9 +4,6 @@ package soak
 
 import "time"
 
-// processTime stands in for the CPU time of all threads.
-func processTime() time.Duration { return time.Since(processStart) }
-
 // Only Linux tells how long a thread has waited for a core.
 type thread struct{}
 

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/hotpack-go/hotpack/bench/cputime"
 	"github.com/hotpack-go/hotpack/hot"
 )
 
@@ -155,12 +156,12 @@ func (t *trial) runStage(i int) error {
 		w.enter(i)
 		w.latency, w.memory = latency{}, memoryMeasures{}
 	}
-	start, cpu := time.Now(), processTime()
+	start, cpu := time.Now(), cputime.Process()
 	for _, w := range t.workers {
 		group.Go(func() { w.run(halfway) })
 	}
 	group.Wait()
-	m := stageMeasures{wall: time.Since(start), cpu: processTime() - cpu, live: live(t.store.stats())}
+	m := stageMeasures{wall: time.Since(start), cpu: cputime.Process() - cpu, live: live(t.store.stats())}
 	t.measures.lastWrite = time.Now()
 	for _, w := range t.workers {
 		if w.err != nil {

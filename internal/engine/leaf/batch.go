@@ -92,6 +92,10 @@ func (b *Batch) Value(i int) Value {
 func (b *Batch) Append(key []byte, v Value) {
 	b.keys = append(b.keys, key...)
 	b.keyEnds = append(b.keyEnds, len(b.keys))
+	b.appendValue(v)
+}
+
+func (b *Batch) appendValue(v Value) {
 	switch b.kind.Class {
 	case UintClass:
 		b.numbers = append(b.numbers, v.Uint)
@@ -167,6 +171,8 @@ func (b *Batch) AppendKeys(l *Leaf, from, to int) {
 	case coded:
 		run := l.run()
 		b.keys, b.keyEnds = b.expander.Expand(&run, b.keys, b.keyEnds, from, to)
+	case open:
+		b.appendOpenKeys(l, from, to)
 	case plain:
 		b.appendPlain(l.keys, from, to)
 	case gapped:

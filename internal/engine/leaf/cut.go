@@ -97,3 +97,8 @@ func (f *Format) Horizon(b *Batch) int {
 	}
 	return from
 }
+
+// Suits reports whether a range of b is better as one leaf than as several, for a leaf that is being written to.
+func (w *Writer) Suits(b *Batch, from, to int) bool {
+	return to-from == 1 || to-from <= w.mostKeys() && !w.hopeless(b, from, to, true) && w.FillOf(b, from, to) <= Full
+}

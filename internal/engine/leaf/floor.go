@@ -6,7 +6,7 @@ import "github.com/hotpack-go/hotpack/internal/engine/keybits"
 func (l *Leaf) spellsAlone() bool { return l.form() == coded && l.flags&wideFlag == 0 }
 
 // AppendFloor appends the greatest key of l that is not above q's, without its value, and unless l is
-// a set's returns its rank. It does nothing, and reports false, if q's key is Outside the leaf.
+// a set's returns its rank. It does nothing, and reports false, if q's key is Outside the leaf, or below all its keys.
 func (b *Batch) AppendFloor(l *Leaf, q *keybits.Probe) (rank int, ok bool) {
 	if l.spellsAlone() && len(q.Bytes) > 0 {
 		run := l.run()
@@ -17,7 +17,7 @@ func (b *Batch) AppendFloor(l *Leaf, q *keybits.Probe) (rank int, ok bool) {
 	}
 	var p Place
 	switch l.Locate(q, &p); {
-	case p.Outside:
+	case p.Outside || p.Rank == 0 && !p.Found:
 		return 0, false
 	case p.Found:
 		b.keys = append(b.keys, q.Bytes...)

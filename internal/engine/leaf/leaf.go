@@ -7,8 +7,8 @@
 // keys of one length (package gaps). Files of formats 1 and 2 have two other forms for those, which are only
 // read: packed.go and bitmap.go. The filter is in filter.go and the values are in values.go. Integers are little-endian.
 //
-// A leaf never changes: a [Writer] makes an edited copy. The package knows nothing
-// of the tree, and reads no byte past a leaf except in assembly.
+// Such a leaf is sealed, and never changes: a [Writer] makes an edited copy. An open leaf (open.go) does
+// change. The package knows nothing of the tree, and reads no byte past a leaf except in assembly.
 package leaf
 
 import (
@@ -36,6 +36,7 @@ const (
 	packed
 	bitmap
 	gapped = packed | wideFlag
+	open   = bitmap | wideFlag
 )
 
 // Format is what all leaves of an index have in common.
@@ -57,15 +58,20 @@ type Leaf struct {
 	unfolded *fsst.Run // or nil
 	bytes    []byte    // from the leaf's start, and maybe past its end
 	keys     []byte
-	count    int // symbols if coded, and otherwise keys
-	length   int // keys, or 0 if the header does not say
-	after    int // the offset of what follows the keys
+	count    int       // symbols if coded, and otherwise keys
+	length   int       // keys, or 0 if the header does not say
+	after    int       // the offset of what follows the keys
+	state    openState // of an open leaf, when it was loaded
 	kind     Kind
 	flags    byte
 }
 
 // Load makes l a view of the leaf at the start of b. The tables are those of TableIDOf.
 func (l *Leaf) Load(b []byte, kind Kind, tables *Tables) {
+	if IsOpen(b) {
+		l.loadOpen(b, kind)
+		return
+	}
 	h := readHeader(b)
 	l.tables, l.unfolded, l.bytes, l.kind, l.flags = tables, nil, b, kind, b[0]
 	l.count, l.length = h.count, h.keys
@@ -73,8 +79,8 @@ func (l *Leaf) Load(b []byte, kind Kind, tables *Tables) {
 }
 
 func (l *Leaf) form() byte {
-	if l.flags&(formBits|wideFlag) == gapped {
-		return gapped
+	if form := l.flags & (formBits | wideFlag); form >= gapped {
+		return form
 	}
 	return l.flags & formBits
 }
@@ -104,6 +110,9 @@ func (l *Leaf) valuesAt() int { return l.after + len(l.filter()) }
 
 // Size returns the length of the leaf.
 func (l *Leaf) Size() int {
+	if l.IsOpen() {
+		return int(l.header().size)
+	}
 	at := l.valuesAt()
 	return at + valuesSize(l.kind, l.bytes[at:])
 }
@@ -140,6 +149,8 @@ func (l *Leaf) RareSaving() int {
 // FirstKey appends the least key to dst.
 func (l *Leaf) FirstKey(dst []byte) []byte {
 	switch l.form() {
+	case open:
+		return append(dst, l.openKey(0)...)
 	case coded:
 		run := l.run()
 		return run.FirstKey(dst)
@@ -167,6 +178,8 @@ func (l *Leaf) Find(q *keybits.Probe) (rank int, found bool) {
 	case coded:
 		run := l.run()
 		return run.Find(q, l.kind.Class != SetClass)
+	case open:
+		return l.findOpen(q.Bytes)
 	case plain:
 		p := frontcoding.Search(l.keys, q.Bytes)
 		return p.Rank, p.Found
@@ -199,7 +212,7 @@ func (l *Leaf) findFixed(key []byte) (rank int, found bool) {
 type Place struct {
 	Rank  int // how many keys are less
 	Found bool
-	// Outside is set if the key is absent, and less than all keys or greater than all.
+	// Outside is set if the key is absent, and less than all keys or greater than all. For an open leaf, see LocateOpen.
 	Outside bool
 
 	plain   frontcoding.Place
@@ -213,6 +226,9 @@ func (l *Leaf) Locate(q *keybits.Probe, p *Place) {
 	last := false
 	p.follows = false
 	switch l.form() {
+	case open:
+		l.LocateOpen(&q.Key, p)
+		return
 	case coded:
 		run := l.run()
 		p.coded = run.Locate(q)

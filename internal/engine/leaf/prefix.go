@@ -18,6 +18,8 @@ func (l *Leaf) LongestPrefix(s *fsst.Searcher, q *keybits.Probe) (longest, share
 		s.Open(&run)
 		defer s.Close()
 		return s.LongestPrefix(query)
+	case open:
+		return l.longestOpenPrefix(query)
 	case plain:
 		for kept, text := range frontcoding.Entries(l.keys) {
 			if kept < shared {

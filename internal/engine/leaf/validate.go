@@ -19,7 +19,7 @@ var (
 // Validate makes l a view of the leaf at the start of b, and keys its keys, if no
 // use of it can go wrong. The bytes may be anything.
 func (f *Format) Validate(l *Leaf, keys *Batch, b []byte, byID *[TableIDs]*Tables) error {
-	if len(b) < maxHeader || (b[0]&filteredFlag != 0) != f.Filter {
+	if len(b) < maxHeader || b[0]&open == open || (b[0]&filteredFlag != 0) != f.Filter {
 		return errHeader
 	}
 	h, tables := readHeader(b), byID[TableIDOf(b)]

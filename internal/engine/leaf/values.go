@@ -50,6 +50,9 @@ func (l *Leaf) ValueWeight(from, to int) (weight int) {
 	if !l.kind.HasText() || from >= to {
 		return 0
 	}
+	if l.IsOpen() {
+		return l.openValueWeight(from, to)
+	}
 	b, count := l.values()
 	if l.kind.Class == BytesClass {
 		return textcolumn.Weight(b, count, from, to)
@@ -70,6 +73,9 @@ func (l *Leaf) Value(rank int) Value { return l.AppendValue(nil, rank) }
 func (l *Leaf) AppendValue(dst []byte, rank int) Value {
 	if l.kind.Class == SetClass {
 		return Value{}
+	}
+	if l.IsOpen() {
+		return l.appendOpenValue(dst, rank)
 	}
 	b, count := l.values()
 	switch l.kind.Class {
@@ -120,6 +126,10 @@ func (s *storedValues) size() int {
 // AppendValues is the part of AppendLeaf that AppendKeys leaves out.
 func (b *Batch) AppendValues(l *Leaf, from, to int) {
 	if b.kind.Class == SetClass {
+		return
+	}
+	if l.IsOpen() {
+		b.appendOpenValues(l, from, to)
 		return
 	}
 	stored, count := l.values()

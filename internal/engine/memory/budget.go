@@ -71,11 +71,14 @@ func (s *Space) headroom() int64 {
 }
 
 // Room returns how many more bytes writes may add, if there is a budget.
-func (o *Owner) Room() (bytes int64, bounded bool) {
-	if o.Limit == 0 {
+func (o *Owner) Room() (bytes int64, bounded bool) { return o.current.Load().Room() }
+
+// Room is Owner.Room for the space that takes the writes.
+func (s *Space) Room() (bytes int64, bounded bool) {
+	if s.owner.Limit == 0 {
 		return 0, false
 	}
-	return max(o.current.Load().headroom(), 0), true
+	return max(s.headroom(), 0), true
 }
 
 // limitLeaving returns the size of the arena that leaves so many bytes of the budget, or 0 if there is none.

@@ -52,6 +52,7 @@ func (w *allocator) frozen(node relptr.Ptr) bool {
 
 // measure sets the demand of the change under way. It moves the stale objects that a version has to the front.
 func (w *allocator) measure(stale []trie.Block) {
+	clear(w.holders)
 	w.holders = w.holders[:0]
 	if len(w.space.versions) > 0 {
 		w.findHolders(stale)
@@ -92,11 +93,10 @@ func (w *allocator) Settle(fresh, stale []trie.Block, published bool) {
 		if len(w.holders) > 0 {
 			w.space.hold(stale, w.holders)
 		}
-		if w.space.retire(w.shard, stale[len(w.holders):]); w.weight > 0 {
-			w.shard.changes += w.weight
-		}
+		w.space.retire(w.shard, stale[len(w.holders):])
 	}
 	w.asked = 0
+	clear(w.holders)
 	w.tracer.reset()
 }
 

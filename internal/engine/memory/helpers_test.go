@@ -88,3 +88,5 @@ func leavesOf(t *testing.T, tree *trie.Tree) (all []relptr.Ptr) {
 	must(t, tree.Each(func(p relptr.Ptr, _ uint32) error { all = append(all, p); return nil }))
 	return all
 }
+
+func (l numberLeaves) LeafToMove(p relptr.Ptr) []byte { return l.Bytes(p)[:256] }

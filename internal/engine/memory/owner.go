@@ -15,7 +15,7 @@ type Owner struct {
 	Readers epoch.Domain
 	Budget
 	// Maintain, if set before the first write, is called now and then by a writer that
-	// holds nothing, and once more when the writes have ended. It must return at once.
+	// holds nothing, and once more when the writes have ended. It must return soon, unless the index is idle.
 	Maintain func(idle bool)
 
 	current  atomic.Pointer[Space]

@@ -160,7 +160,7 @@ func (s *Space) evacuate(w *trie.Writer) (effort int, err error) {
 		w.SkipRows()
 	} else if err == nil && a.AtRisk(w.Leaf) {
 		if size := t.Leaves.LeafSize(w.Leaf); a.Condemned(w.Leaf, size) {
-			err = moved(size, w.Rewrite(size, a.Bytes(w.Leaf)[:size]))
+			err = moved(size, w.Rewrite(size, t.Leaves.LeafToMove(w.Leaf)))
 		}
 	}
 	return effort, err

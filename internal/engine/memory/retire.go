@@ -36,7 +36,7 @@ func (s *Space) retire(sh *shard, blocks []trie.Block) {
 
 func (s *Space) chargeRetired(sh *shard, before int) {
 	if cap(sh.retired) != before {
-		s.charge(int64(cap(sh.retired)-before) * int64(unsafe.Sizeof(retiree{})))
+		s.Charge(int64(cap(sh.retired)-before) * int64(unsafe.Sizeof(retiree{})))
 	}
 }
 

@@ -94,7 +94,7 @@ func (s *Space) addShards() {
 	}
 	after, _ := s.Tree.Size()
 	others := make([]shard, n)
-	s.charge(after - before + n*int64(unsafe.Sizeof(shard{})))
+	s.Charge(after - before + n*int64(unsafe.Sizeof(shard{})))
 	s.others.Store(&others)
 }
 

@@ -47,7 +47,7 @@ type Space struct {
 func (o *Owner) NewSpace(cfg trie.Config, a *arena.Arena, leaves trie.Leaves) *Space {
 	s := &Space{Tree: trie.New(cfg, a, leaves), Arena: a, owner: o}
 	own, rootTable := s.Tree.Size()
-	s.charge(int64(unsafe.Sizeof(*s)) + own + rootTable)
+	s.Charge(int64(unsafe.Sizeof(*s)) + own + rootTable)
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	spaces := append(slices.Clone(*o.spaces.Load()), s)
@@ -55,7 +55,8 @@ func (o *Owner) NewSpace(cfg trie.Config, a *arena.Arena, leaves trie.Leaves) *S
 	return s
 }
 
-func (s *Space) charge(bytes int64) {
+// Charge adds Go heap that goes with s. The caller must keep s open, as a Change or a version does.
+func (s *Space) Charge(bytes int64) {
 	s.records.Add(bytes)
 	s.owner.records.Add(bytes)
 }

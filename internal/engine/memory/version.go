@@ -53,7 +53,7 @@ func (v *Version) Charge(bytes int64) bool {
 
 func (s *Space) chargeVersions(bytes int64) {
 	s.versionRecords.Add(bytes)
-	s.charge(bytes)
+	s.Charge(bytes)
 }
 
 // Close frees what only v has. Nobody may be reading v: writers go on to change its nodes in place.

@@ -46,11 +46,24 @@ type Log interface {
 // trie.ErrConflict, or when room was made for it. It must not write to the index otherwise.
 type Change func(w *Writer) error
 
-// Count adds to the number of keys, once a change has succeeded.
+// InPlace reports whether the Change may make leaves that change in place, and change those that were made with
+// this serial number. A version that may have such a leaf raises the number.
+func (w *Writer) InPlace() (serial int64, ok bool) {
+	return w.space.serial, w.weight > 0 && !w.exclusive
+}
+
+// CommitInPlace takes a change in place through the commit point. The caller holds the leaf's lock, and
+// makes the change unless this fails.
+func (w *Writer) CommitInPlace() error { return (*allocator)(w).Admit(nil, nil) }
+
+// Count notes a change that has succeeded and may matter to the tables, and adds to the number of keys.
 func (w *Writer) Count(keys int64) {
+	if w.weight > 0 {
+		w.shard.changes += int(max(keys, -keys, 1))
+	}
 	if w.batch.private != nil {
 		w.batch.keys += keys
-	} else {
+	} else if keys != 0 {
 		w.shard.keys.Add(keys)
 	}
 }
@@ -175,7 +188,6 @@ func (s *Space) run(w *Writer, sh *shard, change Change) error {
 		guard.Leave()
 		w.Detach()
 		w.tracer.reset()
-		clear(w.holders[:cap(w.holders)])
 		w.Tree, w.space, w.shard, w.Log = nil, nil, nil, nil
 	}()
 	if heap := s.heapOf(sh); s.owner.Limit > 0 {
@@ -191,7 +203,7 @@ func (s *Space) run(w *Writer, sh *shard, change Change) error {
 // Work is what callers' writes have done so far.
 type Work struct {
 	Time    time.Duration // estimated from a few of them
-	Changes int64
+	Changes int64         // that were given to Count
 }
 
 // Work lags by a few writes.

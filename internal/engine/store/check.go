@@ -15,13 +15,24 @@ import (
 // Check verifies every invariant of the index as it is now.
 func (ix *Index) Check(ctx context.Context) error {
 	var contents trie.Contents
+	var listed, open int64 // bytes of open leaves
 	audit := func(space *memory.Space) (err error) {
+		listed = ix.openBytes()
 		contents, err = space.Audit()
 		return err
 	}
 	return ix.frozen(ctx, audit, func(task *memory.Task, g *generation) error {
-		if err := g.check(contents, func(relptr.Ptr, int) error { return task.Interrupted() }); err != nil {
+		err := g.check(contents, func(p relptr.Ptr, size int) error {
+			if leaf.IsOpen(g.Arena.Bytes(p)) {
+				open += int64(size)
+			}
+			return task.Interrupted()
+		})
+		if err != nil {
 			return err
+		}
+		if open > listed {
+			return errs.Corrupt("%d bytes of leaves are open, but only %d are listed to be sealed", open, listed)
 		}
 		if err := task.Interrupted(); err != nil {
 			return err
@@ -45,7 +56,13 @@ func (g *generation) inspector() trie.Inspector {
 	var keys leaf.Batch
 	var buf []byte
 	return func(p relptr.Ptr, b []byte) (trie.LeafFacts, error) {
-		if err := g.settings.Validate(&l, &keys, b, byID); err != nil {
+		var err error
+		if g.version != nil && len(b) > 0 && leaf.IsOpen(b) { // no file may have one
+			err = g.settings.CheckOpen(&l, &keys, b)
+		} else {
+			err = g.settings.Validate(&l, &keys, b, byID)
+		}
+		if err != nil {
 			return trie.LeafFacts{}, errs.Corrupt("the leaf at offset %d is damaged: %v", p.Offset(), err)
 		}
 		for i := range keys.Len() {

@@ -6,6 +6,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
+	"github.com/hotpack-go/hotpack/internal/engine/trie"
 	"github.com/hotpack-go/hotpack/internal/engine/wal"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
@@ -69,6 +70,9 @@ func (r *rangeDelete) step() error {
 		r.leaf.Locate(&r.q, &r.place)
 	}
 	first := r.place.Rank
+	if w.Leaf != relptr.Nil && r.leaf.IsOpen() && !r.place.Outside {
+		return r.sealFirst()
+	}
 	if w.Leaf != relptr.Nil && r.place.Outside {
 		w.Beyond(&r.q.Key, w.Mismatch(r.q.Key), true)
 		first = 0
@@ -83,6 +87,9 @@ func (r *rangeDelete) step() error {
 	}
 	if r.done = end <= first; r.done {
 		return nil
+	}
+	if r.leaf.IsOpen() {
+		return r.sealFirst()
 	}
 	if r.last, r.end = relptr.Nil, end; r.dir != nil {
 		var buf []byte // r.buf has to
@@ -105,6 +112,16 @@ func (r *rangeDelete) step() error {
 	return nil
 }
 
+// sealFirst seals an open leaf at which the step would start, and has it start again.
+func (r *rangeDelete) sealFirst() error {
+	if r.g.shut(&r.leaf) {
+		if err := r.seal(); err != nil {
+			return err
+		}
+	}
+	return trie.ErrConflict
+}
+
 func (r *rangeDelete) readKeys(p relptr.Ptr) {
 	r.g.load(&r.leaf, p)
 	r.batch.Reset(leaf.Set)
@@ -118,7 +135,7 @@ func (r *rangeDelete) prune(to []byte) (keys int, err error) {
 		bit = int64(layouts.Mismatch(layouts.NewKey(r.batch.Key(r.batch.Len()-1), 0), layouts.NewKey(to, 0)))
 	}
 	err = r.w.Prune(bit, func(p relptr.Ptr) {
-		r.g.load(&r.leaf, p)
+		r.g.loadShut(&r.leaf, p)
 		r.w.Drop(p, r.leaf.Size())
 		keys, r.last = keys+r.leaf.Len(), p
 	})

@@ -15,18 +15,23 @@ import (
 
 // editor is the working memory of one write. All indexes share a pool of them.
 type editor struct {
-	w         memory.Writer
-	g         *generation
-	leaves    leaf.Writer
-	batch     leaf.Batch
-	key       []byte // as the trie sees it
-	q         layouts.Probe
-	leaf      leaf.Leaf
-	place     leaf.Place
-	expansion fsst.Expansion // of that leaf
-	records   []byte
-	ahead     *ahead // nil until the write has a large value
-	entry     logEntry
+	w           memory.Writer
+	g           *generation
+	leaves      leaf.Writer
+	batch       leaf.Batch
+	old, run    leaf.Batch // what PutRun merges
+	pieces      pieces     // of batch
+	light       bool       // the write was made in place, and so needed no working memory
+	heat        heat
+	first, code []byte
+	key         []byte // as the trie sees it
+	q           layouts.Probe
+	leaf        leaf.Leaf
+	place       leaf.Place
+	expansion   fsst.Expansion // of that leaf
+	records     []byte
+	ahead       *ahead // nil until the write has a large value
+	entry       logEntry
 }
 
 var editors = sync.Pool{New: func() any { return new(editor) }}
@@ -42,14 +47,14 @@ func (e *editor) release() {
 		e.ahead.release()
 		e.ahead, e.leaves.Ahead = nil, nil
 	}
-	if e.leaves.Size()+e.batch.Size() > maxPooled {
+	if !e.light && e.leaves.Size()+e.batch.Size()+e.old.Size() > maxPooled {
 		e.leaves.Shed()
-		e.batch = leaf.Batch{}
+		e.batch, e.old = leaf.Batch{}, leaf.Batch{}
 	}
 	if cap(e.entry.encoded) > maxPooled {
 		e.entry.encoded = nil
 	}
-	e.entry.dir, e.entry.ticket = nil, 0
+	e.entry.dir, e.entry.ticket, e.light = nil, 0, false
 	e.g, e.leaves.Tables, e.leaf = nil, nil, leaf.Leaf{}
 	e.expansion.Detach()
 	editors.Put(e)
@@ -58,19 +63,26 @@ func (e *editor) release() {
 // use readies e for a change to g, whose tables stay as they are during a change.
 func (e *editor) use(g *generation) {
 	t := g.tables.Load()
+	e.heat.moveTo(g.open)
 	e.g, e.leaves.Format, e.leaves.Tables, e.leaves.TableID = g, g.settings.Format, t.byID[t.current], t.current
 }
 
 // aim makes key the one to work on.
 func (e *editor) aim(key []byte) {
-	clear(e.q.Head[:min(len(e.q.Bytes), len(e.q.Head))])
 	if e.g.dict != nil {
-		e.key = e.g.dict.Encode(e.key[:0], key)
-	} else {
-		e.key = append(e.key[:0], key...)
+		key = e.g.encode(&e.code, key)
 	}
+	e.aimAtCode(key)
+}
+
+// aimAtCode is aim for a key as the trie has it.
+func (e *editor) aimAtCode(key []byte) {
+	if stale := min(len(e.key), len(e.q.Head)); stale > len(key) {
+		clear(e.q.Head[len(key):stale])
+	}
+	e.key = append(e.key[:0], key...)
 	e.q.Key = layouts.NewKey(e.key, 0)
-	copy(e.q.Head[:], e.key)
+	copy(e.q.Head[:], key)
 }
 
 // descend goes to the leaf for the key, and reports whether the tree has any.
@@ -115,18 +127,47 @@ func (e *editor) store(v leaf.Value) error {
 	case e.place.Found && e.g.settings.Kind == leaf.Set:
 		return nil
 	case e.place.Outside:
-		if bit := w.Mismatch(e.q.Key); !w.Covers(bit) || e.leaves.TooLargeToShare(&e.leaf, v) {
-			return e.counted(1, w.Insert(&e.q.Key, bit, w.NewLeaf(e.leaves.One(e.key, v))))
+		if bit := w.Mismatch(e.q.Key); !w.Covers(bit) || !e.leaf.IsOpen() && e.leaves.TooLargeToShare(&e.leaf, v) {
+			return e.counted(1, e.insertLeaf(v, bit))
 		}
 	}
-	solitary := e.leaves.Solitary(v)
+	var err error
+	if e.leaf.IsOpen() {
+		err = e.editOpen(edit{v, true})
+	} else {
+		err = e.putSealed(edit{v, true})
+	}
+	switch {
+	case !e.place.Found:
+		return e.counted(1, err)
+	case e.g.settings.Kind.HasText():
+		return e.counted(0, err)
+	}
+	return err // no table depends on a number
+}
+
+// insertLeaf gives the key a leaf of its own, which parts from the editor's at a bit.
+func (e *editor) insertLeaf(v leaf.Value, bit uint32) error {
+	if done, err := e.tryOpeningNew(v, bit); done {
+		return err
+	}
+	e.heat.inserts = finger{}
+	return e.w.Insert(&e.q.Key, bit, e.w.NewLeaf(e.leaves.One(e.key, v)))
+}
+
+func (e *editor) putSealed(c edit) error {
+	w, solitary := &e.w, e.leaves.Solitary(c.Value)
 	if solitary && e.leaf.Single() && e.place.Found {
 		w.Drop(w.Leaf, e.leaf.Size())
-		return w.Replace(w.NewLeaf(e.leaves.One(e.key, v)))
+		return w.Replace(w.NewLeaf(e.leaves.One(e.key, c.Value)))
+	}
+	streak := e.streakAt(c)
+	if done, err := e.tryOpening(c, streak); done {
+		return err
 	}
 	var edited []byte
 	if !solitary && !e.leaves.Overfull(&e.leaf) {
-		edited = e.leaves.Put(&e.leaf, &e.place, e.key, v)
+		edited = e.leaves.Put(&e.leaf, &e.place, e.key, c.Value)
 	}
 	if edited == nil {
 		if err := e.split(); err != nil {
@@ -135,10 +176,8 @@ func (e *editor) store(v leaf.Value) error {
 		return trie.ErrConflict // the key has yet to go in
 	}
 	err := e.replace(edited)
-	if e.place.Found {
-		return err
-	}
-	return e.counted(1, err)
+	e.noteSealed(c, streak)
+	return err
 }
 
 func (e *editor) counted(keys int64, err error) error {
@@ -163,12 +202,24 @@ func (e *editor) split() error {
 func (e *editor) delete() (err error) {
 	e.w.Shrinking = true
 	e.logNext()
-	sparse := e.leaves.Sparse(&e.leaf)
-	if e.leaf.Single() {
+	var sparse bool
+	switch {
+	case e.leaf.Single():
+		if !e.g.shut(&e.leaf) {
+			return trie.ErrConflict
+		}
+		sparse = !e.leaf.IsOpen()
 		e.w.Drop(e.w.Leaf, e.leaf.Size())
 		err = e.w.Remove()
-	} else {
-		err = e.replace(e.leaves.Delete(&e.leaf, &e.place, e.key))
+	case e.leaf.IsOpen():
+		err = e.editOpen(edit{})
+	default:
+		streak, done := e.streakAt(edit{}), false
+		if done, err = e.tryOpening(edit{}, streak); !done {
+			sparse = e.leaves.Sparse(&e.leaf)
+			err = e.replace(e.leaves.Delete(&e.leaf, &e.place, e.key))
+			e.noteSealed(edit{}, streak)
+		}
 	}
 	if err == nil && sparse {
 		e.mergeAll()
@@ -193,7 +244,7 @@ func (e *editor) merge() bool {
 		return false
 	}
 	var other leaf.Leaf
-	if e.g.load(&other, p); e.leaves.Fill(&e.leaf)+e.leaves.Fill(&other) > mergedFill {
+	if e.g.load(&other, p); e.leaf.IsOpen() || other.IsOpen() || e.leaves.Fill(&e.leaf)+e.leaves.Fill(&other) > mergedFill {
 		return false
 	}
 	left, right := &e.leaf, &other
@@ -214,6 +265,12 @@ func (e *editor) merge() bool {
 
 // set puts a key or, without keep, deletes it.
 func (e *editor) set(key []byte, v leaf.Value, keep bool) (found bool, err error) {
+	if done, err := e.setAtFinger(key, edit{v, keep}); done && err == nil {
+		if keep {
+			return false, e.counted(1, nil)
+		}
+		return true, e.counted(-1, nil)
+	}
 	e.aim(key)
 	for err = trie.ErrConflict; err != nil && errors.Is(err, trie.ErrConflict); {
 		if found, err = e.find(), nil; keep {

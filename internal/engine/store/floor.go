@@ -33,7 +33,12 @@ func (r *Reader) floor(g *generation, key []byte) (floor []byte, rank int, ok bo
 	g.load(&r.leaf, w.Leaf)
 	r.taken.Reset(leaf.Set)
 	if rank, ok = r.taken.AppendFloor(&r.leaf, &q); !ok {
-		if w.Beyond(&q.Key, w.Mismatch(q.Key), false); w.Leaf == relptr.Nil {
+		if r.leaf.IsOpen() && r.leaf.Spans(&q.Key) { // its first key may have changed since
+			w.Advance(false)
+		} else {
+			w.Beyond(&q.Key, w.Mismatch(q.Key), false)
+		}
+		if w.Leaf == relptr.Nil {
 			return nil, 0, false
 		}
 		g.prefetch(w.Leaf)
@@ -41,4 +46,18 @@ func (r *Reader) floor(g *generation, key []byte) (floor []byte, rank int, ok bo
 		rank = r.taken.AppendLastKey(&r.leaf)
 	}
 	return g.decode(&r.key, r.taken.Key(0)), rank, true
+}
+
+// Min returns copies of the least key and of its value. It needs no path, and so no working memory.
+func (view *View) Min() (key []byte, v leaf.Value, ok bool) {
+	g, guard := view.enter()
+	defer guard.Leave()
+	root := g.Root()
+	if root == relptr.Nil {
+		return nil, v, false
+	}
+	var l leaf.Leaf
+	g.load(&l, g.FirstLeaf(root))
+	decoded := []byte{}
+	return g.decode(&decoded, l.FirstKey([]byte{})), l.AppendValue(nil, 0), true
 }

@@ -29,7 +29,10 @@ type Config struct {
 	file.Settings
 	RootTable int
 	Budget    int64
-	LogMemory int64 // Go heap that its directory keeps
+	// Tests set these to open leaves sooner than openStreak, and fewer than leastOpen.
+	OpenStreak int
+	OpenBytes  int64
+	LogMemory  int64 // Go heap that its directory keeps
 
 	recovering bool // see memory.Budget.Recovering
 }
@@ -66,6 +69,7 @@ type generation struct {
 	tables   atomic.Pointer[tableSet]     // replaced only in a pause
 	metadata atomic.Pointer[heldMetadata] // likewise
 	space    *memory.Space
+	open     *openLeaves     // nil in a frozen copy
 	version  *memory.Version // of a frozen copy
 }
 
@@ -75,7 +79,7 @@ func newIndex(cfg Config) *Index {
 	ix.owner.Init(cfg.Budget)
 	ix.owner.Recovering.Store(cfg.recovering)
 	ix.owner.Charge(int64(unsafe.Sizeof(*ix)+unsafe.Sizeof(generation{})) + cfg.LogMemory)
-	ix.owner.Maintain = ix.trainIfDue
+	ix.owner.Maintain = ix.maintain
 	ix.saving, ix.trainer.turn = make(chan struct{}, 1), make(chan struct{}, 1)
 	return ix
 }
@@ -90,7 +94,8 @@ func (ix *Index) newGeneration(a *arena.Arena, meta *file.Meta, size int64) *gen
 	g.tables.Store(ix.tables.add(meta.Dict, meta.Tables, meta.TableID))
 	g.metadata.Store(holdMetadata(ix.owner, meta.Metadata))
 	g.space = ix.owner.NewSpace(trie.Config{Layout: meta.Layout, Fanout: meta.Fanout, RootTable: ix.config.RootTable}, a, g)
-	g.Tree = g.space.Tree
+	g.Tree, g.open = g.space.Tree, newOpenLeaves(&ix.config)
+	g.space.Charge(int64(unsafe.Sizeof(*g.open)))
 	return g
 }
 
@@ -179,6 +184,13 @@ func (g *generation) load(l *leaf.Leaf, p relptr.Ptr) {
 	l.Load(b, g.settings.Kind, g.tables.Load().byID[leaf.TableIDOf(b)])
 }
 
+// loadShut is load for a writer who is to replace the leaf.
+func (g *generation) loadShut(l *leaf.Leaf, p relptr.Ptr) {
+	for g.load(l, p); !g.shut(l); {
+		g.load(l, p)
+	}
+}
+
 // prefetch starts to bring the start of an object, unless p is Nil, into the cache.
 func (g *generation) prefetch(p relptr.Ptr) {
 	if p != relptr.Nil {
@@ -220,4 +232,11 @@ func (g *generation) LeafSize(p relptr.Ptr) int {
 	var l leaf.Leaf
 	g.load(&l, p)
 	return l.Size()
+}
+
+// LeafToMove implements trie.Leaves.
+func (g *generation) LeafToMove(p relptr.Ptr) []byte {
+	var l leaf.Leaf
+	g.loadShut(&l, p)
+	return l.Portable()
 }

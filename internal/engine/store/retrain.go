@@ -119,7 +119,7 @@ func (g *generation) withSample(task *memory.Task, leafBytes int64, limits codec
 func (ix *Index) recode(task *memory.Task, g *generation) error {
 	tables := g.tables.Load()
 	err := g.sweep(task, func(e *editor) (effort int, err error) {
-		if leaf.TableIDOf(g.Arena.Bytes(e.w.Leaf)) == tables.current {
+		if b := g.Arena.Bytes(e.w.Leaf); leaf.TableIDOf(b) == tables.current || leaf.IsOpen(b) {
 			return 8, nil
 		}
 		g.load(&e.leaf, e.w.Leaf)

@@ -130,9 +130,25 @@ func (g *generation) eachLeaf(interrupted func() error, visit func(l *leaf.Leaf,
 	})
 }
 
-// sendLeaves gives every leaf to sink, and finishes it.
+// sendLeaves gives every leaf to sink, sealed, and finishes it.
 func (g *generation) sendLeaves(interrupted func() error, keys int, sink pack.Sink) error {
-	if err := g.eachLeaf(interrupted, func(l *leaf.Leaf, bit uint32) error { return sink.AddLeaf(l.Bytes(), bit) }); err != nil {
+	e := newEditor()
+	defer e.release()
+	e.use(g)
+	err := g.eachLeaf(interrupted, func(l *leaf.Leaf, bit uint32) (err error) {
+		if !l.IsOpen() {
+			return sink.AddLeaf(l.Bytes(), bit)
+		}
+		e.cutOpen(l)
+		for i, ends := 0, e.pieces.ends; i+1 < len(ends) && err == nil; i++ {
+			if i > 0 {
+				bit = e.pieces.bits[i-1]
+			}
+			err = sink.AddLeaf(e.leaves.Encode(&e.batch, ends[i], ends[i+1]), bit)
+		}
+		return err
+	})
+	if err != nil {
 		return err
 	}
 	return sink.Finish(int64(keys))

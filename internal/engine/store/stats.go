@@ -13,6 +13,8 @@ type Stats struct {
 	Keys, Height  int
 	Tables, Bytes int64
 	Trainings     int64
+	// OpenBytes is at least the bytes of the open leaves. Opened counts those since the last rebuild.
+	OpenBytes, Opened int64
 }
 
 // Stats never waits for writers.
@@ -20,6 +22,7 @@ func (ix *Index) Stats() Stats {
 	g, guard := ix.enter()
 	defer guard.Leave()
 	s := Stats{Settings: g.settings, Usage: ix.owner.Usage(), Keys: g.space.Len(), Height: g.Height(), Trainings: ix.trainer.count.Load()}
+	s.OpenBytes, s.Opened = g.open.bytes.Load(), g.open.opened.Load()
 	tables := g.tables.Load()
 	own, others := ix.tables.sizes(tables)
 	if s.Tables, s.Overhead = own, s.Overhead+others; s.Versions > 0 {

@@ -53,7 +53,8 @@ type measure struct {
 }
 
 func (ix *Index) measure() measure {
-	return measure{ix.owner.Work(), ix.owner.Usage().Leaves, int64(ix.owner.Current().Len())}
+	sealed := max(ix.owner.Usage().Leaves-ix.openBytes(), 0) // open leaves use no tables
+	return measure{ix.owner.Work(), sealed, int64(ix.owner.Current().Len())}
 }
 
 // takeTurn stops the round under way, and keeps the next from starting until endTurn.
@@ -73,7 +74,7 @@ func (t *trainer) takeTurn(task *memory.Task) error {
 
 func (t *trainer) endTurn() { <-t.turn }
 
-// trainIfDue starts a round if one is due. It is the owner's Maintain.
+// trainIfDue starts a round if one is due.
 func (ix *Index) trainIfDue(idle bool) {
 	t := &ix.trainer
 	if r := t.running.Load(); r != nil {
@@ -227,6 +228,7 @@ func (ix *Index) Rest() {
 	t := &ix.trainer
 	t.turn <- struct{}{}
 	defer t.endTurn()
+	ix.current.Load().sealAll(task)
 	for g := ix.current.Load(); g.settings.Codec != codec.Plain && ix.due(g, ix.measure(), true); g = ix.current.Load() {
 		ix.runRound(task, g, ix.measure())
 	}

@@ -31,10 +31,15 @@ func (ix *Index) Put(key []byte, v leaf.Value) (replaced bool, err error) {
 func (ix *Index) PutUncommitted(key []byte, v leaf.Value) error {
 	_, _, err := ix.put(key, v)
 	if ix.dir != nil && err == nil {
-		err = ix.dir.Drain()
-		ix.checkpointIfDue()
+		err = ix.drain()
 	}
 	return err
+}
+
+// drain follows a logged write that does not wait for the disk.
+func (ix *Index) drain() error {
+	defer ix.checkpointIfDue()
+	return ix.dir.Drain()
 }
 
 func (ix *Index) put(key []byte, v leaf.Value) (replaced bool, t wal.Ticket, err error) {

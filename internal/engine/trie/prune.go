@@ -24,30 +24,48 @@ func (w *Writer) Prune(bit int64, drop func(leaf relptr.Ptr)) error {
 	if step := w.path[depth]; depth > 0 && step.Entry == 0 && t.HeightOf(step.Node) == 1 && int64(slices.Min(w.bitsAt(depth))) > bit {
 		depth--
 	}
-	p := pruning{Writer: w, depth: depth, bit: bit, drop: drop, gap: NoBit}
-	p.rest = NewBulk(t.Config, func(node []byte) (relptr.Ptr, error) { return w.newNode(node), nil })
+	p := w.newPath(depth)
+	p.bit, p.drop = bit, drop
+	return p.build()
+}
+
+// newPath is the path as it is being built anew.
+type newPath struct {
+	*Writer
+	rest *Bulk
+	gap  uint32 // the bit that parts the next subtree from the last that stays
+
+	// For Prune.
+	depth int // of the node whose entries go, or -1
+	bit   int64
+	drop  func(leaf relptr.Ptr)
+
+	replacement func() // if not nil, adds what takes the place of the leaf
+}
+
+func (w *Writer) newPath(depth int) *newPath {
+	p := &newPath{Writer: w, depth: depth, gap: NoBit}
+	p.rest = NewBulk(w.tree.Config, func(node []byte) (relptr.Ptr, error) { return w.newNode(node), nil })
 	p.rest.open = func(node relptr.Ptr) ([]uint32, []relptr.Ptr) {
 		w.take(&w.drafts[0], node)
 		return w.drafts[0].Bits, w.drafts[0].children
 	}
-	p.sortOut(0)
-	root, err := p.rest.Finish()
-	w.fail(err)
-	return w.publish(0, root)
+	return p
 }
 
-// pruning is a Prune under way.
-type pruning struct {
-	*Writer
-	depth int // of the node whose entries go
-	bit   int64
-	drop  func(leaf relptr.Ptr)
-	rest  *Bulk
-	gap   uint32 // the bit that parts the next subtree from the last that stays
+func (p *newPath) build() error {
+	p.sortOut(0)
+	root, err := p.rest.Finish()
+	p.fail(err)
+	return p.publish(0, root)
 }
 
 // sortOut drops or keeps each entry of the path's node at a depth.
-func (p *pruning) sortOut(depth int) {
+func (p *newPath) sortOut(depth int) {
+	if depth == len(p.path) {
+		p.replacement()
+		return
+	}
 	var d draft
 	p.take(&d, p.path[depth].Node)
 	entry, nodes, going := int(p.path[depth].Entry), 0, false
@@ -75,7 +93,7 @@ func (p *pruning) sortOut(depth int) {
 	}
 }
 
-func (p *pruning) dropNode(node relptr.Ptr) {
+func (p *newPath) dropNode(node relptr.Ptr) {
 	d := &p.drafts[1]
 	p.take(d, node)
 	for _, child := range d.children {

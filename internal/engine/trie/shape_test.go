@@ -245,3 +245,5 @@ func TestBulkLoadHasTheLeastHeight(t *testing.T) {
 		tr.Close()
 	}
 }
+
+func (table) LeafToMove(relptr.Ptr) []byte { return nil }

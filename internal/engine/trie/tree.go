@@ -17,6 +17,8 @@ type Leaves interface {
 	FirstKey(p relptr.Ptr, buf []byte) layouts.Key
 	// LeafSize returns the bytes that a leaf takes in the arena.
 	LeafSize(p relptr.Ptr) int
+	// LeafToMove returns what to copy in order to move a leaf, which does not change from then on.
+	LeafToMove(p relptr.Ptr) []byte
 }
 
 // Config is fixed for the life of a tree.

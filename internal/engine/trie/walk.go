@@ -169,8 +169,16 @@ func (w *Walk) parentBit(depth int) uint32 {
 	return bits[parent(bits, int(w.path[depth].Entry))]
 }
 
+// ParentBit returns the bit of the branch above the leaf, or -1 if there is none.
+func (w *Walk) ParentBit() int64 {
+	if len(w.path) == 0 {
+		return -1
+	}
+	return int64(w.parentBit(len(w.path) - 1))
+}
+
 // Covers reports whether a key that parts from the leaf at bit belongs in the leaf.
-func (w *Walk) Covers(bit uint32) bool { return len(w.path) == 0 || w.parentBit(len(w.path)-1) < bit }
+func (w *Walk) Covers(bit uint32) bool { return w.ParentBit() < int64(bit) }
 
 // subtree finds the largest subtree on the path whose branches all test later bits than
 // the given one. It is the entries from first to last of one node.

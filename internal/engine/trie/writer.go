@@ -79,6 +79,9 @@ func (w *Writer) NewLeaf(head, tail []byte) relptr.Ptr {
 	return p
 }
 
+// Room is NewLeaf for a leaf that the caller writes. The room is nil if the change has failed.
+func (w *Writer) Room(size int) (relptr.Ptr, []byte) { return w.alloc(size, true) }
+
 func (w *Writer) newNode(node []byte) relptr.Ptr {
 	p, room := w.alloc(len(node), false)
 	copy(room, node)
