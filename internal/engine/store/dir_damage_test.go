@@ -227,6 +227,7 @@ func TestSalvageKeepsTheSoundLeavesOfACheckpoint(t *testing.T) {
 	files, all := killedInCheckpoint(t)
 	r, err := file.OpenBytes(files[checkpoint2])
 	mustSucceed(t, err)
+	gapNamed := false // not always, since a damaged leaf can be a valid one with fewer keys
 	for at := 16; at < int(r.Bytes().Leaves); at += 37 {
 		content := slices.Clone(files[checkpoint2])
 		copy(content[at:], "\xff\xff\xff\xff\xff\xff\xff\xff")
@@ -237,9 +238,13 @@ func TestSalvageKeepsTheSoundLeavesOfACheckpoint(t *testing.T) {
 				right++
 			}
 		}
+		gapNamed = gapNamed || strings.Contains(losses, `keys are lost after "old/`)
 		if right < len(all)-30 || !strings.Contains(losses, "some that are kept may be wrong") ||
-			len(got) < len(all) && !strings.Contains(losses, "keys are lost ") {
+			!strings.Contains(losses, fmt.Sprintf("; %d of its 200 keys are lost", max(len(all)-len(got), 0))) {
 			t.Errorf("damage at %d: kept %d keys of %d, %d of them right, and said %q", at, len(got), len(all), right, losses)
 		}
+	}
+	if !gapNamed {
+		t.Error("it never said where keys are lost")
 	}
 }
