@@ -2,6 +2,7 @@ package bitpack
 
 import (
 	"encoding/binary"
+	"slices"
 
 	"github.com/hotpack-go/hotpack/internal/sys/build"
 )
@@ -34,4 +35,36 @@ func Unpack(dst []uint64, b []byte, at, stride, n int, base uint64) {
 // Resume returns a writer that has appended the first n bits of b to dst.
 func Resume(dst, b []byte, n int) Writer {
 	return Writer{append(dst, b[:n/8]...), Read(b, n&^7, n&7), n & 7}
+}
+
+// Pack appends n bits for each number, and pads them to a whole byte. They are what is left of number i
+// after base + slope*i>>shift is taken off, which must fit.
+func Pack(dst []byte, numbers []uint64, n int, base uint64, slope int64, shift uint) []byte {
+	start, size := len(dst), (len(numbers)*n+7)/8
+	dst = slices.Grow(dst, size+8)
+	out, pending, held, rise := dst[start:start+size+8], uint64(0), 0, int64(0)
+	for _, v := range numbers {
+		v, rise = v-base-uint64(rise>>(shift&63)), rise+slope
+		pending |= v << (held & 63)
+		if held += n; held >= 64 {
+			binary.LittleEndian.PutUint64(out, pending)
+			out, held = out[8:], held-64
+			pending = v >> 1 >> ((n - held - 1) & 63)
+		}
+	}
+	binary.LittleEndian.PutUint64(out, pending)
+	return dst[:start+size]
+}
+
+// Short is Read for up to WordBits bits. It is quicker.
+func Short(b []byte, at, n int) uint64 { return Word(b, at>>3) >> (at & 7) & (1<<(n&63) - 1) }
+
+// Overwrite sets the n bits from position at to v, which has no more.
+func Overwrite(b []byte, at, n int, v uint64) {
+	for n > 0 {
+		taken := min(8-at&7, n)
+		mask := byte(1<<taken-1) << (at & 7)
+		b[at>>3] = b[at>>3]&^mask | byte(v)<<(at&7)&mask
+		at, n, v = at+taken, n-taken, v>>taken
+	}
 }

@@ -193,7 +193,7 @@ func (s *Sampler) sizeUnder(current *leaf.Tables, scale int, tick func()) Plan {
 func (s *Sampler) Promising(current *leaf.Tables, scale int, tick func()) (bool, error) {
 	if current != nil {
 		now, plain := s.sizeUnder(current, scale, tick), Plan{}
-		if s.estimate(&plain, scale, tick); now.saves(keepSaving, &plain) || current.Dictionaries != nil && now.Size < plain.Size {
+		if s.estimate(&plain, scale, tick); now.saves(keepSaving, &plain) || current.HasDictionaries() && now.Size < plain.Size {
 			return true, nil
 		}
 	}
@@ -210,11 +210,13 @@ func (s *Sampler) Retrain(c Codec, current *leaf.Tables, scale int, tick func())
 		return nil, false, err
 	}
 	best, now := all.best(c), s.sizeUnder(current, scale, tick)
-	if c == Auto && !best.saves(adoptSaving, &all.plain) {
+	if kept := current.HasSymbols() && now.saves(keepSaving, &all.plain); c == Auto && !kept && !best.saves(adoptSaving, &all.plain) {
 		if best = all.plain; current.HasSymbols() {
-			return best.Tables, !now.saves(keepSaving, &best), nil
+			return best.Tables, true, nil
 		}
 	}
+	// A dictionary that no longer pays takes little room, but every write would go on searching it.
+	stale := current.HasDictionaries() && !best.Tables.HasDictionaries()
 	lacking := (c == FSST || c == Phrases) && Of(current) != Of(best.Tables)
-	return best.Tables, lacking || best.Size < now.Size-now.Size/32, nil
+	return best.Tables, lacking || stale || best.Size < now.Size-now.Size/32, nil
 }

@@ -138,9 +138,7 @@ func Expand(dst []uint64, b []byte, count, from, to int) []uint64 {
 		}
 	default:
 		dst = Expand(dst, b[1:], count, from, to)
-		for i, v := range dst[start:] {
-			dst[start+i] = Decimal(tag - decimalTag).Float(v)
-		}
+		Decimal(tag - decimalTag).Floats(dst[start:])
 	}
 	return dst[:end]
 }

@@ -46,6 +46,19 @@ func (d Decimal) Float(integer uint64) uint64 {
 	return math.Float64bits(float64(int64(integer)) / powers[d-1])
 }
 
+// Floats replaces each integer by its Float.
+func (d Decimal) Floats(numbers []uint64) {
+	if d == 0 || d.single() {
+		for i := 0; i < len(numbers) && d != 0; i++ {
+			numbers[i] = d.Float(numbers[i])
+		}
+		return
+	}
+	for i, power := 0, powers[d-1]; i < len(numbers); i++ {
+		numbers[i] = math.Float64bits(float64(int64(numbers[i])) / power)
+	}
+}
+
 // integer is the inverse of Float, for the floats that have one.
 func (d Decimal) integer(float uint64) (integer uint64, ok bool) {
 	// With more digits than these nearly any float is a decimal, and none the shorter for it.

@@ -13,9 +13,9 @@ import (
 // up below its effort. So an edit pays for encoding about that many numbers, however long the column.
 const (
 	// Effort is that of any edit.
-	Effort = 2
+	Effort = 1
 	// exceptionEffort is that of an edit that would add an exception.
-	exceptionEffort = 64
+	exceptionEffort = 40
 )
 
 // Roll returns a number below count that depends on its arguments alone, so that the same edits give the same bytes.
@@ -80,9 +80,15 @@ func (w *Writer) editExceptions(dst, b []byte, count int, e marks.Edit, number u
 	m := marks.Marks{Positions: count}
 	var rare []byte
 	if b[0] == exceptionsTag {
+		layer := b
 		rare = m.Load(b[1:], count)
 		b = Skip(rare, m.Marked)
-		if out, ok = w.editParts(dst, &m, rare, b, e, number, false); ok {
+		if before, marked := m.Rank(e.Rank); e.Added == e.Removed && !marked { // the exceptions stay as they are
+			out, ok = w.editPart(append(dst, layer[:len(layer)-len(b)]...), b, count-m.Marked, marks.Edit{Rank: e.Rank - before, Removed: 1, Added: 1}, number)
+		} else {
+			out, ok = w.editParts(dst, &m, rare, b, e, number, false)
+		}
+		if ok {
 			return out, true
 		}
 	} else if out, ok = w.editPart(dst, b, count, e, number); ok {
@@ -155,6 +161,11 @@ func (w *Writer) editLine(dst, b []byte, count int, e marks.Edit, number uint64)
 		}
 	} else if e.Added == 1 && !f.fits(place, number) {
 		return nil, false
+	}
+	if e.Added == e.Removed {
+		dst = append(dst, b[:head+(count*f.width+7)/8]...)
+		bitpack.Overwrite(dst[len(dst)-(count*f.width+7)/8:], e.Rank*f.width, f.width, number-f.line(place))
+		return dst, true
 	}
 	residues := bitpack.Resume(append(dst, b[:head]...), f.residues, e.Rank*f.width)
 	if e.Added == 1 {

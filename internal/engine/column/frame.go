@@ -114,13 +114,7 @@ func (f *Frame) append(dst []byte, numbers []uint64) []byte {
 	if dst = f.appendHead(dst); f.width == 0 {
 		return dst
 	}
-	out := bitpack.Writer{Bytes: dst}
-	base, slope, width, rise := f.base, f.slope, f.width, int64(0)
-	for _, v := range numbers {
-		out.Write(v-base-uint64(rise>>SlopeShift), width)
-		rise += slope
-	}
-	return out.Finish()
+	return bitpack.Pack(dst, numbers, f.width, f.base, f.slope, SlopeShift)
 }
 
 // frameOf returns the frame for residues from low to high, as seen from a line that starts at first.

@@ -131,7 +131,7 @@ func (m *Meta) appendFooter(dst []byte) ([]byte, error) {
 	if m.Version >= 3 {
 		blobs = append(blobs, []byte(m.Metadata))
 	}
-	if slices.ContainsFunc(m.Tables[:], func(t *leaf.Tables) bool { return t != nil && t.Dictionaries != nil }) {
+	if slices.ContainsFunc(m.Tables[:], (*leaf.Tables).HasDictionaries) {
 		for _, tables := range m.Tables[1:] {
 			blobs = append(blobs, appendDictionaries(nil, tables))
 		}

@@ -122,8 +122,9 @@ func (t *table) expand(dst []uint64, f *field, from, to int) []uint64 {
 	}
 	dst = slices.Grow(dst, to-from)[:len(dst)+to-from]
 	numbers, first := dst[len(dst)-(to-from):], from*t.rowBits+f.bit
-	if f.Factor == 1 && f.Decimal == 0 && f.slope == 0 {
+	if f.Factor == 1 && f.slope == 0 {
 		bitpack.Unpack(numbers, t.rows, first, t.rowBits, f.Width, f.Base)
+		f.Decimal.Floats(numbers)
 		return dst
 	}
 	bitpack.Unpack(numbers, t.rows, first, t.rowBits, f.Width, 0)

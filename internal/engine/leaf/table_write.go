@@ -71,7 +71,11 @@ func (w *valueWriter) finish(dst []byte, count int) []byte {
 	for i := range count {
 		for j := range w.fields {
 			f := &w.fields[j]
-			rows.Write(bitpack.Read(w.columns, f.bit+i*f.Width, f.Width), f.Width)
+			if f.Width <= bitpack.WordBits {
+				rows.Write(bitpack.Short(w.columns, f.bit+i*f.Width, f.Width), f.Width)
+			} else {
+				rows.Write(bitpack.Read(w.columns, f.bit+i*f.Width, f.Width), f.Width)
+			}
 		}
 	}
 	return rows.Finish()
@@ -172,6 +176,13 @@ func (w *valueWriter) fitRow(t *table, shape *record.Shape, e marks.Edit, added 
 
 // spliceRow appends the rows of t with e applied, after fitRow.
 func (w *valueWriter) spliceRow(dst []byte, t *table, e marks.Edit) []byte {
+	if start := len(dst); e.Added == e.Removed {
+		dst = append(dst, t.rows[:(t.count*t.rowBits+7)/8]...)
+		for at := 0; at < t.rowBits; at += 64 {
+			bitpack.Overwrite(dst[start:], e.Rank*t.rowBits+at, min(t.rowBits-at, 64), bitpack.Word(w.row, at/8))
+		}
+		return dst
+	}
 	rows := bitpack.Resume(dst, t.rows, e.Rank*t.rowBits)
 	rows.Copy(w.row, 0, e.Added*t.rowBits)
 	rows.Copy(t.rows, (e.Rank+e.Removed)*t.rowBits, t.count*t.rowBits)

@@ -41,6 +41,9 @@ func (t *Tables) Phrases() *phrase.Table { return t.keys().Phrases() }
 // HasSymbols reports whether there is a symbol table, for the keys or for the values.
 func (t *Tables) HasSymbols() bool { return t.keys() != nil || t.values() != nil }
 
+// HasDictionaries reports whether any text of the values has a dictionary.
+func (t *Tables) HasDictionaries() bool { return t.dictionaries() != nil }
+
 // WithKeys returns the same tables for the values, and another for the keys. It returns nil if that leaves none.
 func (t *Tables) WithKeys(keys *fsst.Table) *Tables {
 	if keys == nil && !t.codesValues() {
@@ -91,4 +94,4 @@ func (t *Tables) coder(i int) (c textcolumn.Coder) {
 }
 
 // codesValues reports whether a leaf's values may need t.
-func (t *Tables) codesValues() bool { return t.values() != nil || t.dictionaries() != nil }
+func (t *Tables) codesValues() bool { return t.values() != nil || t.HasDictionaries() }

@@ -77,10 +77,10 @@ func (m *Marks) Validate(b []byte, positions int) (rest []byte, ok bool) {
 	return rest, true
 }
 
-func (m *Marks) listed(j int) int { return int(bitpack.Read(m.bits, j*m.width, m.width)) }
+func (m *Marks) listed(j int) int { return int(bitpack.Short(m.bits, j*m.width, m.width)) }
 
 // word returns the bits of a bitmap from a position on, as many as a step has.
-func (m *Marks) word(at int) uint64 { return bitpack.Read(m.bits, at, min(step, m.Positions-at)) }
+func (m *Marks) word(at int) uint64 { return bitpack.Short(m.bits, at, min(step, m.Positions-at)) }
 
 // Rank returns how many marks come before position i, and whether that has one.
 func (m *Marks) Rank(i int) (before int, marked bool) {
@@ -92,7 +92,7 @@ func (m *Marks) Rank(i int) (before int, marked bool) {
 	}
 	// This finds the last mark that is not past i, or else the first, with no branch to mispredict.
 	for n := m.Marked; n > 1; n -= n / 2 {
-		before += n / 2 &^ ((i - m.listed(before+n/2)) >> 63)
+		before += n / 2 &^ ((i - int(bitpack.Short(m.bits, (before+n/2)*m.width, m.width))) >> 63)
 	}
 	at := m.listed(before)
 	return before - (at-i)>>63, at == i

@@ -133,8 +133,8 @@ func (u *Unpacker) Expand(texts []byte, ends []int, b []byte, count, from, to in
 		start := uint64(l.start(from))
 		u.numbers = l.ends.Expand(u.numbers[:0], from, to)
 		for _, end := range u.numbers {
-			texts, start = c.Append(texts, Text{l.data[start : end>>1], Literal, end&1 != 0}), end>>1
-			ends = append(ends, len(texts))
+			texts = c.decode(texts, l.data[start:end>>1], end&1 != 0)
+			ends, start = append(ends, len(texts)), end>>1
 		}
 		return texts, ends
 	}
@@ -145,7 +145,11 @@ func (u *Unpacker) Expand(texts []byte, ends []int, b []byte, count, from, to in
 		if i > 0 && it == u.list.items[i-1] {
 			texts = append(texts, texts[last:]...)
 		} else {
-			texts = c.Append(texts, u.list.text(it))
+			data, coded := u.list.data[it.start:it.end], it.coded
+			if it.id != Literal {
+				data, coded = c.Dictionary.Entry(int(it.id))
+			}
+			texts = c.decode(texts, data, coded)
 		}
 		ends, last = append(ends, len(texts)), start
 	}

@@ -60,10 +60,14 @@ func (c Coder) Append(dst []byte, t Text) []byte {
 	if t = c.literal(t); dst == nil {
 		dst = make([]byte, 0, c.length(t))
 	}
-	if t.Coded {
-		return c.Symbols.Value(dst, t.Data)
+	return c.decode(dst, t.Data, t.Coded)
+}
+
+func (c Coder) decode(dst, data []byte, coded bool) []byte {
+	if coded {
+		return c.Symbols.Value(dst, data)
 	}
-	return append(dst, t.Data...)
+	return append(dst, data...)
 }
 
 // length returns the length of the text that a literal stands for, or -1 if it is no code.

@@ -187,10 +187,14 @@ func (w *Writer) editLiterals(dst, b []byte, count int, e marks.Edit, t Text) []
 	}
 	from, to := l.start(e.Rank), l.start(e.Rank+e.Removed)
 	end := from + len(t.Data)
-	w.numbers = slices.Replace(l.ends.Expand(w.numbers[:0], 0, count), e.Rank, e.Rank+e.Removed, []uint64{endOf(end, t.Coded)}[:e.Added]...)
-	for i := e.Rank + e.Added; i < len(w.numbers); i++ {
-		w.numbers[i] += uint64(end-to) << 1
+	if e.Added == e.Removed && l.ends.At(e.Rank) == endOf(end, t.Coded) {
+		dst = append(dst, b[:len(b)-len(l.data)]...)
+	} else {
+		w.numbers = slices.Replace(l.ends.Expand(w.numbers[:0], 0, count), e.Rank, e.Rank+e.Removed, []uint64{endOf(end, t.Coded)}[:e.Added]...)
+		for i := e.Rank + e.Added; i < len(w.numbers); i++ {
+			w.numbers[i] += uint64(end-to) << 1
+		}
+		dst = column.AppendFrame(dst, w.numbers)
 	}
-	dst = append(column.AppendFrame(dst, w.numbers), l.data[:from]...)
-	return append(append(dst, t.Data...), l.data[to:size]...)
+	return append(append(append(dst, l.data[:from]...), t.Data...), l.data[to:size]...)
 }
