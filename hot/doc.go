@@ -2,7 +2,7 @@
 // as little memory as a static trie.
 //
 // An [Index] holds its keys, compressed, as a set or as a map to integers, bytes, strings or
-// small records (see [Value]). Make one with [New] and fill it with Put, build one in bulk with a
+// records (see [Value]). Make one with [New] and fill it with Put, build one in bulk with a
 // [Builder], or [Open] one that was saved; [OpenBytes] takes one that was embedded or fetched.
 // A [RowIndex] holds only row numbers, for keys that stay in your table.
 //
