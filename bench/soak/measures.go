@@ -50,8 +50,8 @@ func (m *Measures) LongestPut() (stall, work time.Duration) {
 
 // discount takes away the workers' own time. It leaves a tenth, in case that was disturbed.
 func (m *Measures) discount(harness Measures) {
-	for i, own := range harness.stages {
-		s := &m.stages[i]
+	for i := range min(len(m.stages), len(harness.stages)) {
+		s, own := &m.stages[i], harness.stages[i]
 		s.wall, s.cpu = max(s.wall-own.wall, s.wall/10), max(s.cpu-own.cpu, s.cpu/10)
 	}
 }

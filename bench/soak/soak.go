@@ -74,6 +74,11 @@ func (c Config) runOnce(p Plan) (r Result, err error) {
 		return r, fmt.Errorf("the B-tree: %w", err)
 	}
 	harness, err := c.try(p, noSubject)
+	// A B-tree can take less time than the workers' own varies by, and then has no figure.
+	_, own := harness.Time()
+	if _, with := r.BTree.Time(); with < 2*own {
+		r.BTree.stages = nil
+	}
 	for _, m := range []*Measures{&r.Index, &r.Plain, &r.BTree} {
 		m.discount(harness)
 	}

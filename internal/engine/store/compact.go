@@ -142,7 +142,8 @@ func (c *catchUp) apply(older, newer *generation) error {
 	d := &c.differ
 	c.leaves = 0
 	for d.start(older, newer); d.load(); {
-		// A write changes one key, and a leaf that differs in both states. Each earns a quarter of another.
+		// Each write that is applied here must let in less than one more, or the writers could stay ahead for ever.
+		// It shows as two leaves, the old and the new, which earn a quarter, and as a key, which earns another.
 		if c.leaves++; c.leaves%8 == 0 {
 			c.pace.allow()
 		}
