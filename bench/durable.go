@@ -15,7 +15,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/hotpack-go/hotpack/bench/soak"
+	"github.com/hotpack-go/hotpack/bench/cputime"
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/engine/store"
 	"github.com/hotpack-go/hotpack/internal/sys/failpoint"
@@ -212,12 +212,12 @@ func (r *storeRun) fill(keys keyList) error {
 		keys = keys.slice(0, sample)
 	}
 	runtime.GC()
-	before := soak.ProcessTime()
+	before := cputime.Process()
 	ns, err := timePuts(r, keys, 1)
 	if err != nil {
 		return err
 	}
-	r.puts, r.putCPU = append(r.puts, ns), append(r.putCPU, float64(soak.ProcessTime()-before)/float64(keys.len()))
+	r.puts, r.putCPU = append(r.puts, ns), append(r.putCPU, float64(cputime.Process()-before)/float64(keys.len()))
 	if err := r.syncWrites(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
 		return err
 	}

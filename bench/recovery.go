@@ -9,7 +9,7 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/hotpack-go/hotpack/bench/soak"
+	"github.com/hotpack-go/hotpack/bench/cputime"
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/sys/failpoint"
 )
@@ -67,9 +67,9 @@ func (s spent) String() string {
 }
 
 func spend(work func() error) (spent, error) {
-	start, cpu := time.Now(), soak.ProcessTime()
+	start, cpu := time.Now(), cputime.Process()
 	err := work()
-	return spent{time.Since(start), soak.ProcessTime() - cpu}, err
+	return spent{time.Since(start), cputime.Process() - cpu}, err
 }
 
 func buildDirectory(keys *urls, dir, tmp string) (spent, error) {
