@@ -8,8 +8,8 @@ import (
 )
 
 // Under a table with phrases, a leaf stores a run as package phrase codes it. Whatever reads
-// the run expands it first, and then works on its symbols as under any other table. Only a
-// lookup does with less (summary.go).
+// all of the run expands it first, and then works on its symbols as under any other table. A
+// search does with less (summary.go), and so does an edit (window.go).
 
 // Phrases returns the table's phrases, or nil if it has none. So has a nil table.
 func (t *Table) Phrases() *phrase.Table {

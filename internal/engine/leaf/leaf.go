@@ -85,7 +85,7 @@ func (l *Leaf) form() byte {
 	return l.flags & formBits
 }
 
-// Unfold expands l's phrases into x, once for all the reads and edits until l is loaded again.
+// Unfold expands l's phrases into x, once for all the reads until l is loaded again.
 func (l *Leaf) Unfold(x *fsst.Expansion) {
 	if l.form() == coded && l.tables.Phrases() != nil {
 		l.unfolded = x.Unfold(l.run())
