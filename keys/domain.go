@@ -32,16 +32,14 @@ func AppendDomain(dst []byte, name string) ([]byte, error) {
 		if dot == len(rest)-1 {
 			return dst, fmt.Errorf("%w: %q has an empty label", ErrDomain, name)
 		}
-		for i := dot + 1; i < len(rest); i++ {
-			b := rest[i]
-			if 'A' <= b && b <= 'Z' {
-				b += 'a' - 'A'
+		label := rest[dot+1:]
+		out := key[len(key) : len(key)+len(label)]
+		for i := range out {
+			if out[i] = labelBytes[label[i]]; out[i] == 0 {
+				return dst, badLabelByte(name, label[i])
 			}
-			if !inLabel(b) {
-				return dst, badLabelByte(name, b)
-			}
-			key = append(key, b)
 		}
+		key = key[:len(key)+len(label)]
 		if key = append(key, '.'); dot < 0 {
 			return key, nil
 		}
@@ -50,6 +48,19 @@ func AppendDomain(dst []byte, name string) ([]byte, error) {
 }
 
 func inLabel(b byte) bool { return 'a' <= b && b <= 'z' || isDigit(b) || b == '-' || b == '_' }
+
+// labelBytes maps each byte that a label may hold to its lower case, and the others to 0.
+// A lookup spares the branches, which names that mix letters and digits defeat.
+var labelBytes = func() (table [256]byte) {
+	for b := range byte(utf8.RuneSelf) {
+		if inLabel(b) {
+			table[b] = b
+		} else if 'A' <= b && b <= 'Z' {
+			table[b] = b + 'a' - 'A'
+		}
+	}
+	return table
+}()
 
 func badLabelByte(name string, b byte) error {
 	var advice string

@@ -96,13 +96,13 @@ var international = idna.New(idna.MapForLookup(), idna.BidiRule(), idna.StrictDo
 
 func parseDomain(dst, text []byte) ([]byte, error) {
 	name := borrowed(text)
-	if slices.ContainsFunc(text, func(b byte) bool { return b >= utf8.RuneSelf }) {
-		var err error
+	key, err := keys.AppendDomain(dst, name)
+	if err != nil && slices.ContainsFunc(text, func(b byte) bool { return b >= utf8.RuneSelf }) {
 		if name, err = international.ToASCII(string(text)); err != nil || !utf8.Valid(text) {
 			return dst, errors.New("not a domain name: it has a character that names cannot hold")
 		}
+		key, err = keys.AppendDomain(dst, name)
 	}
-	key, err := keys.AppendDomain(dst, name)
 	if err != nil {
 		return dst, errors.New(strings.Replace(strings.TrimPrefix(err.Error(), "keys: "), strconv.Quote(name), "it", 1))
 	}
