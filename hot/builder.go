@@ -26,6 +26,7 @@ type Builder[V any] struct {
 	duplicate func(key []byte, earlier, later V) (V, error)
 	progress  func(done, total int64) error
 	stopped   error  // from progress
+	done      int64  // the most that progress was told
 	encoded   []byte // room for one integer or record
 	lateShape
 }
@@ -77,6 +78,8 @@ func (b *Builder[V]) kind() leaf.Kind {
 // OnDuplicate has Finish or Save call resolve each time that a key was added again, in the
 // order of the Adds, with the value so far and the next. The key keeps what resolve
 // returns. An error ends the build. The arguments are valid only during the call.
+//
+// A build of over 32 GiB that outgrows the capacity that it chose starts over, and makes the same calls again.
 func (b *Builder[V]) OnDuplicate(resolve func(key []byte, earlier, later V) (V, error)) {
 	b.duplicate = resolve
 }
@@ -132,7 +135,8 @@ func (b *Builder[V]) input() store.Input {
 // report passes on the progress of a stage, unless an earlier report has ended the build.
 func (b *Builder[V]) report(stage store.Stage, done, total int64) error {
 	if b.progress != nil && b.stopped == nil {
-		b.stopped = b.progress(stage.Progress(done, total), store.ProgressTotal)
+		b.done = max(b.done, stage.Progress(done, total)) // a load may start over
+		b.stopped = b.progress(b.done, store.ProgressTotal)
 	}
 	return b.stopped
 }

@@ -52,7 +52,13 @@ func OpenDir[V any](dir string, opts ...Option) (*Index[V], error) {
 	if err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
-	return values.wrap(core, core.Attach(d, contents))
+	converted := contents.Checkpoint != nil && contents.Checkpoint.Scale != core.Stats().Scale
+	if err = core.Attach(d, contents); err == nil && converted { // only a checkpoint records the capacity
+		if err = core.Checkpoint(context.Background()); err != nil {
+			core.Close()
+		}
+	}
+	return values.wrap(core, err)
 }
 
 func isDir(path string) bool {
@@ -77,7 +83,7 @@ func inspectDir(dir string) (FileInfo, error) {
 	}
 	defer core.Close()
 	info := infoOf(contents.Checkpoint)
-	info.Keys, info.metadata = core.Len(), core.Metadata()
+	info.Keys, info.metadata, info.Capacity = core.Len(), core.Metadata(), core.Stats().Scale.Reach()
 	info.Size, err = contents.Size()
 	return info, err
 }

@@ -30,7 +30,7 @@ var (
 	ErrRowRange = errRowRange
 	// ErrBudget means that the index would outgrow what WithBudget allows.
 	ErrBudget = errBudget
-	// ErrFull means that the index would outgrow the 32 GiB that its pointers reach, or a
+	// ErrFull means that the index would outgrow its capacity (see WithCapacity), or a
 	// height of 65,535 nodes.
 	ErrFull = errFull
 	// ErrNotEmpty means that a RowIndex that has rows was asked to Load.

@@ -239,7 +239,7 @@ func trustCheckGolden[V any](t *testing.T, format int, g trustGolden, value func
 	info, err := hot.Inspect(g.path(format))
 	trustOK(t, err)
 	if info != (hot.FileInfo{
-		Version: format, Size: info.Size, Fields: info.Fields,
+		Version: format, Size: info.Size, Fields: info.Fields, Capacity: 32 << 30,
 		Keys: want.Len(), Values: g.values, Layout: g.layout, Codec: g.codec, LeafSize: g.leaf, Filter: g.filter,
 	}) {
 		t.Errorf("Inspect gives %+v", info)

@@ -47,12 +47,13 @@ type setup struct {
 	leafSize, fanout, rootTable int
 	filter                      bool
 	restless                    bool // leaves open and seal all the time
+	capacity                    int64
 }
 
 func (s setup) options() []hot.Option {
 	opts := []hot.Option{
 		hot.WithLayout(s.layout), hot.WithFanout(s.fanout), hot.WithCodec(s.codec),
-		hot.WithFilter(s.filter), hot.WithRootTable(s.rootTable),
+		hot.WithFilter(s.filter), hot.WithRootTable(s.rootTable), hot.WithCapacity(s.capacity),
 	}
 	if s.restless {
 		opts = append(opts, restless)
@@ -64,17 +65,18 @@ func (s setup) options() []hot.Option {
 }
 
 func (s setup) String() string {
-	return fmt.Sprintf("%v,%v,leaf=%d,fanout=%d,root=%d,filter=%t", s.layout, s.codec, s.leafSize, s.fanout, s.rootTable, s.filter)
+	return fmt.Sprintf("%v,%v,leaf=%d,fanout=%d,root=%d,filter=%t,capacity=%d",
+		s.layout, s.codec, s.leafSize, s.fanout, s.rootTable, s.filter, s.capacity>>30)
 }
 
 // eachSetup runs f under every layout and codec. The other options vary so that each layout
-// and each codec meets tiny and default sizes, and the filter and the root table on and off.
+// and each codec meets tiny and default sizes, the filter and the root table on and off, and larger granules.
 func eachSetup(t *testing.T, f func(*testing.T, setup)) {
 	for i, layout := range allLayouts {
 		for j, codec := range allCodecs {
 			s := setup{
 				layout: layout, codec: codec, leafSize: []int{8, 48, 0}[(i+j)%3], fanout: []int{3, 0, 5, 0}[(i+j)%4],
-				rootTable: (i + j/2) % 2 * 4096, filter: (i/2+j)%2 == 1,
+				rootTable: (i + j/2) % 2 * 4096, filter: (i/2+j)%2 == 1, capacity: []int64{0, 256, 0, 64, 128}[(2*i+j)%5] << 30,
 			}
 			// Auto is one of the other codecs, so one layout is enough for it.
 			if codec == hot.Auto && layout != hot.VIL {

@@ -13,7 +13,8 @@ type FileInfo struct {
 	LeafSize int
 	Filter   bool
 	// Fields is the shape of RecordValues, such as "{Block uint32; Offset int64}" or "float64".
-	Fields string
+	Fields   string
+	Capacity int64 // see WithCapacity
 
 	metadata file.Metadata
 }
@@ -45,6 +46,7 @@ func infoOf(r *file.Reader) FileInfo {
 	info := FileInfo{
 		Version: r.Version, Size: r.Size, Keys: int(r.Keys), Values: ValueKind(r.Kind.Class),
 		Layout: Layout(r.Layout), Codec: Codec(r.Codec), LeafSize: r.Limit, Filter: r.Filter, metadata: r.Metadata,
+		Capacity: r.Scale.Reach(),
 	}
 	if info.Values == RecordValues {
 		info.Fields = r.Kind.String()

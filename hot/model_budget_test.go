@@ -134,6 +134,7 @@ func TestOperationsUnderATightBudgetKeepThePromises(t *testing.T) {
 		opened bool
 	}{{4 << 20, false}, {4 << 20, true}, {16 << 20, true}, {5 << 20, false}, {6 << 20, true}} {
 		s := setup{layout: allLayouts[i%len(allLayouts)], codec: allCodecs[i], rootTable: i % 2 * 4096, filter: i%3 == 0, restless: i%2 == 1}
+		s.capacity = int64(i%2) << 38
 		t.Run(fmt.Sprintf("%v,budget=%dMiB,opened=%t", s, c.budget>>20, c.opened), func(t *testing.T) {
 			if slowRun() && i != 1 {
 				t.Skip("it is like the others, and long")

@@ -212,6 +212,7 @@ func TestCompactAndSaveLoseNoWrite(t *testing.T) {
 	for i, codec := range allCodecs {
 		t.Run(codec.String(), func(t *testing.T) {
 			s := setup{layout: allLayouts[i%len(allLayouts)], codec: codec, leafSize: 32, fanout: 5, restless: i%2 == 0}
+			s.capacity = int64(i/2%2) << 37
 			all := builtPair[uint64](t, s, nil)
 			defer all.close()
 			var pairs [writers]*pair[uint64]

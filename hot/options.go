@@ -11,6 +11,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/store"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
+	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // Layout is a format for the trie's nodes.
@@ -69,7 +70,7 @@ const (
 	VerifyFull
 )
 
-// DefaultLeafSize is the leaf size unless WithLeafSize gives another.
+// DefaultLeafSize is the leaf size unless WithLeafSize gives another, or the capacity is above 64 GiB.
 const DefaultLeafSize = 512
 
 // Option configures an index or a builder. One that does not apply there is ignored.
@@ -80,6 +81,8 @@ type Option func(*config)
 
 type config struct {
 	store.Config
+	capacity     int64 // 0 unless given
+	hasLeafSize  bool
 	verification Verification
 	copy         bool
 	memory       int64
@@ -101,7 +104,16 @@ func WithCodec(codecKind Codec) Option { return func(c *config) { c.Codec = code
 
 // WithLeafSize sets about how many bytes of keys a full leaf holds, from 8 to 8,192.
 // Larger leaves make an index smaller and slower.
-func WithLeafSize(bytes int) Option { return func(c *config) { c.Limit = bytes } }
+func WithLeafSize(bytes int) Option { return func(c *config) { c.Limit, c.hasLeafSize = bytes, true } }
+
+// WithCapacity sets how large an index can grow before a write gets ErrFull. It is rounded up to 32, 64, 128
+// or 256 GiB, and zero leaves it as it is: 32 GiB for a new index. It reserves no memory, but
+// each doubling also doubles the 16 bytes to which leaves and nodes are padded. To make up for that, the default leaf size
+// is 1,024 at 128 GiB and 2,048 at 256 GiB. A Builder and Compact raise the capacity by themselves if the keys need it.
+//
+// A file keeps its capacity. Open and OpenDir convert an index to a larger one at once, by copying its
+// leaves into memory. A smaller one, and the larger leaves, take effect at the next Compact. A RowIndex ignores it.
+func WithCapacity(bytes int64) Option { return func(c *config) { c.capacity = bytes } }
 
 // WithFilter gives each leaf a hash signature that turns most absent keys away before the
 // leaf is searched. It costs a little over a byte for each key.
@@ -136,7 +148,7 @@ func WithMemory(bytes int64) Option { return func(c *config) { c.memory = bytes 
 func WithTempDir(dir string) Option { return func(c *config) { c.tempDir = dir } }
 
 func defaults(kind leaf.Kind) file.Settings {
-	return file.Settings{Format: leaf.Format{Kind: kind, Limit: DefaultLeafSize}}
+	return file.Settings{Format: leaf.Format{Kind: kind, Limit: file.DefaultLimit}}
 }
 
 func configure(base file.Settings, opts []Option) (config, error) {
@@ -162,6 +174,14 @@ func configure(base file.Settings, opts []Option) (config, error) {
 		if check.value < check.low || check.value > check.high {
 			return c, fmt.Errorf("%w: %s %d is not between %d and %d", ErrOption, check.name, check.value, check.low, check.high)
 		}
+	}
+	if most := relptr.MaxScale.Reach(); c.capacity < 0 || c.capacity > most {
+		return c, fmt.Errorf("%w: capacity %d is not between 0 and %d: one index holds at most 256 GiB", ErrOption, c.capacity, most)
+	}
+	if c.capacity > 0 && c.hasLeafSize {
+		c.Scale = file.ScaleFor(c.capacity)
+	} else if c.capacity > 0 {
+		c.SetScale(file.ScaleFor(c.capacity))
 	}
 	c.Fanout = cmp.Or(c.Fanout, c.Layout.MaxFanout())
 	return c, nil

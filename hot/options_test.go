@@ -56,13 +56,13 @@ func TestFileKeepsItsOptionsUntilCompact(t *testing.T) {
 	p.setup = setup{layout: hot.LL, codec: hot.FSST, leafSize: 100}
 	p.reopen(path)
 	p.reopen(path)
-	inspect(hot.FileInfo{Layout: hot.LOL, Codec: hot.HOPE, LeafSize: 64, Filter: true})
+	inspect(hot.FileInfo{Capacity: 32 << 30, Layout: hot.LOL, Codec: hot.HOPE, LeafSize: 64, Filter: true})
 	if s := p.ix.Stats(); s.Layout != hot.LOL || s.Codec != hot.HOPE {
 		t.Errorf("before Compact: %+v", s)
 	}
 	p.compact()
 	p.reopen(path)
-	inspect(hot.FileInfo{Layout: hot.LL, Codec: hot.FSST, LeafSize: 100})
+	inspect(hot.FileInfo{Capacity: 32 << 30, Layout: hot.LL, Codec: hot.FSST, LeafSize: 100})
 	p.verify()
 
 	if _, err := hot.Open[[]byte](path); !errors.Is(err, hot.ErrValueKind) {

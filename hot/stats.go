@@ -6,6 +6,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
+	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // Stats describes an index. While writers are at work the figures are approximate.
@@ -41,6 +42,8 @@ type Stats struct {
 	CheckpointBytes, LogBytes int64
 	Checkpoints               int64
 
+	Capacity int64 // see WithCapacity
+
 	Layout Layout
 	Codec  Codec // for Auto, the one that it chose
 	// Kernel names the code that searches LL nodes on this machine, "avx2" or "generic".
@@ -54,7 +57,7 @@ func newStats(keys, height int, layout trie.Layout, u memory.Usage) Stats {
 		RootTableBytes: u.RootTable, FreeBytes: u.Free, OtherBytes: u.Overhead,
 		Snapshots: u.Versions, SnapshotBytes: u.VersionBytes, MovedBytes: u.Moved, RefusedWrites: u.Refused,
 		Failures: u.Failures, LastFailure: u.LastFailure,
-		Layout: Layout(layout), Codec: Plain, Kernel: cpu.Kernel(), LeafKernel: cpu.LeafKernel(),
+		Capacity: relptr.Reach, Layout: Layout(layout), Codec: Plain, Kernel: cpu.Kernel(), LeafKernel: cpu.LeafKernel(),
 	}
 }
 
@@ -64,6 +67,7 @@ func (ix *Index[V]) Stats() Stats {
 	core := ix.core().Stats()
 	s := newStats(core.Keys, core.Height, core.Layout, core.Usage)
 	s.Bytes, s.TableBytes, s.Codec, s.Trainings = core.Bytes, core.Tables, Codec(core.Codec), core.Trainings
+	s.Capacity = core.Scale.Reach()
 	dir := ix.core().DirUsage()
 	s.CheckpointBytes, s.LogBytes, s.Checkpoints = dir.CheckpointBytes, dir.LogBytes, dir.Checkpoints
 	return s

@@ -48,6 +48,12 @@ func (c Capacity) Error() string {
 // Is makes errors.Is find arena.ErrFull.
 func (Capacity) Is(target error) bool { return target == arena.ErrFull }
 
+// PastCapacity reports whether a larger capacity may cure err.
+func PastCapacity(err error) bool {
+	full, ok := errors.AsType[Capacity](err)
+	return ok && relptr.Scale(full) < relptr.MaxScale
+}
+
 // Full is an arena.ErrFull that names another limit than the arena's.
 type Full string
 

@@ -59,7 +59,7 @@ func (w *allocator) apply(change Change) error {
 	}()
 	err := change((*Writer)(w))
 	fresh := b.end()
-	if w.asked = bytesOf(fresh); err != nil {
+	if w.asked = w.space.bytesOf(fresh); err != nil {
 		// What the rest would need is unknown. Its deletes may make up for all of it.
 		w.demand, w.asked = demand{fresh: 2*w.asked + 1, stale: 2*w.asked + 1}, 0
 		w.free(fresh)

@@ -19,7 +19,7 @@ type demand struct {
 func (d demand) growth() int64 { return d.fresh - d.stale + d.kept }
 
 func (w *allocator) Alloc(size int, isLeaf bool) (relptr.Ptr, []byte, error) {
-	w.asked += int64(relptr.Round(size))
+	w.asked += int64(w.space.Arena.Scale().Round(size))
 	return alloc(w.shard.heap, size, isLeaf)
 }
 
@@ -57,7 +57,7 @@ func (w *allocator) measure(stale []trie.Block) {
 	if len(w.space.versions) > 0 {
 		w.findHolders(stale)
 	}
-	w.demand = demand{w.asked, bytesOf(stale), bytesOf(stale[:len(w.holders)])}
+	w.demand = demand{w.asked, w.space.bytesOf(stale), w.space.bytesOf(stale[:len(w.holders)])}
 }
 
 // Admit is the commit point. Every change to a tree passes it, with the locks that order the

@@ -43,7 +43,7 @@ func (s *Space) hold(blocks []trie.Block, holders []*Version) {
 	newest := s.versions[len(s.versions)-1].serial
 	var grown int64
 	for i, v := range holders {
-		s.held[blocks[i].Ptr&1].Add(sizeOf(blocks[i]))
+		s.held[blocks[i].Ptr&1].Add(s.sizeOf(blocks[i]))
 		v.mu.Lock()
 		if l := v.filling; l != nil && l.newest == newest && len(l.blocks) < deadListLength {
 			grown -= l.size()
@@ -66,12 +66,12 @@ func (s *Space) release(l *deadList) {
 	for blocks := l.blocks; len(blocks) > 0; {
 		n, bytes := 0, int64(0)
 		for ; n < len(blocks) && bytes < stepBytes; n++ {
-			bytes += sizeOf(blocks[n])
+			bytes += s.sizeOf(blocks[n])
 		}
 		sh := s.acquire(&last)
 		s.occupied.Add(-bytes)
 		for _, b := range blocks[:n] {
-			s.held[b.Ptr&1].Add(-sizeOf(b))
+			s.held[b.Ptr&1].Add(-s.sizeOf(b))
 		}
 		s.retire(sh, blocks[:n])
 		s.collectIfDue(sh)

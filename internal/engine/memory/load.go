@@ -54,6 +54,9 @@ func (l *Loader) place(object []byte, isLeaf bool) (relptr.Ptr, error) {
 	if copy(room, object); errors.Is(err, arena.ErrLimit) {
 		return p, errs.ErrBudget
 	}
+	if errors.Is(err, arena.ErrFull) {
+		return p, l.space.full(err)
+	}
 	if err == nil && l.space.Tree.Rows {
 		l.placed = append(l.placed, trie.Block{Ptr: p, Size: int32(len(object))})
 	}
@@ -81,7 +84,7 @@ func (l *Loader) Finish(keys int64) error {
 	s := l.space
 	s.Arena.Expect(0)
 	l.heap.Trim()
-	s.occupied.Add(bytesOf(l.placed))
+	s.occupied.Add(s.bytesOf(l.placed))
 	s.first.keys.Add(keys)
 	s.Tree.SetRoot(root)
 	return nil

@@ -4,7 +4,6 @@ import (
 	"unsafe"
 
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
-	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // retiree is an object that has left the tree, with the epoch at which it did.
@@ -13,11 +12,11 @@ type retiree struct {
 	stamp uint64
 }
 
-func sizeOf(b trie.Block) int64 { return int64(relptr.Round(int(b.Size))) }
+func (s *Space) sizeOf(b trie.Block) int64 { return int64(s.Arena.Scale().Round(int(b.Size))) }
 
-func bytesOf(blocks []trie.Block) (n int64) {
+func (s *Space) bytesOf(blocks []trie.Block) (n int64) {
 	for _, b := range blocks {
-		n += sizeOf(b)
+		n += s.sizeOf(b)
 	}
 	return n
 }
@@ -27,8 +26,8 @@ func (s *Space) retire(sh *shard, blocks []trie.Block) {
 	stamp, before := s.owner.Readers.Now(), cap(sh.retired)
 	for _, b := range blocks {
 		sh.retired = append(sh.retired, retiree{b, stamp})
-		sh.retiredBytes[b.Ptr&1].Add(sizeOf(b))
-		sh.recent += sizeOf(b)
+		sh.retiredBytes[b.Ptr&1].Add(s.sizeOf(b))
+		sh.recent += s.sizeOf(b)
 		sh.work += int(b.Size)
 	}
 	s.chargeRetired(sh, before)
@@ -59,7 +58,7 @@ func (s *Space) collect(sh *shard) {
 	for ; n < len(sh.retired) && readers.Passed(sh.retired[n].stamp); n++ {
 		b := sh.retired[n].Block
 		heap.Free(b.Ptr, int(b.Size))
-		freed[b.Ptr&1] += sizeOf(b)
+		freed[b.Ptr&1] += s.sizeOf(b)
 	}
 	if sh.recent = 0; n == 0 {
 		return

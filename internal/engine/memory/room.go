@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/hotpack-go/hotpack/arena"
+	"github.com/hotpack-go/hotpack/internal/engine/errs"
 )
 
 // LacksRoom reports whether a step of a Change failed for want of memory.
@@ -63,9 +64,17 @@ func (s *Space) fitsWithoutLoans(w *Writer) bool {
 	return w.Shrinking || len(*s.owner.spaces.Load()) > 1 || w.fresh-w.stale <= max(s.headroom()+held, 0)
 }
 
+// full adds the remedy to the arena's own ErrFull. A tree of rows has no capacity to raise.
+func (s *Space) full(err error) error {
+	if _, other := errors.AsType[errs.Full](err); other || s.Tree.Rows {
+		return err
+	}
+	return errs.Capacity(s.Arena.Scale())
+}
+
 func (s *Space) refuse(w *Writer, err error) error {
 	if errors.Is(err, arena.ErrFull) {
-		return err
+		return s.full(err)
 	}
 	if w.weight > 0 {
 		s.owner.refused.Add(1)

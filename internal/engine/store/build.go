@@ -72,6 +72,7 @@ func plan(in Input, s file.Settings, memory int64) (codec.Plan, *file.Meta, erro
 		return pack.AddRarePhrases(in.Repeat, s.Limit, p)
 	})
 	p.Memory = memory
+	fitScale(&s, &p)
 	meta := &file.Meta{Settings: s, Dict: p.Dict, Metadata: in.Metadata}
 	if p.Tables != nil {
 		meta.TableID, meta.Tables[1] = 1, p.Tables.ForReading()
@@ -81,15 +82,22 @@ func plan(in Input, s file.Settings, memory int64) (codec.Plan, *file.Meta, erro
 
 // BuildFile writes the index of in to path, without ever holding it.
 func BuildFile(path string, s file.Settings, in Input) error {
-	return atomicfile.Write(path, func(out io.Writer) error {
-		p, meta, err := plan(in, s, 0)
-		if err != nil {
-			return err
-		}
-		w, err := file.NewWriter(out, *meta)
-		if err != nil {
-			return err
-		}
-		return pack.Leaves(in.Load, s.Format, p, w)
+	var p codec.Plan
+	var meta *file.Meta
+	return loadAtAnyScale(&s, func() error {
+		return atomicfile.Write(path, func(out io.Writer) (err error) { // a bad path fails before the training
+			if meta == nil {
+				if p, meta, err = plan(in, s, 0); err != nil {
+					return err
+				}
+				s = meta.Settings
+			}
+			meta.Settings = s
+			w, err := file.NewWriter(out, *meta)
+			if err != nil {
+				return err
+			}
+			return pack.Leaves(in.Load, s.Format, p, w)
+		})
 	})
 }

@@ -63,7 +63,7 @@ func (g *generation) inspector() trie.Inspector {
 			err = g.settings.Validate(&l, &keys, b, byID)
 		}
 		if err != nil {
-			return trie.LeafFacts{}, errs.Corrupt("the leaf at offset %d is damaged: %v", p.Offset(), err)
+			return trie.LeafFacts{}, errs.Corrupt("the leaf at offset %d is damaged: %v", g.settings.Scale.Offset(p), err)
 		}
 		for i := range keys.Len() {
 			var err error
@@ -73,7 +73,7 @@ func (g *generation) inspector() trie.Inspector {
 				key = buf
 			}
 			if err != nil || len(key) > MaxKey {
-				return trie.LeafFacts{}, errs.Corrupt("the leaf at offset %d holds what is no key", p.Offset())
+				return trie.LeafFacts{}, errs.Corrupt("the leaf at offset %d holds what is no key", g.settings.Scale.Offset(p))
 			}
 		}
 		return trie.LeafFacts{

@@ -30,6 +30,7 @@ func (ix *Index) Compact(ctx context.Context) error {
 		return ix.owner.Reclaim(task)
 	}
 	if err == nil {
+		ix.config.SetScale(ix.current.Load().settings.Scale)
 		ix.trainer.trained = ix.measure()
 		ix.shrunk.Store(true)
 	}
@@ -64,7 +65,16 @@ func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost, tr
 	if err != nil || atMost > 0 && p.Size >= atMost {
 		return false, err
 	}
-	next, err := ix.newSuccessor(meta, p.Size)
+	var next *generation
+	err = loadAtAnyScale(&meta.Settings, func() (err error) {
+		if next, err = ix.newSuccessor(meta, p.Size); err != nil {
+			return err
+		}
+		if err = pack.Leaves(source, meta.Format, p, next.space.Load()); err != nil {
+			ix.discard(next)
+		}
+		return err
+	})
 	if err != nil {
 		return false, err
 	}
@@ -73,9 +83,6 @@ func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost, tr
 			ix.discard(next)
 		}
 	}()
-	if err := pack.Leaves(source, meta.Format, p, next.space.Load()); err != nil {
-		return false, err
-	}
 
 	c := catchUp{task: task, into: next, editor: newEditor(), pace: startPace(ix.owner)}
 	defer c.editor.release()
@@ -110,7 +117,7 @@ func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost, tr
 
 // newSuccessor returns an empty generation with room for size bytes, tables included.
 func (ix *Index) newSuccessor(meta *file.Meta, size int64) (*generation, error) {
-	a, err := arena.New()
+	a, err := arena.NewScaled(meta.Scale)
 	if err != nil {
 		return nil, err
 	}

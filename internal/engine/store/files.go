@@ -28,12 +28,12 @@ const smallBudget = 16 << 20
 func uninterrupted() error { return nil }
 
 // Open returns the index in a file. It keeps the file's settings until it is compacted,
-// and takes those of cfg then.
+// and takes those of cfg then. But a larger scale takes effect at once: the leaves are copied.
 func Open(r *file.Reader, cfg Config, v Verification, inMemory bool) (*Index, error) {
-	access := file.ReadOnly
+	access, inPlace := file.ReadOnly, (cfg.Budget == 0 || cfg.Budget >= smallBudget) && cfg.Scale <= r.Scale
 	if inMemory {
 		access = file.Copy
-	} else if cfg.Budget >= smallBudget {
+	} else if inPlace && cfg.Budget > 0 {
 		access = file.Private // a budget counts the file's pages, so writers must be able to use them again
 	}
 	a, err := r.Load(access, v != VerifyNone)
@@ -53,11 +53,13 @@ func Open(r *file.Reader, cfg Config, v Verification, inMemory bool) (*Index, er
 			return nil, err
 		}
 	}
-	if cfg.Budget == 0 || cfg.Budget >= smallBudget {
+	if inPlace {
 		return ix.start(g)
 	}
 	defer ix.Close()
-	return load(cfg, r.Meta, 0, func(sink pack.Sink) error { return g.sendLeaves(uninterrupted, int(r.Keys), sink) })
+	meta := *r.Meta
+	meta.Scale = max(r.Scale, cfg.Scale)
+	return load(cfg, &meta, r.Size, func(sink pack.Sink) error { return g.sendLeaves(uninterrupted, int(r.Keys), sink) })
 }
 
 // Save writes the index, as it is now, to path.

@@ -107,7 +107,7 @@ func (ix *Index) discard(g *generation) {
 
 // New returns an empty index.
 func New(cfg Config) (*Index, error) {
-	a, err := arena.New()
+	a, err := arena.NewScaled(cfg.Scale)
 	if err != nil {
 		return nil, err
 	}

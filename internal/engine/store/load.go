@@ -12,12 +12,18 @@ func Build(cfg Config, in Input) (*Index, error) {
 	if err != nil {
 		return nil, err
 	}
-	return load(cfg, meta, p.Size, func(sink pack.Sink) error { return pack.Leaves(in.Load, meta.Format, p, sink) })
+	var ix *Index
+	err = loadAtAnyScale(&meta.Settings, func() (err error) {
+		cfg.Settings = meta.Settings
+		ix, err = load(cfg, meta, p.Size, func(sink pack.Sink) error { return pack.Leaves(in.Load, meta.Format, p, sink) })
+		return err
+	})
+	return ix, err
 }
 
 // load returns an index of about size bytes, with the leaves that send gives it.
 func load(cfg Config, meta *file.Meta, size int64, send func(pack.Sink) error) (*Index, error) {
-	a, err := arena.New()
+	a, err := arena.NewScaled(meta.Scale)
 	if err != nil {
 		return nil, err
 	}

@@ -35,9 +35,10 @@ func (r Recovery) Recover(c *wal.Contents) (*Index, error) {
 	if err := c.Replay(log.add); err != nil {
 		return nil, err
 	}
-	// The index may have been trained or compacted since its checkpoint. A bulk load is slow, but does both.
+	// The index may have been trained or compacted since its checkpoint, which may also have raised its
+	// capacity. A bulk load is slow, but does all that.
 	ix, err := r.replayed(c.Checkpoint, log)
-	if errors.Is(err, errs.ErrBudget) {
+	if errors.Is(err, errs.ErrBudget) || errs.PastCapacity(err) {
 		ix, err = r.rebuilt(c.Checkpoint, log)
 	}
 	if err != nil {

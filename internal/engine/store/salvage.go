@@ -11,7 +11,6 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/pack"
 	"github.com/hotpack-go/hotpack/internal/engine/wal"
-	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // Salvage saves what can be read of a directory to path, and adds to the losses of the remains. With no
@@ -95,10 +94,10 @@ func (s *leafSalvage) source(add func(key []byte, v leaf.Value) error) error {
 		}
 		for at := 0; at < int(size); {
 			if s.meta.Validate(&l, next, run[at:], &s.meta.Tables) != nil || at+l.Size() > int(size) {
-				at, skipped = at+relptr.Granule, true
+				at, skipped = at+s.meta.Scale.Granule(), true
 				continue
 			}
-			at += relptr.Round(l.Size())
+			at += s.meta.Scale.Round(l.Size())
 			next.Reset(s.meta.Kind)
 			next.AppendLeaf(&l, 0, leaf.All)
 			if held.Len() > 0 && bytes.Compare(held.Key(held.Len()-1), next.Key(0)) >= 0 {
