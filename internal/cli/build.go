@@ -3,6 +3,7 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
 )
@@ -50,7 +51,10 @@ The output is replaced atomically: after an error or Ctrl-C the old one is whole
   hotpack build events.parquet --key url --values count -o hits.hot
   hotpack build --raw --memory 128MiB huge.txt -o huge.hot
   find . -print0 | hotpack build --format nul -o files.hot`,
-		RunE: func(_ *cobra.Command, files []string) error { return a.build(files, f) },
+		RunE: func(cmd *cobra.Command, files []string) error {
+			f.shape.inherit(cmd, shape{leafSize: hot.DefaultLeafSize})
+			return a.build(files, f)
+		},
 	}
 	f.target.addFlags(cmd)
 	keyFlags(cmd, &f.input)

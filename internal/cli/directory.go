@@ -30,14 +30,14 @@ func (a *app) inDirectory(path string, update func(anyindex.Dir) error, opts ...
 }
 
 // updateDirectory is update for a directory. The change goes into the log as one batch.
-func (a *app) updateDirectory(path string, c change, f loadFlags) (before, after int, err error) {
+func (a *app) updateDirectory(path string, c change, f loadFlags, rebuild bool) (before, after int, err error) {
 	err = a.inDirectory(path, func(dir anyindex.Dir) (err error) {
 		if c.check != nil {
 			if err := c.check(dir); err != nil {
 				return err
 			}
 		}
-		if before = dir.Len(); outweighs(c.batch, dir.Stats()) {
+		if before = dir.Len(); rebuild || outweighs(c.batch, dir.Stats()) {
 			after, err = a.rebuildDirectory(path, dir, c, f)
 			return err
 		}

@@ -31,6 +31,7 @@ type figures struct {
 	Codec         string  `json:"codec"`
 	LeafSize      int     `json:"leaf_size"`
 	Filter        bool    `json:"filter"`
+	Capacity      int64   `json:"capacity"`
 	Kernel        string  `json:"kernel"`
 	LeafKernel    string  `json:"leaf_kernel"`
 }
@@ -85,7 +86,7 @@ func readFigures(path string) (figures, error) {
 		NodeBytes: s.NodeBytes, LeafBytes: s.LeafBytes, TableBytes: s.TableBytes, FreeBytes: s.FreeBytes,
 		OtherBytes: s.OtherBytes + s.RootTableBytes, FileBytes: info.Size, FormatVersion: info.Version,
 		Height: s.Height, Layout: s.Layout.String(), Codec: s.Codec.String(), LeafSize: info.LeafSize,
-		Filter: info.Filter, Kernel: s.Kernel, LeafKernel: s.LeafKernel,
+		Filter: info.Filter, Capacity: s.Capacity, Kernel: s.Kernel, LeafKernel: s.LeafKernel,
 	}, nil
 }
 
@@ -109,6 +110,7 @@ func (f figures) text() string {
 	fmt.Fprintf(&b, "keys       %s\n%svalues     %s\nlayout     %s\ncodec      %s\nleaf size  %d\nfilter     %t\nheight     %d\n",
 		humanize.Comma(int64(f.Keys)), keyLine(f.Key), escapeControls(strings.TrimSpace(f.Values+" "+f.Fields)),
 		f.Layout, f.Codec, f.LeafSize, f.Filter, f.Height)
+	fmt.Fprintf(&b, "capacity   %s\n", size(f.Capacity))
 	fmt.Fprintf(&b, "kernels    %s for nodes, %s for leaves\n\n%19s %10s %7s\n", f.Kernel, f.LeafKernel, "size", "bytes/key", "share")
 	row := func(name string, n int64) {
 		fmt.Fprintf(&b, "%-9s%10s %10.2f", name, size(n), ratio(n, int64(f.Keys)))

@@ -5,6 +5,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
+	"github.com/hotpack-go/hotpack/internal/engine/errs"
 )
 
 // isLarge reports whether a change to so many of an index's keys is better done by a
@@ -22,8 +23,17 @@ type change struct {
 // update applies c to the index at path, wholly or not at all, and returns its number of
 // keys before and after. The batch is complete, so slow input never holds the lock.
 func (a *app) update(path string, c change, f loadFlags) (before, after int, err error) {
+	before, after, err = a.tryUpdate(path, c, f, false)
+	if errs.PastCapacity(err) { // a rebuild raises the capacity as far as the keys need
+		return a.tryUpdate(path, c, f, true)
+	}
+	return before, after, err
+}
+
+// tryUpdate rebuilds the index if the batch is large, or if it is told to.
+func (a *app) tryUpdate(path string, c change, f loadFlags, rebuild bool) (before, after int, err error) {
 	if anyindex.IsDir(path) {
-		return a.updateDirectory(path, c, f)
+		return a.updateDirectory(path, c, f, rebuild)
 	}
 	unlock, err := a.lock(path)
 	if err != nil {
@@ -44,7 +54,7 @@ func (a *app) update(path string, c change, f loadFlags) (before, after int, err
 	if c.batch.Len() == 0 {
 		return before, before, a.keep(ix, path)
 	}
-	if isLarge(c.batch.Len(), before) {
+	if rebuild || isLarge(c.batch.Len(), before) {
 		info, err := anyindex.Inspect(path)
 		if err != nil {
 			return 0, 0, err

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/engine/file"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -18,6 +19,7 @@ type Setting struct {
 	Layout   hot.Layout
 	Codec    hot.Codec
 	LeafSize int
+	Capacity int64 // zero is the default
 }
 
 // Config says what to measure, and how to judge it.
@@ -33,7 +35,7 @@ type Config struct {
 func (c Config) limit() int64 { return min(c.Budget, MaxIndex) }
 
 // MaxIndex is the size of the largest index.
-const MaxIndex = relptr.Reach
+const MaxIndex = relptr.Reach << relptr.MaxScale
 
 // Rows returns the number of rows that Run makes.
 func (c Config) Rows() int { return len(c.Settings) + len(rivals) }
@@ -45,6 +47,7 @@ type Row struct {
 	Layout   string `json:"layout,omitempty"`
 	Codec    string `json:"codec,omitempty"`
 	LeafSize int    `json:"leaf_size,omitempty"`
+	Capacity int64  `json:"capacity,omitempty"` // if the keys need more than the default
 	Flags    string `json:"flags,omitempty"`
 	Options  string `json:"options,omitempty"`
 
@@ -80,7 +83,6 @@ func Run(s *Sample, c Config, step func()) ([]Row, error) {
 	var rows []Row
 	filled := fills{}
 	add := func(row Row, build func() (subject, footprint, error)) error {
-		defer step()
 		row.Keys, row.SampleKeys, row.Projected = c.Keys, s.Len(), c.Keys != int64(s.Len())
 		sub, size, err := build()
 		if err == nil {
@@ -106,14 +108,25 @@ func Run(s *Sample, c Config, step func()) ([]Row, error) {
 		return nil
 	}
 	for _, setting := range c.Settings {
-		if err := add(setting.row(), func() (subject, footprint, error) { return buildIndex(s, setting, c) }); err != nil {
-			return nil, err
+		// A larger capacity pads the leaves more, so the sample is measured again under the one that the keys need.
+		for {
+			if err := add(setting.row(), func() (subject, footprint, error) { return buildIndex(s, setting, c) }); err != nil {
+				return nil, err
+			}
+			last := &rows[len(rows)-1]
+			needed := file.ScaleFor(budgetFor(last.FilledBytes, hot.Plain)).Reach()
+			if needed <= max(setting.Capacity, relptr.Reach) {
+				break
+			}
+			setting.Capacity, rows = needed, rows[:len(rows)-1]
 		}
+		step()
 	}
 	for _, r := range rivals {
 		if err := add(Row{Name: r.name}, func() (subject, footprint, error) { return r.build(s, c.Memory) }); err != nil {
 			return nil, err
 		}
+		step()
 	}
 	if c.Budget == 0 {
 		return rows, nil

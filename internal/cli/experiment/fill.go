@@ -47,7 +47,7 @@ type fills map[Setting]struct{ built, filled footprint }
 
 // footprint returns that of the sample when it is put in random order, given the built one.
 func (f fills) footprint(s *Sample, setting Setting, built footprint) (filled footprint, err error) {
-	anyLayout := Setting{Codec: setting.Codec, LeafSize: setting.LeafSize}
+	anyLayout := Setting{Codec: setting.Codec, LeafSize: setting.LeafSize, Capacity: setting.Capacity}
 	first, ok := f[anyLayout]
 	if !ok {
 		if first.filled, err = fill(s, setting, 0, true); err != nil {

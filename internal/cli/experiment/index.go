@@ -11,19 +11,24 @@ import (
 var codecIdentifiers = map[hot.Codec]string{hot.Auto: "Auto", hot.Plain: "Plain", hot.HOPE: "HOPE", hot.FSST: "FSST", hot.Phrases: "Phrases"}
 
 func (s Setting) row() Row {
-	return Row{
+	r := Row{
 		setting: s,
 		Name:    fmt.Sprintf("%v/%v/%d", s.Layout, s.Codec, s.LeafSize),
-		Layout:  s.Layout.String(), Codec: s.Codec.String(), LeafSize: s.LeafSize,
+		Layout:  s.Layout.String(), Codec: s.Codec.String(), LeafSize: s.LeafSize, Capacity: s.Capacity,
 		Flags: fmt.Sprintf("--layout %v --codec %v --leaf-size %d", s.Layout, s.Codec, s.LeafSize),
 		Options: fmt.Sprintf("hot.WithLayout(hot.%s), hot.WithCodec(hot.%s), hot.WithLeafSize(%d)",
 			strings.ToUpper(s.Layout.String()), codecIdentifiers[s.Codec], s.LeafSize),
 	}
+	if s.Capacity > 0 {
+		r.Flags += fmt.Sprintf(" --capacity %dGiB", s.Capacity>>30)
+		r.Options += fmt.Sprintf(", hot.WithCapacity(%d<<30)", s.Capacity>>30)
+	}
+	return r
 }
 
 // Options returns the setting as options for a builder.
 func (s Setting) Options() []hot.Option {
-	return []hot.Option{hot.WithLayout(s.Layout), hot.WithCodec(s.Codec), hot.WithLeafSize(s.LeafSize)}
+	return []hot.Option{hot.WithLayout(s.Layout), hot.WithCodec(s.Codec), hot.WithLeafSize(s.LeafSize), hot.WithCapacity(s.Capacity)}
 }
 
 func buildIndex(s *Sample, setting Setting, c Config) (subject, footprint, error) {
