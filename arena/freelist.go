@@ -153,7 +153,8 @@ func (a *Arena) fit(pl *pool, size int64) relptr.Ptr {
 	const patience = 8
 	misses := 0
 	for c := pl.firstFrom(classOf(uint32(granulesIn(size, a.scale)))); c != 0; c = pl.firstFrom(c + 1) {
-		for p, next := pl.lists[c], relptr.Nil; p != relptr.Nil && misses < patience; p = next {
+		var next relptr.Ptr
+		for p := pl.lists[c]; p != relptr.Nil && misses < patience; p = next {
 			b, from := a.block(p), a.scale.Offset(p)
 			next = b.next
 			switch s := a.segmentAt(from); {
