@@ -75,7 +75,7 @@ func (h *Heap) find(kind, size int) (p relptr.Ptr, err error) {
 	defer a.mu.Unlock()
 	h.most = min(maxCached, a.size.Load()/64/int64(len(a.heaps)))
 	if size <= maxShared {
-		if p = a.fit(&a.pools[kind], int64(size)); p == relptr.Nil && h.cached > 0 {
+		if p = a.fit(&a.pools[kind], int64(size)); p == relptr.Nil && h.cached > h.most/2 {
 			h.flush()
 			p = a.fit(&a.pools[kind], int64(size))
 		}
@@ -84,6 +84,7 @@ func (h *Heap) find(kind, size int) (p relptr.Ptr, err error) {
 		p, err = a.grow(kind, size, h.limit)
 	}
 	for i := 0; i < 2 && (errors.Is(err, ErrLimit) || errors.Is(err, ErrFull)); i++ {
+		h.flush()
 		if p = a.fit(&a.pools[kind^i], int64(size)); p != relptr.Nil {
 			return p, nil
 		}

@@ -32,7 +32,7 @@ type Stats struct {
 	Trainings     int64 // of tables or a dictionary, whether or not the result was kept
 	MovedBytes    int64 // copied, to give sparse memory back to the system
 	RefusedWrites int64 // that got ErrBudget
-	// Failures counts what went wrong with no caller to tell: training or reclaiming in the background,
+	// Failures counts what went wrong with no caller to tell: training, reclaiming or a checkpoint in the background,
 	// and a Compact that had no room to rebuild. No key is lost by them. LastFailure says what the last was.
 	Failures    int64
 	LastFailure string

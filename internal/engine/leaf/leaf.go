@@ -212,7 +212,7 @@ func (l *Leaf) findFixed(key []byte) (rank int, found bool) {
 type Place struct {
 	Rank  int // how many keys are less
 	Found bool
-	// Outside is set if the key is absent, and less than all keys or greater than all. For an open leaf, see LocateOpen.
+	// Outside is set if the key is absent, and less than all keys or greater than all. For an open leaf, see locateOpen.
 	Outside bool
 
 	plain   frontcoding.Place
@@ -227,7 +227,7 @@ func (l *Leaf) Locate(q *keybits.Probe, p *Place) {
 	p.follows = false
 	switch l.form() {
 	case open:
-		l.LocateOpen(&q.Key, p)
+		l.locateOpen(&q.Key, p)
 		return
 	case coded:
 		run := l.run()

@@ -151,21 +151,29 @@ func (l *Leaf) findOpen(key []byte) (rank int, found bool) {
 	}
 }
 
-// LocateOpen is Locate for an open leaf, except that a key is Outside only if it could never be in the leaf.
-func (l *Leaf) LocateOpen(k *keybits.Key, p *Place) {
+// locateOpen is Locate for an open leaf, except that a key is Outside only if it could never be in the leaf.
+func (l *Leaf) locateOpen(k *keybits.Key, p *Place) {
+	if p.Rank, p.Found = l.findOpen(k.Bytes); p.Found {
+		p.Outside = false
+	} else if !l.LocateAtEnd(k, p) && !p.Outside {
+		p.Rank = l.openRank(k.Bytes)
+	}
+}
+
+// LocateAtEnd is Locate for an open leaf, if that is at an end and not Outside. It reports whether it is.
+func (l *Leaf) LocateAtEnd(k *keybits.Key, p *Place) bool {
 	bit := keybits.Mismatch(keybits.NewKey(l.openKey(l.count-1), 0), *k)
-	switch p.Found, p.Outside = false, bit < l.header().span; {
-	case bit == keybits.EndBit:
-		p.Rank, p.Found = l.count-1, true
+	p.Rank, p.Found, p.Outside = l.count-1, bit == keybits.EndBit, bit < l.header().span
+	switch {
+	case p.Found:
 	case k.Bit(bit) == 1:
 		p.Rank = l.count
-	case p.Outside:
-		p.Rank = 0
 	default:
-		if p.Rank, p.Found = l.findOpen(k.Bytes); !p.Found {
-			p.Rank = l.openRank(k.Bytes)
-		}
+		order := bytes.Compare(k.Bytes, l.openKey(0))
+		p.Rank, p.Found = 0, order == 0
+		return order <= 0 && !p.Outside
 	}
+	return !p.Outside
 }
 
 // Spans reports whether an open leaf could ever have k.

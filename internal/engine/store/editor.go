@@ -272,12 +272,14 @@ func (e *editor) set(key []byte, v leaf.Value, keep bool) (found bool, err error
 		return true, e.counted(-1, nil)
 	}
 	e.aim(key)
-	for err = trie.ErrConflict; err != nil && errors.Is(err, trie.ErrConflict); {
+	for {
 		if found, err = e.find(), nil; keep {
 			err = e.put(v)
 		} else if found {
 			err = e.delete()
 		}
+		if err == nil || !errors.Is(err, trie.ErrConflict) {
+			return found, err
+		}
 	}
-	return found, err
 }

@@ -177,7 +177,7 @@ func (e *editor) setAtFinger(key []byte, c edit) (done bool, err error) {
 	}
 	e.g.load(l, f.leaf)
 	k := layouts.NewKey(key, 0)
-	if l.LocateOpen(&k, p); p.Outside || p.Found == c.keep || !c.keep && l.Single() {
+	if !l.LocateAtEnd(&k, p) || p.Found == c.keep || !c.keep && l.Single() {
 		return false, nil
 	}
 	e.w.Shrinking = !c.keep
