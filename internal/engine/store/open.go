@@ -76,7 +76,10 @@ func (e *editor) overwrites(c edit) bool { return c.keep && e.place.Found }
 
 // streakAt returns the streak of a sealed leaf with this write, or 0 if it could not be made in place.
 func (e *editor) streakAt(c edit) int {
-	if _, ok := e.w.InPlace(); !ok || !e.overwrites(c) && !e.leaf.AtEnd(&e.place) {
+	if !e.overwrites(c) && !e.leaf.AtEnd(&e.place) {
+		return 0
+	}
+	if _, ok := e.w.InPlace(); !ok {
 		return 0
 	}
 	if !e.overwrites(c) && e.heat.finger(c.keep).streak >= longStreak {
@@ -90,7 +93,9 @@ func (e *editor) streakAt(c edit) int {
 
 // noteSealed records a write that has left a sealed leaf.
 func (e *editor) noteSealed(c edit, streak int) {
-	*e.heat.at(e.w.Leaf) = recentLeaf{e.w.Leaf, uint32(streak % openStreak), e.era()}
+	if streak > 0 { // otherwise the leaf is forgotten with its old pointer
+		*e.heat.at(e.w.Leaf) = recentLeaf{e.w.Leaf, uint32(streak % openStreak), e.era()}
+	}
 	if !e.overwrites(c) {
 		*e.heat.finger(c.keep) = finger{}
 	}
