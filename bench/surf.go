@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/hotpack-go/hotpack/hot"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/surf"
 )
 

@@ -19,7 +19,7 @@ import (
 	"errors"
 	"iter"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 )
 
 const escape = 15

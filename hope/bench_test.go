@@ -9,7 +9,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 )
 
 var keyFile = flag.String("keys", "", "benchmark on this `file` of sorted keys, one a line")

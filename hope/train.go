@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hotpack-go/hotpack/internal/engine/alphacode"
+	"github.com/hotpack-go/hotpack/internal/base/alphacode"
 )
 
 // Config tells [Train] what to build. The zero value suits a 1% sample.

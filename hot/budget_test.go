@@ -12,31 +12,31 @@ import (
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
-func trustWant(t testing.TB, what string, err, want error) {
+func wantError(t testing.TB, what string, err, want error) {
 	t.Helper()
 	if !errors.Is(err, want) {
 		t.Fatalf("%s: got %v, want %v", what, err, want)
 	}
 }
 
-func trustWithin(t testing.TB, s hot.Stats, budget int64) bool {
+func withinBudget(t testing.TB, s hot.Stats, budget int64) bool {
 	if s.Bytes > budget && !t.Failed() {
 		t.Errorf("past the budget of %d: %+v", budget, s)
 	}
 	return s.Bytes <= budget
 }
 
-// trustBudgetValue is a function of the key, half text and half noise.
-func trustBudgetValue(key []byte, size int) []byte {
+// budgetValue is a function of the key, half text and half noise.
+func budgetValue(key []byte, size int) []byte {
 	seed := len(key) + int(binary.BigEndian.Uint32(key[len(key)-4:]))
-	return append(trustNoise(trustRand(seed), seed%size), bytes.Repeat(key[:4], size/8)...)
+	return append(randomBytes(seededRand(seed), seed%size), bytes.Repeat(key[:4], size/8)...)
 }
 
-// trustFill puts keys until the budget refuses one, and returns how many went in.
-func trustFill(t *testing.T, ix *hot.Index[[]byte], keys [][]byte, size int, budget int64) int {
+// fillBudget puts keys until the budget refuses one, and returns how many went in.
+func fillBudget(t *testing.T, ix *hot.Index[[]byte], keys [][]byte, size int, budget int64) int {
 	for i, k := range keys {
-		_, err := ix.Put(k, trustBudgetValue(k, size))
-		if !trustWithin(t, ix.Stats(), budget) {
+		_, err := ix.Put(k, budgetValue(k, size))
+		if !withinBudget(t, ix.Stats(), budget) {
 			return i
 		}
 		if err != nil {
@@ -50,10 +50,10 @@ func trustFill(t *testing.T, ix *hot.Index[[]byte], keys [][]byte, size int, bud
 	return len(keys)
 }
 
-func trustHolds(t *testing.T, ix *hot.Index[[]byte], keys [][]byte, size int) {
+func holdsBudgetValues(t *testing.T, ix *hot.Index[[]byte], keys [][]byte, size int) {
 	t.Helper()
 	for _, k := range keys {
-		if v, ok := ix.Get(k); !ok || !bytes.Equal(v, trustBudgetValue(k, size)) {
+		if v, ok := ix.Get(k); !ok || !bytes.Equal(v, budgetValue(k, size)) {
 			t.Fatalf("Get(%q) = %q, %v", k, v, ok)
 		}
 	}
@@ -77,13 +77,13 @@ func TestBudgetIsKeptAndUsable(t *testing.T) {
 			if slowRun() && (c.codec == hot.FSST || c.budget > 1<<20) {
 				t.Skip("it is like the others, and long")
 			}
-			trustThreads(t)
-			ix := trustNew[[]byte](t, hot.WithBudget(c.budget), hot.WithCodec(c.codec), hot.WithRootTable(4096))
-			share := len(trustPaths()) / c.writers
+			useManyThreads(t)
+			ix := newIndex[[]byte](t, hot.WithBudget(c.budget), hot.WithCodec(c.codec), hot.WithRootTable(4096))
+			share := len(shuffledPaths()) / c.writers
 			held, rest := make([][][]byte, c.writers), make([][][]byte, c.writers)
-			trustTogether(c.writers, func(w int) {
-				keys := trustPaths()[w*share:][:share]
-				n := trustFill(t, ix, keys, c.size, c.budget)
+			inParallel(c.writers, func(w int) {
+				keys := shuffledPaths()[w*share:][:share]
+				n := fillBudget(t, ix, keys, c.size, c.budget)
 				held[w], rest[w] = keys[:n], keys[n:]
 			})
 			full, total := ix.Stats(), 0
@@ -92,107 +92,107 @@ func TestBudgetIsKeptAndUsable(t *testing.T) {
 				t.Errorf("want %.2f: %+v", c.usable, full)
 			}
 			for _, keys := range held {
-				trustHolds(t, ix, keys, c.size)
+				holdsBudgetValues(t, ix, keys, c.size)
 				total += len(keys)
 			}
 			if full.Keys != total {
 				t.Errorf("%d puts succeeded, and there are %d keys", total, full.Keys)
 			}
-			trustOK(t, ix.Check())
-			trustOK(t, ix.Save(filepath.Join(t.TempDir(), "index")))
+			noError(t, ix.Check())
+			noError(t, ix.Save(filepath.Join(t.TempDir(), "index")))
 
-			trustTogether(c.writers, func(w int) {
+			inParallel(c.writers, func(w int) {
 				for _, k := range held[w][:len(held[w])/2] {
 					if found, err := ix.Delete(k); !found || err != nil {
 						t.Errorf("Delete at the limit: %v, %v", found, err)
 					}
-					trustWithin(t, ix.Stats(), c.budget)
+					withinBudget(t, ix.Stats(), c.budget)
 				}
 			})
-			if again := trustFill(t, ix, rest[0], c.size, c.budget); again < total/3 {
+			if again := fillBudget(t, ix, rest[0], c.size, c.budget); again < total/3 {
 				t.Errorf("%d keys went, and only %d came: %+v", total/2, again, ix.Stats())
 			}
-			trustOK(t, ix.Compact())
-			trustWithin(t, ix.Stats(), c.budget)
+			noError(t, ix.Compact())
+			withinBudget(t, ix.Stats(), c.budget)
 			for _, keys := range held {
-				trustHolds(t, ix, keys[len(keys)/2:], c.size)
+				holdsBudgetValues(t, ix, keys[len(keys)/2:], c.size)
 			}
-			trustOK(t, ix.Check())
+			noError(t, ix.Check())
 		})
 	}
 }
 
 func TestRefusedPutKeepsTheOldValue(t *testing.T) {
 	const budget = 256 << 10
-	ix, keys := trustNew[[]byte](t, hot.WithBudget(budget)), model.Words(500, 12)
-	trustPutAll(t, ix, keys, func(i int) []byte { return keys[i] })
+	ix, keys := newIndex[[]byte](t, hot.WithBudget(budget)), model.Words(500, 12)
+	putAll(t, ix, keys, func(i int) []byte { return keys[i] })
 	for _, k := range [][]byte{keys[0], keys[250], []byte("absent")} {
-		replaced, err := ix.Put(k, trustNoise(trustRand(1), budget))
-		if trustWant(t, "Put", err, hot.ErrBudget); replaced {
+		replaced, err := ix.Put(k, randomBytes(seededRand(1), budget))
+		if wantError(t, "Put", err, hot.ErrBudget); replaced {
 			t.Error("a refused Put says that it replaced a value")
 		}
-		trustWithin(t, ix.Stats(), budget)
+		withinBudget(t, ix.Stats(), budget)
 	}
-	trustOK(t, model.Diff(ix.All(), trustModel(keys, func(i int) []byte { return keys[i] }).All()))
-	trustOK(t, ix.Check())
+	noError(t, model.Diff(ix.All(), modelOf(keys, func(i int) []byte { return keys[i] }).All()))
+	noError(t, ix.Check())
 }
 
 func TestBuilderOpenAndCompactKeepTheBudget(t *testing.T) {
 	const size = 100
-	keys, path := trustPaths()[:8000], filepath.Join(t.TempDir(), "index")
-	value := func(i int) []byte { return trustBudgetValue(keys[i], size) }
+	keys, path := shuffledPaths()[:8000], filepath.Join(t.TempDir(), "index")
+	value := func(i int) []byte { return budgetValue(keys[i], size) }
 	plain := hot.WithCodec(hot.Plain)
-	free := trustBuild(t, keys, value, plain)
-	trustOK(t, free.Save(path))
+	free := buildIndex(t, keys, value, plain)
+	noError(t, free.Save(path))
 	need := free.Stats().Bytes
 
-	_, err := trustBuilder(t, keys, value, plain, hot.WithBudget(need/2)).Finish()
-	trustWant(t, "Finish", err, hot.ErrBudget)
+	_, err := filledBuilder(t, keys, value, plain, hot.WithBudget(need/2)).Finish()
+	wantError(t, "Finish", err, hot.ErrBudget)
 	_, err = hot.Open[[]byte](path, hot.WithBudget(need/2))
-	trustWant(t, "Open", err, hot.ErrBudget)
+	wantError(t, "Open", err, hot.ErrBudget)
 	_, err = hot.New[[]byte](hot.WithBudget(100))
-	trustWant(t, "New", err, hot.ErrBudget)
+	wantError(t, "New", err, hot.ErrBudget)
 
 	budget := need * 5 / 4
 	for name, ix := range map[string]*hot.Index[[]byte]{
-		"built":  trustBuild(t, keys, value, plain, hot.WithBudget(budget)),
-		"mapped": trustOpen[[]byte](t, path, hot.WithBudget(budget)),
-		"copied": trustOpen[[]byte](t, path, hot.WithBudget(budget), hot.WithCopy(true)),
+		"built":  buildIndex(t, keys, value, plain, hot.WithBudget(budget)),
+		"mapped": openIndex[[]byte](t, path, hot.WithBudget(budget)),
+		"copied": openIndex[[]byte](t, path, hot.WithBudget(budget), hot.WithCopy(true)),
 	} {
 		t.Run(name, func(t *testing.T) {
-			trustOK(t, ix.Compact()) // with no room for a second copy
-			trustWithin(t, ix.Stats(), budget)
-			more := trustPaths()[len(keys):]
-			n := trustFill(t, ix, more, size, budget)
+			noError(t, ix.Compact()) // with no room for a second copy
+			withinBudget(t, ix.Stats(), budget)
+			more := shuffledPaths()[len(keys):]
+			n := fillBudget(t, ix, more, size, budget)
 			if n < len(keys)/25 {
 				t.Errorf("only %d more keys fit in %d: %+v", n, budget, ix.Stats())
 			}
 			for i := range len(keys) * 3 / 4 {
-				trustDeleteAll(t, ix, keys[i:i+1])
-				trustWithin(t, ix.Stats(), budget)
+				deleteAll(t, ix, keys[i:i+1])
+				withinBudget(t, ix.Stats(), budget)
 			}
-			trustOK(t, ix.Compact())
-			trustAtMost(t, ix.Stats(), 0.5, free.Stats())
-			trustHolds(t, ix, keys[len(keys)*3/4:], size)
-			trustHolds(t, ix, more[:n], size)
-			trustOK(t, ix.Check())
+			noError(t, ix.Compact())
+			wantSizeAtMost(t, ix.Stats(), 0.5, free.Stats())
+			holdsBudgetValues(t, ix, keys[len(keys)*3/4:], size)
+			holdsBudgetValues(t, ix, more[:n], size)
+			noError(t, ix.Check())
 		})
 	}
 }
 
 func TestRowIndexKeepsTheBudget(t *testing.T) {
 	const budget = 256 << 10
-	keys := trustPaths()
-	ix, all := trustRows(t, keys, hot.WithBudget(budget)), make([]uint32, len(keys))
+	keys := shuffledPaths()
+	ix, all := newRowIndex(t, keys, hot.WithBudget(budget)), make([]uint32, len(keys))
 	for i := range all {
 		all[i] = uint32(i)
 	}
-	trustWant(t, "Load", ix.Load(all), hot.ErrBudget)
-	trustOK(t, ix.Check())
+	wantError(t, "Load", ix.Load(all), hot.ErrBudget)
+	noError(t, ix.Check())
 	fill := func(from uint32) (end uint32) {
-		for end = from; trustWithin(t, ix.Stats(), budget); end++ {
+		for end = from; withinBudget(t, ix.Stats(), budget); end++ {
 			if err := ix.Insert(end); err != nil {
-				trustWant(t, "Insert", err, hot.ErrBudget)
+				wantError(t, "Insert", err, hot.ErrBudget)
 				break
 			}
 		}
@@ -206,15 +206,15 @@ func TestRowIndexKeepsTheBudget(t *testing.T) {
 		if found, err := ix.Delete(row); !found || err != nil {
 			t.Fatalf("Delete at the limit: %v, %v", found, err)
 		}
-		trustWithin(t, ix.Stats(), budget)
+		withinBudget(t, ix.Stats(), budget)
 	}
 	if again := fill(n) - n; again < n/3 {
 		t.Errorf("%d rows went, and only %d came", n/2, again)
 	}
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 }
 
-func trustModel[V any](keys [][]byte, value func(i int) V) *model.Map[V] {
+func modelOf[V any](keys [][]byte, value func(i int) V) *model.Map[V] {
 	m := new(model.Map[V])
 	for i, k := range keys {
 		m.Put(k, value(i))

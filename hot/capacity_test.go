@@ -33,7 +33,7 @@ func noiseValue(i int) []byte {
 // holdsNoise checks that ix has just the first n keys, and that capacity.
 func holdsNoise(t *testing.T, ix *hot.Index[[]byte], n int, capacity int64) {
 	t.Helper()
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 	if s := ix.Stats(); s.Keys != n || s.Capacity != capacity {
 		t.Fatalf("%d keys at a capacity of %d, want %d at %d", s.Keys, s.Capacity, n, capacity)
 	}
@@ -56,24 +56,24 @@ func putNoise(ix *hot.Index[[]byte], from, to int) (reached int, err error) {
 
 func TestAFullIndexGoesOnAtALargerCapacity(t *testing.T) {
 	lowerReach(t)
-	ix := trustNew[[]byte](t, hot.WithCodec(hot.Plain), hot.WithCapacity(2*leastCapacity))
+	ix := newIndex[[]byte](t, hot.WithCodec(hot.Plain), hot.WithCapacity(2*leastCapacity))
 	n, err := putNoise(ix, 0, 9000)
 	if !errors.Is(err, hot.ErrFull) || !strings.Contains(err.Error(), "WithCapacity") {
 		t.Fatalf("after %d keys: %v", n, err)
 	}
 	holdsNoise(t, ix, n, 2*leastCapacity)
 	path := filepath.Join(t.TempDir(), "index")
-	trustOK(t, ix.Save(path))
+	noError(t, ix.Save(path))
 
-	holdsNoise(t, trustOpen[[]byte](t, path, hot.WithCapacity(1)), n, 2*leastCapacity)
-	converted := trustOpen[[]byte](t, path, hot.WithCapacity(8*leastCapacity))
+	holdsNoise(t, openIndex[[]byte](t, path, hot.WithCapacity(1)), n, 2*leastCapacity)
+	converted := openIndex[[]byte](t, path, hot.WithCapacity(8*leastCapacity))
 	_, err = putNoise(converted, n, 2500)
-	trustOK(t, err)
-	trustOK(t, converted.Save(path))
+	noError(t, err)
+	noError(t, converted.Save(path))
 	for _, opt := range []hot.Option{hot.WithCopy(true), hot.WithBudget(64 << 20), nil} {
-		ix := trustOpen[[]byte](t, path, opt, hot.WithVerification(hot.VerifyFull))
+		ix := openIndex[[]byte](t, path, opt, hot.WithVerification(hot.VerifyFull))
 		_, err = putNoise(ix, 2490, 2510)
-		trustOK(t, err)
+		noError(t, err)
 		holdsNoise(t, ix, 2510, 8*leastCapacity)
 	}
 }
@@ -83,28 +83,28 @@ func TestBulkLoadsChooseTheCapacity(t *testing.T) {
 	builder := func(n int, value func(int) []byte) *hot.Builder[[]byte] {
 		b := builderOf[[]byte](t, nil, hot.WithCodec(hot.Plain))
 		for i := range n {
-			trustOK(t, b.Add(capacityKey(i), value(i)))
+			noError(t, b.Add(capacityKey(i), value(i)))
 		}
 		return b
 	}
 	path := filepath.Join(t.TempDir(), "index")
-	trustOK(t, builder(1500, noiseValue).Save(path))
-	holdsNoise(t, trustOpen[[]byte](t, path), 1500, 2*leastCapacity)
+	noError(t, builder(1500, noiseValue).Save(path))
+	holdsNoise(t, openIndex[[]byte](t, path), 1500, 2*leastCapacity)
 
 	// Compact lowers it only when told to, and no further than the keys allow.
-	ix := trustOpen[[]byte](t, path, hot.WithCapacity(4*leastCapacity))
-	trustOK(t, ix.Compact())
+	ix := openIndex[[]byte](t, path, hot.WithCapacity(4*leastCapacity))
+	noError(t, ix.Compact())
 	holdsNoise(t, ix, 1500, 4*leastCapacity)
-	trustOK(t, ix.Save(path))
-	ix = trustOpen[[]byte](t, path, hot.WithCapacity(1))
-	trustOK(t, ix.Compact())
+	noError(t, ix.Save(path))
+	ix = openIndex[[]byte](t, path, hot.WithCapacity(1))
+	noError(t, ix.Compact())
 	holdsNoise(t, ix, 1500, 2*leastCapacity)
 
 	// The estimate sees the values as they were added, so it is far too low for these.
 	misleading := func(n int) *hot.Builder[[]byte] {
 		b, last := builder(n, func(int) []byte { return nil }), int64(0)
 		for i := range n {
-			trustOK(t, b.Add(capacityKey(i), nil))
+			noError(t, b.Add(capacityKey(i), nil))
 		}
 		b.OnDuplicate(func(key, _, _ []byte) ([]byte, error) { return noiseValue(int(binary.BigEndian.Uint32(key))), nil })
 		b.OnProgress(func(done, _ int64) error {
@@ -117,11 +117,11 @@ func TestBulkLoadsChooseTheCapacity(t *testing.T) {
 		return b
 	}
 	ix, err := misleading(2500).Finish()
-	trustOK(t, err)
+	noError(t, err)
 	holdsNoise(t, ix, 2500, max(ix.Stats().Capacity, 4*leastCapacity))
-	trustOK(t, ix.Close())
-	trustOK(t, misleading(2500).Save(path))
-	holdsNoise(t, trustOpen[[]byte](t, path), 2500, 4*leastCapacity)
+	noError(t, ix.Close())
+	noError(t, misleading(2500).Save(path))
+	holdsNoise(t, openIndex[[]byte](t, path), 2500, 4*leastCapacity)
 
 	defer failpoint.HalveReach(17)()
 	if err := builder(600, noiseValue).Save(path + "2"); !errors.Is(err, hot.ErrFull) || !strings.Contains(err.Error(), "at most 256 GiB") {
@@ -145,17 +145,17 @@ func TestADirectoryKeepsALargerCapacity(t *testing.T) {
 		{nil, 600, 610, 8 * leastCapacity},
 	} {
 		ix, err := hot.OpenDir[[]byte](dir, step.opt, hot.WithCodec(hot.Plain), hot.WithSyncInterval(1<<40))
-		trustOK(t, err)
+		noError(t, err)
 		_, err = putNoise(ix, step.from, step.to)
-		trustOK(t, err)
-		trustOK(t, ix.Close())
-		holdsNoise(t, trustOpen[[]byte](t, dir), step.to, step.capacity)
+		noError(t, err)
+		noError(t, ix.Close())
+		holdsNoise(t, openIndex[[]byte](t, dir), step.to, step.capacity)
 	}
 }
 
 func TestCapacityIsRoundedUpAndBounded(t *testing.T) {
 	for given, want := range map[int64]int64{0: 32 << 30, 1: 32 << 30, 32 << 30: 32 << 30, 32<<30 + 1: 64 << 30, 256 << 30: 256 << 30} {
-		if got := trustNew[uint64](t, hot.WithCapacity(given)).Stats().Capacity; got != want {
+		if got := newIndex[uint64](t, hot.WithCapacity(given)).Stats().Capacity; got != want {
 			t.Errorf("WithCapacity(%d) gives %d", given, got)
 		}
 	}
@@ -167,23 +167,23 @@ func TestCapacityIsRoundedUpAndBounded(t *testing.T) {
 }
 
 func TestGoldenFileWithALargerGranule(t *testing.T) {
-	g := trustGolden{name: "granule-128", key: trustGoldenMixed, keys: 600}
-	path, want := g.path(3), trustGoldenModel(g, trustGoldenNumber)
+	g := goldenFile{name: "granule-128", key: goldenMixed, keys: 600}
+	path, want := g.path(3), goldenModel(g, goldenNumber)
 	if _, err := os.Stat(path); *writeGolden && os.IsNotExist(err) {
-		trustOK(t, os.MkdirAll(filepath.Dir(path), 0o750))
+		noError(t, os.MkdirAll(filepath.Dir(path), 0o750))
 		b := builderOf[uint64](t, nil, hot.WithCapacity(256<<30), hot.WithCodec(hot.Plain), hot.WithLeafSize(64), hot.WithFilter(true))
 		for k, v := range want.All() {
-			trustOK(t, b.Add(k, v))
+			noError(t, b.Add(k, v))
 		}
-		trustOK(t, b.Save(path))
+		noError(t, b.Save(path))
 	}
 	if info, err := hot.Inspect(path); err != nil || info.Capacity != 256<<30 || !info.Filter {
 		t.Errorf("Inspect gives %+v, %v", info, err)
 	}
-	trustOK(t, model.Diff(trustOpen[uint64](t, path, hot.WithVerification(hot.VerifyFull)).All(), want.All()))
+	noError(t, model.Diff(openIndex[uint64](t, path, hot.WithVerification(hot.VerifyFull)).All(), want.All()))
 
 	// The padding of the header is under the checksum too, however the file is read.
-	data := trustRead(t, path)
+	data := readFile(t, path)
 	data[100]++
 	for _, inMemory := range []bool{false, true} {
 		if _, err := hot.OpenBytes[uint64](data, hot.WithCopy(inMemory)); !errors.Is(err, hot.ErrCorrupt) {

@@ -36,7 +36,7 @@ const largeValue = 4 << 20
 func TestNoValueOutsideTheAnswerIsCopied(t *testing.T) {
 	for _, codec := range allCodecs {
 		keys, large := [][]byte{[]byte("a"), []byte("m"), []byte("y")}, newNoise(1).take(largeValue)
-		ix := trustBuild(t, keys, func(i int) []byte { return large[:i%2*largeValue] }, hot.WithCodec(codec))
+		ix := buildIndex(t, keys, func(i int) []byte { return large[:i%2*largeValue] }, hot.WithCodec(codec))
 		b, c, n := []byte("b"), []byte("c"), []byte("n")
 		first := func(scan func(func([]byte, []byte) bool)) { scan(func([]byte, []byte) bool { return false }) }
 		for name, call := range map[string]func(){
@@ -60,7 +60,7 @@ func TestNoValueOutsideTheAnswerIsCopied(t *testing.T) {
 func TestALargeValueLeavesItsNeighbours(t *testing.T) {
 	keys, large := model.Words(40, 1), newNoise(1).take(largeValue)
 	for _, codec := range allCodecs {
-		ix := trustBuild(t, keys, func(i int) []byte { return keys[i] }, hot.WithCodec(codec))
+		ix := buildIndex(t, keys, func(i int) []byte { return keys[i] }, hot.WithCodec(codec))
 		succeeds(ix.Put(keys[20], large))
 		for _, key := range [][]byte{keys[19], keys[21], append(bytes.Clone(keys[20]), 0)} {
 			if got := replacedBy(ix, func() { succeeds(ix.Put(key, nil)); succeeds(ix.Delete(key)) }); got > 8<<10 {
@@ -70,7 +70,7 @@ func TestALargeValueLeavesItsNeighbours(t *testing.T) {
 		if got, _ := ix.Get(keys[20]); !bytes.Equal(got, large) {
 			t.Errorf("%v: the value has changed", codec)
 		}
-		trustOK(t, ix.Check())
+		noError(t, ix.Check())
 	}
 }
 
@@ -78,7 +78,7 @@ func TestALargeValueGoesStraightToTheArena(t *testing.T) {
 	if build.Race || runtime.GOOS != "linux" {
 		t.Skip("the arena may be on the heap")
 	}
-	ix, values := trustNew[[]byte](t, hot.WithCodec(hot.Plain)), newNoise(1)
+	ix, values := newIndex[[]byte](t, hot.WithCodec(hot.Plain)), newNoise(1)
 	for round := range 3 {
 		for n := range 3 {
 			if got := allocatedBy(func() { succeeds(ix.Put(hashKey(n), values.take(largeValue))) }); got > largeValue/16 {
@@ -92,26 +92,26 @@ func TestAPutInADeepChainRebuildsNoKeys(t *testing.T) {
 	const depth = 4000
 	keys := model.ChainOf('a', depth)
 	for _, codec := range []hot.Codec{hot.Plain, hot.FSST} {
-		ix := trustBuild(t, keys[:depth-300], trustNone, hot.WithCodec(codec))
+		ix := buildIndex(t, keys[:depth-300], noValue, hot.WithCodec(codec))
 		before := ix.Stats().Trainings
-		got := allocatedBy(func() { trustPutAll(t, ix, keys[depth-300:], trustNone) })
+		got := allocatedBy(func() { putAll(t, ix, keys[depth-300:], noValue) })
 		// A leaf has a hundred keys or more, so rebuilding them would take hundreds of times one's length.
 		// Under an emulator the puts are slow enough to pay for a training, which does rebuild keys.
 		if trained := ix.Stats().Trainings > before; got > 80*depth && !build.Race && !trained {
 			t.Errorf("%v: 300 puts allocate %d bytes", codec, got)
 		}
-		trustOK(t, model.Diff(ix.All(), trustModel(keys, trustNone).All()))
-		trustOK(t, ix.Check())
+		noError(t, model.Diff(ix.All(), modelOf(keys, noValue).All()))
+		noError(t, ix.Check())
 	}
 }
 
 func TestSortedPutsFillTheLeaves(t *testing.T) {
 	for _, kind := range corpusKinds {
 		keys, plain := corpusOf(kind, scaled(20_000)), hot.WithCodec(hot.Plain)
-		ix := trustNew[struct{}](t, plain)
-		trustPutAll(t, ix, keys, trustNone)
+		ix := newIndex[struct{}](t, plain)
+		putAll(t, ix, keys, noValue)
 		ix.Rest() // which seals the open leaves
-		got, built := ix.Stats(), trustBuild(t, keys, trustNone, plain).Stats()
+		got, built := ix.Stats(), buildIndex(t, keys, noValue, plain).Stats()
 		if got.LeafBytes+got.NodeBytes > (built.LeafBytes+built.NodeBytes)*11/10 {
 			t.Errorf("%s: sorted puts give %+v, and a build %+v", kind, got, built)
 		}
@@ -122,7 +122,7 @@ func TestSortedPutsFillTheLeaves(t *testing.T) {
 func TestAppendsAmongOtherWritesAgreeWithModel(t *testing.T) {
 	keys := model.Sorted(append(corpusOf("paths", scaled(1500)), model.Zeros()...))
 	eachSetup(t, func(t *testing.T, s setup) {
-		r := trustRand(1)
+		r := seededRand(1)
 		twins := [2]*pair[uint64]{builtPair[uint64](t, s, keys), builtPair[uint64](t, s, keys)}
 		for _, p := range twins {
 			defer p.close()

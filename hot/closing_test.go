@@ -15,15 +15,15 @@ import (
 
 // Coding a long key under HOPE leaves the most time between the start of a read and its descent.
 func TestAReadThatRacesItsSnapshotsCloseSeesNoLaterWrite(t *testing.T) {
-	trustThreads(t)
+	useManyThreads(t)
 	key := bytes.Repeat([]byte("a long key/"), 1400/11)
-	ix := trustBuild(t, append(model.Words(2000, 1), key), func(int) uint64 { return 0 }, hot.WithCodec(hot.HOPE))
-	for round := range uint64(trustScale(1500, 200)) {
+	ix := buildIndex(t, append(model.Words(2000, 1), key), func(int) uint64 { return 0 }, hot.WithCodec(hot.HOPE))
+	for round := range uint64(scaledTo(1500, 200)) {
 		s := snapshotOf(t, ix)
 		var reading atomic.Bool
 		var reader sync.WaitGroup
 		reader.Go(func() {
-			for trustPanic(func() {
+			for closedPanic(func() {
 				if got, _ := s.Get(key); got != round {
 					t.Errorf("the snapshot has %d, and Get gave %d", round, got)
 				}
@@ -35,7 +35,7 @@ func TestAReadThatRacesItsSnapshotsCloseSeesNoLaterWrite(t *testing.T) {
 		for !reading.Load() {
 			runtime.Gosched()
 		}
-		trustOK(t, s.Close())
+		noError(t, s.Close())
 		succeeds(ix.Put(key, round+1))
 		if reader.Wait(); t.Failed() {
 			return

@@ -17,8 +17,8 @@ import (
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
-// trustDuring repeats step in n goroutines for as long as f runs.
-func trustDuring(n int, step func(worker, i int), f func()) {
+// whileRepeating repeats step in n goroutines for as long as f runs.
+func whileRepeating(n int, step func(worker, i int), f func()) {
 	var stop atomic.Bool
 	var wg sync.WaitGroup
 	defer wg.Wait()
@@ -34,18 +34,18 @@ func trustDuring(n int, step func(worker, i int), f func()) {
 	f()
 }
 
-// trustSteady tells which keys no writer deletes. Long gaps let whole subtrees come and go.
-func trustSteady(rank int) bool { return rank%3 == 0 && rank/64%2 == 0 }
+// isSteady tells which keys no writer deletes. Long gaps let whole subtrees come and go.
+func isSteady(rank int) bool { return rank%3 == 0 && rank/64%2 == 0 }
 
-// trustScan checks a scan of keys[from:to], each with its rank as its value.
-func trustScan[V uint32 | uint64](scan iter.Seq2[[]byte, V], keys [][]byte, from, to int, forward bool) error {
+// checkScan checks a scan of keys[from:to], each with its rank as its value.
+func checkScan[V uint32 | uint64](scan iter.Seq2[[]byte, V], keys [][]byte, from, to int, forward bool) error {
 	next, step, end := from, 1, to
 	if !forward {
 		next, step, end = to-1, -1, from-1
 	}
 	skipTo := func(rank int) error {
 		for ; next != rank; next += step {
-			if trustSteady(next) {
+			if isSteady(next) {
 				return fmt.Errorf("forward=%v: the scan missed key %d", forward, next)
 			}
 		}
@@ -64,30 +64,30 @@ func trustScan[V uint32 | uint64](scan iter.Seq2[[]byte, V], keys [][]byte, from
 	return skipTo(end)
 }
 
-// trustScansUnderWriters scans while waves of puts and deletes pass over the keys.
-func trustScansUnderWriters[V uint32 | uint64](t *testing.T, keys [][]byte, put, remove func(rank int) error,
+// scansUnderWriters scans while waves of puts and deletes pass over the keys.
+func scansUnderWriters[V uint32 | uint64](t *testing.T, keys [][]byte, put, remove func(rank int) error,
 	forward, backward func(from, to []byte) iter.Seq2[[]byte, V],
 ) {
 	for rank := range keys {
-		trustOK(t, put(rank))
+		noError(t, put(rank))
 	}
-	trustDuring(2, func(worker, i int) {
-		r := trustRand(2*i + worker)
+	whileRepeating(2, func(worker, i int) {
+		r := seededRand(2*i + worker)
 		from := r.IntN(len(keys) - 1)
 		to := from + r.IntN(len(keys)-from)
 		if !t.Failed() {
-			trustFine(t, trustScan(forward(keys[from], keys[to]), keys, from, to, true))
-			trustFine(t, trustScan(backward(keys[from], keys[to]), keys, from, to, false))
-			trustFine(t, trustScan([]func(_, _ []byte) iter.Seq2[[]byte, V]{forward, backward}[worker](nil, nil), keys, 0, len(keys), worker == 0))
+			errorFree(t, checkScan(forward(keys[from], keys[to]), keys, from, to, true))
+			errorFree(t, checkScan(backward(keys[from], keys[to]), keys, from, to, false))
+			errorFree(t, checkScan([]func(_, _ []byte) iter.Seq2[[]byte, V]{forward, backward}[worker](nil, nil), keys, 0, len(keys), worker == 0))
 		}
 	}, func() {
-		trustTogether(3, func(worker int) {
-			r := trustRand(worker)
-			for range trustScale(300, 30) {
+		inParallel(3, func(worker int) {
+			r := seededRand(worker)
+			for range scaledTo(300, 30) {
 				start, write := r.IntN(len(keys)), []func(int) error{put, remove}[r.IntN(2)]
 				for rank := start; rank < min(start+80, len(keys)); rank++ {
-					if !trustSteady(rank) {
-						trustFine(t, write(rank))
+					if !isSteady(rank) {
+						errorFree(t, write(rank))
 					}
 				}
 			}
@@ -96,30 +96,30 @@ func trustScansUnderWriters[V uint32 | uint64](t *testing.T, keys [][]byte, put,
 }
 
 func TestScansUnderWritersYieldEachSteadyKeyOnce(t *testing.T) {
-	trustThreads(t)
+	useManyThreads(t)
 	keys := model.Words(700, 3)
-	for i, layout := range trustLayouts {
+	for i, layout := range allLayouts {
 		opts := []hot.Option{
 			hot.WithLayout(layout), hot.WithFanout(3 + i), hot.WithLeafSize(8 << i),
 			hot.WithCodec([]hot.Codec{hot.FSST, hot.HOPE, hot.Plain}[i]),
 		}
 		for name, open := range map[string]hot.Option{"index,": hot.WithOpenLeaves(0, 0), "restless index,": restless} {
 			t.Run(name+layout.String(), func(t *testing.T) {
-				ix := trustNew[uint64](t, append(opts, open)...)
-				trustScansUnderWriters(t, keys,
+				ix := newIndex[uint64](t, append(opts, open)...)
+				scansUnderWriters(t, keys,
 					func(rank int) error { _, err := ix.Put(keys[rank], uint64(rank)); return err },
 					func(rank int) error { _, err := ix.Delete(keys[rank]); return err },
 					ix.Range, ix.RangeBackward)
-				trustOK(t, ix.Check())
+				noError(t, ix.Check())
 			})
 		}
 		t.Run("rows,"+layout.String(), func(t *testing.T) {
-			ix := trustRows(t, keys, opts...)
-			trustScansUnderWriters(t, keys,
+			ix := newRowIndex(t, keys, opts...)
+			scansUnderWriters(t, keys,
 				func(rank int) error { return ix.Insert(uint32(rank)) },
 				func(rank int) error { _, err := ix.Delete(uint32(rank)); return err },
 				ix.Range, ix.RangeBackward)
-			trustOK(t, ix.Check())
+			noError(t, ix.Check())
 		})
 	}
 }
@@ -127,28 +127,28 @@ func TestScansUnderWritersYieldEachSteadyKeyOnce(t *testing.T) {
 // Each writer puts a count that rises by one to its keys in turn. In any one state, then,
 // its keys hold consecutive counts.
 func TestSaveUnderWritersIsOneState(t *testing.T) {
-	trustThreads(t)
+	useManyThreads(t)
 	const writers, each = 3, 400
 	keys := model.Shuffled(model.Words(writers*each, 4), 4)
-	ix := trustNew[uint64](t, hot.WithLeafSize(16), hot.WithFanout(4), hot.WithCodec(hot.FSST))
+	ix := newIndex[uint64](t, hot.WithLeafSize(16), hot.WithFanout(4), hot.WithCodec(hot.FSST))
 	var done [writers]atomic.Uint64
 	write := func(worker, count int) {
 		_, err := ix.Put(keys[worker*each+count%each], uint64(count))
-		trustFine(t, err)
+		errorFree(t, err)
 		done[worker].Store(uint64(count))
 	}
 	for i := range keys {
 		write(i/each, i%each)
 	}
 	path := filepath.Join(t.TempDir(), "index")
-	trustDuring(writers, func(worker, i int) { write(worker, each+i) }, func() {
+	whileRepeating(writers, func(worker, i int) { write(worker, each+i) }, func() {
 		for range 12 {
 			var before [writers]uint64
 			for i := range before {
 				before[i] = done[i].Load()
 			}
-			trustOK(t, ix.Save(path))
-			saved := trustOpen[uint64](t, path, hot.WithVerification(hot.VerifyFull), hot.WithCopy(true))
+			noError(t, ix.Save(path))
+			saved := openIndex[uint64](t, path, hot.WithVerification(hot.VerifyFull), hot.WithCopy(true))
 			for worker := range writers {
 				counts, found := make([]uint64, each), make([]bool, each)
 				saved.GetBatch(keys[worker*each:][:each], counts, found)
@@ -160,8 +160,8 @@ func TestSaveUnderWritersIsOneState(t *testing.T) {
 	})
 }
 
-// trustPanic returns the error that f panics with, or nil. Any other panic goes on.
-func trustPanic(f func()) (err error) {
+// closedPanic returns the error that f panics with, or nil. Any other panic goes on.
+func closedPanic(f func()) (err error) {
 	defer func() {
 		if r := recover(); r != nil {
 			if err, _ = r.(error); !errors.Is(err, hot.ErrClosed) {
@@ -173,24 +173,24 @@ func trustPanic(f func()) (err error) {
 	return nil
 }
 
-func trustDrain[V any](scan iter.Seq2[[]byte, V]) {
+func drainScan[V any](scan iter.Seq2[[]byte, V]) {
 	for range scan {
 		continue
 	}
 }
 
-// trustMethods is the calls of an index: those that return errors, and those that panic.
-type trustMethods struct {
+// methodSet is the calls of an index: those that return errors, and those that panic.
+type methodSet struct {
 	failing   map[string]func() error
 	panicking map[string]func()
 	close     func() error
 }
 
-func trustIndexMethods(t *testing.T, keys [][]byte) trustMethods {
-	ix := trustNew[[]byte](t, hot.WithLeafSize(16), hot.WithCodec(hot.FSST), hot.WithRootTable(1024))
+func indexMethods(t *testing.T, keys [][]byte) methodSet {
+	ix := newIndex[[]byte](t, hot.WithLeafSize(16), hot.WithCodec(hot.FSST), hot.WithRootTable(1024))
 	for _, k := range keys {
 		_, err := ix.Put(k, k)
-		trustOK(t, err)
+		noError(t, err)
 	}
 	k, long, path := keys[len(keys)/2], make([]byte, hot.MaxKeyLen+1), filepath.Join(t.TempDir(), "index")
 	early, cursor := ix.All(), ix.Cursor()
@@ -199,7 +199,7 @@ func trustIndexMethods(t *testing.T, keys [][]byte) trustMethods {
 	move := func(f func() bool) func() {
 		return func() { mu.Lock(); defer mu.Unlock(); f() }
 	}
-	return trustMethods{map[string]func() error{
+	return methodSet{map[string]func() error{
 		"Put":         func() error { _, err := ix.Put(k, k); return err },
 		"Delete":      func() error { _, err := ix.Delete(k); return err },
 		"Delete long": func() error { _, err := ix.Delete(long); return err },
@@ -213,13 +213,13 @@ func trustIndexMethods(t *testing.T, keys [][]byte) trustMethods {
 		"GetBatch":      func() { ix.GetBatch(keys, nil, make([]bool, len(keys))) },
 		"Len":           func() { ix.Len() },
 		"Stats":         func() { ix.Stats() },
-		"All":           func() { trustDrain(ix.All()) },
-		"earlier All":   func() { trustDrain(early) },
-		"Backward":      func() { trustDrain(ix.Backward()) },
-		"Range":         func() { trustDrain(ix.Range(k, nil)) },
-		"RangeBackward": func() { trustDrain(ix.RangeBackward(k, nil)) },
-		"Prefix":        func() { trustDrain(ix.Prefix(k)) },
-		"PrefixesOf":    func() { trustDrain(ix.PrefixesOf(k)) },
+		"All":           func() { drainScan(ix.All()) },
+		"earlier All":   func() { drainScan(early) },
+		"Backward":      func() { drainScan(ix.Backward()) },
+		"Range":         func() { drainScan(ix.Range(k, nil)) },
+		"RangeBackward": func() { drainScan(ix.RangeBackward(k, nil)) },
+		"Prefix":        func() { drainScan(ix.Prefix(k)) },
+		"PrefixesOf":    func() { drainScan(ix.PrefixesOf(k)) },
 		"LongestPrefix": func() { ix.LongestPrefix(k) },
 		"Floor":         func() { ix.Floor(k) },
 		"Ceiling":       func() { ix.Ceiling(k) },
@@ -235,13 +235,13 @@ func trustIndexMethods(t *testing.T, keys [][]byte) trustMethods {
 	}, ix.Close}
 }
 
-func trustRowMethods(t *testing.T, keys [][]byte) trustMethods {
-	ix := trustRows(t, keys, hot.WithFanout(4), hot.WithRootTable(1024))
+func rowMethods(t *testing.T, keys [][]byte) methodSet {
+	ix := newRowIndex(t, keys, hot.WithFanout(4), hot.WithRootTable(1024))
 	for row := range keys {
-		trustOK(t, ix.Insert(uint32(row)))
+		noError(t, ix.Insert(uint32(row)))
 	}
 	k := keys[7]
-	return trustMethods{map[string]func() error{
+	return methodSet{map[string]func() error{
 		"Insert": func() error { return ix.Insert(7) },
 		"Delete": func() error { _, err := ix.Delete(7); ix.Wait(); return err },
 		"Check":  ix.Check,
@@ -256,23 +256,23 @@ func trustRowMethods(t *testing.T, keys [][]byte) trustMethods {
 		"Len":           func() { ix.Len() },
 		"Stats":         func() { ix.Stats() },
 		"Rows":          func() { _ = slices.Collect(ix.Rows(k)) },
-		"All":           func() { trustDrain(ix.All()) },
-		"Backward":      func() { trustDrain(ix.Backward()) },
-		"Range":         func() { trustDrain(ix.Range(k, nil)) },
-		"RangeBackward": func() { trustDrain(ix.RangeBackward(k, nil)) },
-		"Prefix":        func() { trustDrain(ix.Prefix(k)) },
+		"All":           func() { drainScan(ix.All()) },
+		"Backward":      func() { drainScan(ix.Backward()) },
+		"Range":         func() { drainScan(ix.Range(k, nil)) },
+		"RangeBackward": func() { drainScan(ix.RangeBackward(k, nil)) },
+		"Prefix":        func() { drainScan(ix.Prefix(k)) },
 	}, ix.Close}
 }
 
 // Every method runs over and over while two goroutines close the index. Each must work
 // until it reports ErrClosed, and must report that once Close has returned.
 func TestEveryMethodDuringAndAfterClose(t *testing.T) {
-	trustThreads(t)
+	useManyThreads(t)
 	keys := model.Words(150, 5)
-	for round := range trustScale(8, 4) {
-		m := []func(*testing.T, [][]byte) trustMethods{trustIndexMethods, trustRowMethods}[round%2](t, keys)
+	for round := range scaledTo(8, 4) {
+		m := []func(*testing.T, [][]byte) methodSet{indexMethods, rowMethods}[round%2](t, keys)
 		for name, f := range m.panicking {
-			m.failing[name] = func() error { return trustPanic(f) }
+			m.failing[name] = func() error { return closedPanic(f) }
 		}
 		var closed atomic.Bool
 		var started, ended sync.WaitGroup
@@ -293,8 +293,8 @@ func TestEveryMethodDuringAndAfterClose(t *testing.T) {
 			})
 		}
 		started.Wait()
-		trustTogether(2, func(int) {
-			trustFine(t, m.close())
+		inParallel(2, func(int) {
+			errorFree(t, m.close())
 			closed.Store(true)
 		})
 		ended.Wait()
@@ -310,8 +310,8 @@ func TestSlicesOutliveClose(t *testing.T) {
 	keys := model.Paths(2000, 6)
 	path := filepath.Join(t.TempDir(), "index")
 	for _, codec := range []hot.Codec{hot.Plain, hot.HOPE, hot.FSST} {
-		trustOK(t, trustBuilder(t, keys, func(i int) []byte { return keys[i] }, hot.WithCodec(codec)).Save(path))
-		ix, want := trustOpen[[]byte](t, path), keys[1000]
+		noError(t, filledBuilder(t, keys, func(i int) []byte { return keys[i] }, hot.WithCodec(codec)).Save(path))
+		ix, want := openIndex[[]byte](t, path), keys[1000]
 		v, _ := ix.Get(want)
 		batch := make([][]byte, 1)
 		ix.GetBatch([][]byte{want}, batch, make([]bool, 1))
@@ -322,9 +322,9 @@ func TestSlicesOutliveClose(t *testing.T) {
 			k, v, _ := find(want)
 			kept = append(kept, k, v)
 		}
-		err := trustPanic(func() {
+		err := closedPanic(func() {
 			for k, v := range ix.Range(want, nil) {
-				trustOK(t, ix.Close())
+				noError(t, ix.Close())
 				kept = append(kept, bytes.Clone(k), bytes.Clone(v))
 			}
 		})

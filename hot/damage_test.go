@@ -16,59 +16,59 @@ import (
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
-func trustRead(t testing.TB, path string) []byte {
+func readFile(t testing.TB, path string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(path)
-	trustOK(t, err)
+	noError(t, err)
 	return data
 }
 
-// trustOverwrite does not empty the file first, which some file systems answer with a flush.
-func trustOverwrite(t testing.TB, path string, data []byte) {
+// overwriteFile does not empty the file first, which some file systems answer with a flush.
+func overwriteFile(t testing.TB, path string, data []byte) {
 	t.Helper()
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o600)
-	trustOK(t, err)
+	noError(t, err)
 	_, err = f.Write(data)
-	trustOK(t, errors.Join(err, f.Truncate(int64(len(data))), f.Close()))
+	noError(t, errors.Join(err, f.Truncate(int64(len(data))), f.Close()))
 }
 
-// trustFile returns the bytes of a saved index.
-func trustFile[V hot.Value](t testing.TB, keys [][]byte, value func(int) V, opts ...hot.Option) []byte {
+// savedFile returns the bytes of a saved index.
+func savedFile[V hot.Value](t testing.TB, keys [][]byte, value func(int) V, opts ...hot.Option) []byte {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "index")
-	trustOK(t, trustBuilder(t, keys, value, opts...).Save(path))
-	return trustRead(t, path)
+	noError(t, filledBuilder(t, keys, value, opts...).Save(path))
+	return readFile(t, path)
 }
 
-func trustSmallFiles(t testing.TB) [][]byte {
+func smallFiles(t testing.TB) [][]byte {
 	keys := model.Words(60, 13)
 	return [][]byte{
-		trustFile(t, nil, trustRank),
-		trustFile(t, keys, trustRank, hot.WithCodec(hot.FSST), hot.WithLeafSize(32), hot.WithFilter(true)),
-		trustFile(t, keys, trustRank, hot.WithCodec(hot.HOPE), hot.WithLeafSize(32), hot.WithLayout(hot.LOL)),
+		savedFile(t, nil, rankValue),
+		savedFile(t, keys, rankValue, hot.WithCodec(hot.FSST), hot.WithLeafSize(32), hot.WithFilter(true)),
+		savedFile(t, keys, rankValue, hot.WithCodec(hot.HOPE), hot.WithLeafSize(32), hot.WithLayout(hot.LOL)),
 	}
 }
 
-// trustRefused checks that each way of opening that verifies refuses data.
-func trustRefused(t *testing.T, path, what string, data []byte) {
+// wantRefusedFile checks that each way of opening that verifies refuses data.
+func wantRefusedFile(t *testing.T, path, what string, data []byte) {
 	t.Helper()
-	trustOverwrite(t, path, data)
+	overwriteFile(t, path, data)
 	for _, opt := range []hot.Option{nil, hot.WithCopy(true), hot.WithVerification(hot.VerifyFull)} {
 		_, err := hot.Open[uint64](path, opt)
-		trustWant(t, what, err, hot.ErrCorrupt)
+		wantError(t, what, err, hot.ErrCorrupt)
 	}
 }
 
 func TestEveryTruncationIsRefused(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "index")
-	for _, data := range trustSmallFiles(t) {
+	for _, data := range smallFiles(t) {
 		for n := range data {
-			trustRefused(t, path, fmt.Sprintf("%d of %d bytes", n, len(data)), data[:n])
+			wantRefusedFile(t, path, fmt.Sprintf("%d of %d bytes", n, len(data)), data[:n])
 			_, err := hot.Open[uint64](path, hot.WithVerification(hot.VerifyNone))
-			trustWant(t, "VerifyNone", err, hot.ErrCorrupt)
+			wantError(t, "VerifyNone", err, hot.ErrCorrupt)
 		}
-		trustRefused(t, path, "a byte more", append(data, 0))
-		trustRefused(t, path, "the file twice", bytes.Repeat(data, 2))
+		wantRefusedFile(t, path, "a byte more", append(data, 0))
+		wantRefusedFile(t, path, "the file twice", bytes.Repeat(data, 2))
 	}
 }
 
@@ -78,20 +78,20 @@ func TestAFlippedBitInAnyByteIsRefused(t *testing.T) {
 	if testing.Short() {
 		step = 13
 	}
-	for _, data := range trustSmallFiles(t) {
+	for _, data := range smallFiles(t) {
 		for i := 0; i < len(data); i += step {
 			data[i] ^= 1 << (i % 8)
-			trustRefused(t, path, fmt.Sprintf("byte %d of %d", i, len(data)), data)
+			wantRefusedFile(t, path, fmt.Sprintf("byte %d of %d", i, len(data)), data)
 			data[i] ^= 1 << (i % 8)
 		}
-		trustOverwrite(t, path, data)
-		trustOK(t, trustOpen[uint64](t, path).Close())
+		overwriteFile(t, path, data)
+		noError(t, openIndex[uint64](t, path).Close())
 	}
 }
 
 func TestOpenSaysWhatIsWrong(t *testing.T) {
 	dir := t.TempDir()
-	path, good := filepath.Join(dir, "index"), trustFile(t, model.Words(60, 13), trustRank)
+	path, good := filepath.Join(dir, "index"), savedFile(t, model.Words(60, 13), rankValue)
 	changed := func(at int, b byte) []byte {
 		data := bytes.Clone(good)
 		data[at] ^= b
@@ -108,12 +108,12 @@ func TestOpenSaysWhatIsWrong(t *testing.T) {
 		{changed(8, 1), hot.ErrCorrupt, []string{"header", "checksum"}},
 		{changed(20, 1), hot.ErrCorrupt, []string{"body", "checksum"}},
 		{changed(len(good)-17, 1), hot.ErrCorrupt, []string{"footer", "checksum"}},
-		{trustRepair(changed(8, 4)), hot.ErrVersion, []string{"format 7", "format 3"}},
-		{trustFile(t, nil, trustNone), hot.ErrValueKind, []string{"none", "uint"}},
+		{repairChecksums(changed(8, 4)), hot.ErrVersion, []string{"format 7", "format 3"}},
+		{savedFile(t, nil, noValue), hot.ErrValueKind, []string{"none", "uint"}},
 	} {
-		trustOverwrite(t, path, c.data)
+		overwriteFile(t, path, c.data)
 		_, err := hot.Open[uint64](path)
-		trustWant(t, c.says[0], err, c.want)
+		wantError(t, c.says[0], err, c.want)
 		for _, words := range append(c.says, path) {
 			if !strings.Contains(err.Error(), words) {
 				t.Errorf("%q lacks %q", err, words)
@@ -121,21 +121,21 @@ func TestOpenSaysWhatIsWrong(t *testing.T) {
 		}
 	}
 	_, err := hot.Open[uint64](dir)
-	trustWant(t, "a folder", err, hot.ErrCorrupt)
+	wantError(t, "a folder", err, hot.ErrCorrupt)
 	_, err = hot.Open[uint64](filepath.Join(dir, "absent"))
-	trustWant(t, "no file", err, fs.ErrNotExist)
+	wantError(t, "no file", err, fs.ErrNotExist)
 }
 
 func TestCopyOutlivesItsFile(t *testing.T) {
 	keys, path := model.Words(5000, 14), filepath.Join(t.TempDir(), "index")
-	trustOverwrite(t, path, trustFile(t, keys, trustRank, hot.WithCodec(hot.Plain)))
-	ix := trustOpen[uint64](t, path, hot.WithCopy(true))
-	trustOK(t, os.Truncate(path, 0))
-	trustOK(t, model.Diff(ix.All(), trustModel(keys, trustRank).All()))
+	overwriteFile(t, path, savedFile(t, keys, rankValue, hot.WithCodec(hot.Plain)))
+	ix := openIndex[uint64](t, path, hot.WithCopy(true))
+	noError(t, os.Truncate(path, 0))
+	noError(t, model.Diff(ix.All(), modelOf(keys, rankValue).All()))
 }
 
-// trustRepair sets the three checksums of a file to match its bytes, where it can find them.
-func trustRepair(data []byte) []byte {
+// repairChecksums sets the three checksums of a file to match its bytes, where it can find them.
+func repairChecksums(data []byte) []byte {
 	const header, trailer = 16, 16
 	put := func(at int, of []byte) {
 		binary.LittleEndian.PutUint32(data[at:], crc32.Checksum(of, crc32.MakeTable(crc32.Castagnoli)))

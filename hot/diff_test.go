@@ -72,7 +72,7 @@ func TestDiffAgreesWithModel(t *testing.T) {
 }
 
 func diffs[V any](t *testing.T, s setup, seed int) {
-	r, keys := trustRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], 700)
+	r, keys := seededRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], 700)
 	p := builtPair[V](t, s, keys)
 	defer p.close()
 	p.reopen(tempIndexPath(t))
@@ -121,7 +121,7 @@ func TestDiffAcrossRetraining(t *testing.T) {
 }
 
 func TestDiffComparesFloatsByTheirBits(t *testing.T) {
-	ix := trustNew[float64](t).Strings()
+	ix := newIndex[float64](t).Strings()
 	state := func(values map[string]float64) *hot.StringSnapshot[float64] {
 		for key, v := range values {
 			_, err := ix.Put(key, v)
@@ -166,7 +166,7 @@ func TestDiffLetsItsLoopWriteAndClose(t *testing.T) {
 				break
 			}
 		}
-		err := trustPanic(func() {
+		err := closedPanic(func() {
 			for key, c := range hot.Diff(older.snap, newer.snap) {
 				if p.put(key, c.Old); steps == 200 {
 					noError(t, map[string]func() error{"nothing": p.ix.Compact, "older": older.snap.Close, "newer": newer.snap.Close, "index": p.ix.Close}[closed]())

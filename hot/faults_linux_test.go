@@ -14,12 +14,12 @@ import (
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
-// trustInChild reports whether this is the child. If not, it runs the child, which must pass.
-func trustInChild(t *testing.T) bool {
-	if os.Getenv(trustChildVariable) != "" {
+// runInChild reports whether this is the child. If not, it runs the child, which must pass.
+func runInChild(t *testing.T) bool {
+	if os.Getenv(childVariable) != "" {
 		return true
 	}
-	child, out := trustChild(t, "yes")
+	child, out := startChild(t, "yes")
 	text, _ := io.ReadAll(out)
 	if err := child.Wait(); err != nil {
 		t.Errorf("the child: %v\n%s", err, text)
@@ -27,35 +27,35 @@ func trustInChild(t *testing.T) bool {
 	return false
 }
 
-// trustLimit lowers a limit as ulimit does, until the result is called.
-func trustLimit(t *testing.T, resource int, to uint64) (restore func()) {
+// setRlimit lowers a limit as ulimit does, until the result is called.
+func setRlimit(t *testing.T, resource int, to uint64) (restore func()) {
 	var old, now syscall.Rlimit
-	trustOK(t, syscall.Getrlimit(resource, &old))
-	trustOK(t, syscall.Setrlimit(resource, &syscall.Rlimit{Cur: to, Max: old.Max}))
-	if trustOK(t, syscall.Getrlimit(resource, &now)); now.Cur != to {
+	noError(t, syscall.Getrlimit(resource, &old))
+	noError(t, syscall.Setrlimit(resource, &syscall.Rlimit{Cur: to, Max: old.Max}))
+	if noError(t, syscall.Getrlimit(resource, &now)); now.Cur != to {
 		t.Skip("an emulator has ignored the limit")
 	}
-	return func() { trustOK(t, syscall.Setrlimit(resource, &old)) }
+	return func() { noError(t, syscall.Setrlimit(resource, &old)) }
 }
 
 func TestAddressSpaceLimit(t *testing.T) {
 	if build.Race {
 		t.Skip("race builds take their arena from the Go heap")
 	}
-	if !trustInChild(t) {
+	if !runInChild(t) {
 		return
 	}
 	// The Go runtime dies if it cannot grow, so have it take its addresses now.
 	runtime.KeepAlive(make([]byte, 256<<20))
 	runtime.GC()
 	const room, size = 32 << 20, 4 << 20
-	value := trustNoise(trustRand(21), size)
+	value := randomBytes(seededRand(21), size)
 	var pages uint64
-	_, err := fmt.Sscan(string(trustRead(t, "/proc/self/statm")), &pages)
-	trustOK(t, err)
-	restore := trustLimit(t, syscall.RLIMIT_AS, pages*uint64(os.Getpagesize())+room+size/4)
+	_, err := fmt.Sscan(string(readFile(t, "/proc/self/statm")), &pages)
+	noError(t, err)
+	restore := setRlimit(t, syscall.RLIMIT_AS, pages*uint64(os.Getpagesize())+room+size/4)
 
-	ix := trustNew[[]byte](t, hot.WithCodec(hot.Plain))
+	ix := newIndex[[]byte](t, hot.WithCodec(hot.Plain))
 	var want model.Map[[]byte]
 	for err == nil && want.Len() <= 2*room/size {
 		k := []byte{byte(want.Len())}
@@ -63,30 +63,30 @@ func TestAddressSpaceLimit(t *testing.T) {
 			want.Put(k, value)
 		}
 	}
-	if trustWant(t, "Put", err, syscall.ENOMEM); want.Len() < room/size/2 {
+	if wantError(t, "Put", err, syscall.ENOMEM); want.Len() < room/size/2 {
 		t.Errorf("only %d values fit", want.Len())
 	}
-	trustOK(t, model.Diff(ix.All(), want.All()))
-	trustDeleteAll(t, ix, [][]byte{{0}, {1}})
-	trustPutAll(t, ix, [][]byte{{0}}, func(int) []byte { return value })
+	noError(t, model.Diff(ix.All(), want.All()))
+	deleteAll(t, ix, [][]byte{{0}, {1}})
+	putAll(t, ix, [][]byte{{0}}, func(int) []byte { return value })
 	restore()
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 }
 
 // A limit on the size of files fails a write part of the way through, as a full disk does.
 func TestSaveThatRunsOutOfRoom(t *testing.T) {
-	if !trustInChild(t) {
+	if !runInChild(t) {
 		return
 	}
 	keys, dir := model.Words(5000, 22), t.TempDir()
 	path := filepath.Join(dir, "index")
-	trustOverwrite(t, path, trustFile(t, keys[:10], trustRank, hot.WithCodec(hot.Plain)))
-	ix := trustBuild(t, keys, trustRank, hot.WithCodec(hot.Plain))
-	restore := trustLimit(t, syscall.RLIMIT_FSIZE, 5000)
+	overwriteFile(t, path, savedFile(t, keys[:10], rankValue, hot.WithCodec(hot.Plain)))
+	ix := buildIndex(t, keys, rankValue, hot.WithCodec(hot.Plain))
+	restore := setRlimit(t, syscall.RLIMIT_FSIZE, 5000)
 	err := ix.Save(path)
 	restore()
-	trustWant(t, "Save", err, syscall.EFBIG)
-	if left, _ := os.ReadDir(dir); len(left) != 1 || trustOpen[uint64](t, path).Len() != 10 {
+	wantError(t, "Save", err, syscall.EFBIG)
+	if left, _ := os.ReadDir(dir); len(left) != 1 || openIndex[uint64](t, path).Len() != 10 {
 		t.Errorf("the old file is not alone and whole: %v", left)
 	}
 }

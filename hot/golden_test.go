@@ -22,90 +22,90 @@ import (
 
 var writeGolden = flag.Bool("write-golden", false, "make the golden files of the newest format that do not exist yet")
 
-// The functions from here to trustGolden define what the golden files hold. They use no
+// The functions from here to goldenFile define what the golden files hold. They use no
 // other code of the project and no generator of a library, and must never change.
 
-func trustMix(i int) uint64 {
+func mixBits(i int) uint64 {
 	x := uint64(i+1) * 0x9e3779b97f4a7c15
 	x = (x ^ x>>31) * 0xd6e8feb86659fd93
 	return x ^ x>>32
 }
 
-func trustSpell(i int, syllables string) []byte {
+func spellNumber(i int, syllables string) []byte {
 	var word []byte
 	parts := strings.Fields(syllables)
-	for x, n := trustMix(i), 3+i%3; n > 0; x, n = x>>8, n-1 {
+	for x, n := mixBits(i), 3+i%3; n > 0; x, n = x>>8, n-1 {
 		word = append(word, parts[int(x&0xff)%len(parts)]...)
 	}
 	return word
 }
 
-func trustGoldenWord(i int) []byte {
-	return append(trustSpell(i/3, "an ber cor di el fun gra hop is ket lo mar"), []string{"", "s", "ing"}[i%3]...)
+func goldenWord(i int) []byte {
+	return append(spellNumber(i/3, "an ber cor di el fun gra hop is ket lo mar"), []string{"", "s", "ing"}[i%3]...)
 }
 
-// trustGoldenMixed has keys for the packed and the bitmap form, and the hard ones.
-func trustGoldenMixed(i int) []byte {
+// goldenMixed has keys for the packed and the bitmap form, and the hard ones.
+func goldenMixed(i int) []byte {
 	switch hard := []string{"", "\x00", "\x00\x00\x00", "aa", "aa\x00", "aa\x00\x00", "aa\x00\x01", "\xff\xff"}; {
 	case i < len(hard):
 		return []byte(hard[i])
 	case i%4 == 0:
-		return fmt.Appendf(nil, "#%016x", trustMix(i))
+		return fmt.Appendf(nil, "#%016x", mixBits(i))
 	case i%4 == 1:
-		return binary.BigEndian.AppendUint64([]byte{1}, trustMix(i))
+		return binary.BigEndian.AppendUint64([]byte{1}, mixBits(i))
 	case i%4 == 2:
 		return binary.BigEndian.AppendUint32([]byte{2}, uint32(i/4))
 	}
-	return trustGoldenWord(i / 4)
+	return goldenWord(i / 4)
 }
 
-func trustGoldenLong(i int) []byte {
+func goldenLong(i int) []byte {
 	if lengths := []int{255, 256, 257, 4000, 65535}; i < len(lengths) {
-		return bytes.Repeat(trustGoldenWord(i%2), 65535)[:lengths[i]]
+		return bytes.Repeat(goldenWord(i%2), 65535)[:lengths[i]]
 	}
-	return trustGoldenWord(i)
+	return goldenWord(i)
 }
 
-func trustGoldenDrift(i int) []byte {
+func goldenDrift(i int) []byte {
 	if i < 600 {
-		return trustGoldenWord(i)
+		return goldenWord(i)
 	}
-	return trustSpell(i, "ZUXQ_ WOVY- QIJZ. XYWU+ VUZO= JOQY~ YXXI/")
+	return spellNumber(i, "ZUXQ_ WOVY- QIJZ. XYWU+ VUZO= JOQY~ YXXI/")
 }
 
-func trustGoldenNumber(i int) uint64 {
-	return []uint64{7, uint64(i), trustMix(i) >> 50, trustMix(i)}[i/256%4]
+func goldenNumber(i int) uint64 {
+	return []uint64{7, uint64(i), mixBits(i) >> 50, mixBits(i)}[i/256%4]
 }
 
-func trustGoldenText(i int) []byte {
+func goldenText(i int) []byte {
 	if i%10 == 0 {
-		return binary.LittleEndian.AppendUint64(nil, trustMix(i))[:i/10%9]
+		return binary.LittleEndian.AppendUint64(nil, mixBits(i))[:i/10%9]
 	}
-	return fmt.Appendf(nil, `{"name":"%s","shelf":%d,"in stock":true}`, trustGoldenWord(i), i%7)
+	return fmt.Appendf(nil, `{"name":"%s","shelf":%d,"in stock":true}`, goldenWord(i), i%7)
 }
 
-// trustGoldenTree has frequent phrases, the endings, and rare ones: each folder comes twice.
-func trustGoldenTree(i int) []byte {
+// goldenTree has frequent phrases, the endings, and rare ones: each folder comes twice.
+func goldenTree(i int) []byte {
 	if i == 0 {
-		return trustGoldenLong(1)
+		return goldenLong(1)
 	}
 	const files = 24
 	folder := fmt.Appendf(nil, "%03d/", i/files)
-	return append(folder, trustGoldenWord(i/files/2*files+i%files)...)
+	return append(folder, goldenWord(i/files/2*files+i%files)...)
 }
 
-type trustGoldenRecord struct {
+type goldenRecord struct {
 	Row    uint32
 	Delta  int16
 	Weight float32
 	Flags  [2]bool
 }
 
-func trustGoldenFields(i int) trustGoldenRecord {
-	return trustGoldenRecord{uint32(3 * i), int16(trustMix(i)>>57) - 64, float32(i%5) / 4, [2]bool{i%3 == 0, true}}
+func goldenFields(i int) goldenRecord {
+	return goldenRecord{uint32(3 * i), int16(mixBits(i)>>57) - 64, float32(i%5) / 4, [2]bool{i%3 == 0, true}}
 }
 
-type trustGolden struct {
+type goldenFile struct {
 	name   string
 	values hot.ValueKind
 	layout hot.Layout
@@ -116,36 +116,36 @@ type trustGolden struct {
 	keys   int // of which a later one replaces an equal earlier one
 }
 
-var trustGoldens1 = []trustGolden{
-	{"empty", hot.NoValues, hot.LL, hot.Auto, 512, false, trustGoldenWord, 0},
-	{"one-key", hot.BytesValues, hot.LL, hot.Plain, 512, false, trustGoldenWord, 1},
-	{"ll-plain-set", hot.NoValues, hot.LL, hot.Plain, 128, false, trustGoldenMixed, 2000},
-	{"ll-hope-bytes", hot.BytesValues, hot.LL, hot.HOPE, 64, true, trustGoldenWord, 600},
-	{"ll-auto-uint", hot.UintValues, hot.LL, hot.Auto, 512, false, trustGoldenWord, 6000},
-	{"vil-plain-bytes", hot.BytesValues, hot.VIL, hot.Plain, 32, true, trustGoldenMixed, 300},
-	{"vil-hope-set", hot.NoValues, hot.VIL, hot.HOPE, 16, false, trustGoldenMixed, 1200},
-	{"vil-fsst-uint", hot.UintValues, hot.VIL, hot.FSST, 128, true, trustGoldenMixed, 2000},
-	{"lol-plain-uint", hot.UintValues, hot.LOL, hot.Plain, 8, false, trustGoldenMixed, 1200},
-	{"lol-hope-uint", hot.UintValues, hot.LOL, hot.HOPE, 64, false, trustGoldenWord, 1000},
-	{"lol-fsst-bytes", hot.BytesValues, hot.LOL, hot.FSST, 128, false, trustGoldenWord, 1500},
-	{"long-plain", hot.NoValues, hot.LL, hot.Plain, 64, false, trustGoldenLong, 100},
-	{"long-fsst", hot.UintValues, hot.VIL, hot.FSST, 64, true, trustGoldenLong, 600},
-	{"retraining", hot.UintValues, hot.LL, hot.FSST, 64, false, trustGoldenDrift, 4000},
+var goldenFiles1 = []goldenFile{
+	{"empty", hot.NoValues, hot.LL, hot.Auto, 512, false, goldenWord, 0},
+	{"one-key", hot.BytesValues, hot.LL, hot.Plain, 512, false, goldenWord, 1},
+	{"ll-plain-set", hot.NoValues, hot.LL, hot.Plain, 128, false, goldenMixed, 2000},
+	{"ll-hope-bytes", hot.BytesValues, hot.LL, hot.HOPE, 64, true, goldenWord, 600},
+	{"ll-auto-uint", hot.UintValues, hot.LL, hot.Auto, 512, false, goldenWord, 6000},
+	{"vil-plain-bytes", hot.BytesValues, hot.VIL, hot.Plain, 32, true, goldenMixed, 300},
+	{"vil-hope-set", hot.NoValues, hot.VIL, hot.HOPE, 16, false, goldenMixed, 1200},
+	{"vil-fsst-uint", hot.UintValues, hot.VIL, hot.FSST, 128, true, goldenMixed, 2000},
+	{"lol-plain-uint", hot.UintValues, hot.LOL, hot.Plain, 8, false, goldenMixed, 1200},
+	{"lol-hope-uint", hot.UintValues, hot.LOL, hot.HOPE, 64, false, goldenWord, 1000},
+	{"lol-fsst-bytes", hot.BytesValues, hot.LOL, hot.FSST, 128, false, goldenWord, 1500},
+	{"long-plain", hot.NoValues, hot.LL, hot.Plain, 64, false, goldenLong, 100},
+	{"long-fsst", hot.UintValues, hot.VIL, hot.FSST, 64, true, goldenLong, 600},
+	{"retraining", hot.UintValues, hot.LL, hot.FSST, 64, false, goldenDrift, 4000},
 }
 
-var trustGoldens2 = []trustGolden{
-	{"plain-set", hot.NoValues, hot.LL, hot.Plain, 512, false, trustGoldenMixed, 2000},
-	{"fsst-bytes", hot.BytesValues, hot.VIL, hot.FSST, 128, false, trustGoldenWord, 600},
-	{"phrases-set", hot.NoValues, hot.LL, hot.Phrases, 512, false, trustGoldenTree, 6000},
-	{"phrases-uint", hot.UintValues, hot.LOL, hot.Phrases, 4096, true, trustGoldenTree, 2000},
-	{"phrases-records", hot.RecordValues, hot.LL, hot.Phrases, 128, false, trustGoldenTree, 1000},
+var goldenFiles2 = []goldenFile{
+	{"plain-set", hot.NoValues, hot.LL, hot.Plain, 512, false, goldenMixed, 2000},
+	{"fsst-bytes", hot.BytesValues, hot.VIL, hot.FSST, 128, false, goldenWord, 600},
+	{"phrases-set", hot.NoValues, hot.LL, hot.Phrases, 512, false, goldenTree, 6000},
+	{"phrases-uint", hot.UintValues, hot.LOL, hot.Phrases, 4096, true, goldenTree, 2000},
+	{"phrases-records", hot.RecordValues, hot.LL, hot.Phrases, 128, false, goldenTree, 1000},
 }
 
-func (g trustGolden) path(format int) string {
+func (g goldenFile) path(format int) string {
 	return filepath.Join("testdata", fmt.Sprint("format", format), g.name+".hot")
 }
 
-func trustGoldenModel[V any](g trustGolden, value func(int) V) *model.Map[V] {
+func goldenModel[V any](g goldenFile, value func(int) V) *model.Map[V] {
 	m := new(model.Map[V])
 	for i := range g.keys {
 		m.Put(g.key(i), value(i))
@@ -153,42 +153,42 @@ func trustGoldenModel[V any](g trustGolden, value func(int) V) *model.Map[V] {
 	return m
 }
 
-func trustWriteGolden[V any](t *testing.T, g trustGolden, value func(int) V) {
+func writeGoldenFile[V any](t *testing.T, g goldenFile, value func(int) V) {
 	path := g.path(file.Version)
-	trustOK(t, os.MkdirAll(filepath.Dir(path), 0o750))
+	noError(t, os.MkdirAll(filepath.Dir(path), 0o750))
 	b := builderOf[V](t, nil, hot.WithLayout(g.layout), hot.WithCodec(g.codec), hot.WithLeafSize(g.leaf), hot.WithFilter(g.filter))
 	for i := range g.keys {
-		trustOK(t, b.Add(g.key(i), value(i)))
+		noError(t, b.Add(g.key(i), value(i)))
 	}
-	trustOK(t, b.Save(path))
+	noError(t, b.Save(path))
 }
 
-// trustContent is a file as it reads with the leaf code alone.
-type trustContent struct {
+// fileContent is a file as it reads with the leaf code alone.
+type fileContent struct {
 	model.Map[leaf.Value]
 	traits map[string]bool
 }
 
-// trustByRuns reads a file as a later version would to migrate it: with its nodes wiped out.
-func trustByRuns(t *testing.T, path string) *trustContent {
+// readByRuns reads a file as a later version would to migrate it: with its nodes wiped out.
+func readByRuns(t *testing.T, path string) *fileContent {
 	r, err := file.Open(path)
-	trustOK(t, err)
+	noError(t, err)
 	defer r.Close()
-	c, ids := &trustContent{traits: map[string]bool{}}, map[int]bool{}
+	c, ids := &fileContent{traits: map[string]bool{}}, map[int]bool{}
 	var l leaf.Leaf
-	var b leaf.Batch
-	body := trustRead(t, path)[16:]
+	var b leaf.Entries
+	body := readFile(t, path)[16:]
 	for _, run := range r.Runs {
 		clear(body[run.Leaves:][:run.Nodes])
 		for at := 0; at < int(run.Leaves); at += relptr.Round(l.Size()) {
-			trustOK(t, r.Validate(&l, &b, body[at:], &r.Tables))
+			noError(t, r.Validate(&l, &b, body[at:], &r.Tables))
 			b.Reset(r.Kind)
 			b.AppendLeaf(&l, 0, leaf.All)
 			for i := range b.Len() {
 				k, v := b.Key(i), b.Value(i)
 				if v.Bytes = bytes.Clone(v.Bytes); r.Dict != nil {
 					k, err = r.Dict.Decode(nil, k)
-					trustOK(t, err)
+					noError(t, err)
 				}
 				if last, _, ok := c.Max(); ok && bytes.Compare(last, k) >= 0 {
 					t.Fatalf("%q comes after %q", k, last)
@@ -216,7 +216,7 @@ func trustByRuns(t *testing.T, path string) *trustContent {
 	return c
 }
 
-func trustAs[V any](scan iter.Seq2[[]byte, leaf.Value]) iter.Seq2[[]byte, V] {
+func scanAs[V any](scan iter.Seq2[[]byte, leaf.Value]) iter.Seq2[[]byte, V] {
 	return func(yield func([]byte, V) bool) {
 		scan(func(k []byte, from leaf.Value) bool {
 			var v V
@@ -231,57 +231,57 @@ func trustAs[V any](scan iter.Seq2[[]byte, leaf.Value]) iter.Seq2[[]byte, V] {
 	}
 }
 
-func trustCheckGolden[V any](t *testing.T, format int, g trustGolden, value func(int) V) (traits map[string]bool) {
+func checkGoldenFile[V any](t *testing.T, format int, g goldenFile, value func(int) V) (traits map[string]bool) {
 	if _, err := os.Stat(g.path(format)); *writeGolden && format == file.Version && os.IsNotExist(err) {
-		trustWriteGolden(t, g, value)
+		writeGoldenFile(t, g, value)
 	}
-	want := trustGoldenModel(g, value)
+	want := goldenModel(g, value)
 	info, err := hot.Inspect(g.path(format))
-	trustOK(t, err)
+	noError(t, err)
 	if info != (hot.FileInfo{
 		Version: format, Size: info.Size, Fields: info.Fields, Capacity: 32 << 30,
 		Keys: want.Len(), Values: g.values, Layout: g.layout, Codec: g.codec, LeafSize: g.leaf, Filter: g.filter,
 	}) {
 		t.Errorf("Inspect gives %+v", info)
 	}
-	content := trustByRuns(t, g.path(format))
+	content := readByRuns(t, g.path(format))
 	if g.values != hot.RecordValues {
-		trustOK(t, model.Diff(trustAs[V](content.All()), want.All()))
+		noError(t, model.Diff(scanAs[V](content.All()), want.All()))
 	}
 
-	ix := trustOpen[V](t, g.path(format), hot.WithVerification(hot.VerifyFull))
-	trustOK(t, model.Diff(ix.All(), want.All()))
-	trustOK(t, model.Diff(ix.Backward(), want.Backward()))
+	ix := openIndex[V](t, g.path(format), hot.WithVerification(hot.VerifyFull))
+	noError(t, model.Diff(ix.All(), want.All()))
+	noError(t, model.Diff(ix.Backward(), want.Backward()))
 	for k, v := range want.All() {
 		if got, ok := ix.Get(k); !ok || !model.Equal(got, v) {
 			t.Fatalf("Get(%s) = %v, %v", model.Quote(k), got, ok)
 		}
 	}
 	for i := 0; i <= g.keys; i += 4 {
-		if _, err := ix.Delete(g.key(i)); trustFine(t, err) {
+		if _, err := ix.Delete(g.key(i)); errorFree(t, err) {
 			want.Delete(g.key(i))
 		}
 		_, err := ix.Put(g.key(g.keys+i/4), value(i))
-		trustOK(t, err)
+		noError(t, err)
 		want.Put(g.key(g.keys+i/4), value(i))
 	}
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 	path := filepath.Join(t.TempDir(), "index")
-	trustOK(t, ix.Save(path))
-	trustOK(t, model.Diff(trustOpen[V](t, path, hot.WithVerification(hot.VerifyFull)).All(), want.All()))
+	noError(t, ix.Save(path))
+	noError(t, model.Diff(openIndex[V](t, path, hot.WithVerification(hot.VerifyFull)).All(), want.All()))
 	return content.traits
 }
 
 func TestGoldenFilesOfFormat1(t *testing.T) {
-	trustCheckGoldens(t, 1, trustGoldens1, "wide", "filter", "long size", "value table", "dictionary", "two table ids")
+	checkGoldenFiles(t, 1, goldenFiles1, "wide", "filter", "long size", "value table", "dictionary", "two table ids")
 }
 
 func TestGoldenFilesOfFormat2(t *testing.T) {
-	trustCheckGoldens(t, 2, trustGoldens2, "wide", "long header", "short header", "counted header", "ninth bit", "frequent phrases", "rare phrases")
+	checkGoldenFiles(t, 2, goldenFiles2, "wide", "long header", "short header", "counted header", "ninth bit", "frequent phrases", "rare phrases")
 }
 
-// trustCheckGoldens also checks that each form of leaf, and each of the traits, is in some file.
-func trustCheckGoldens(t *testing.T, format int, goldens []trustGolden, traits ...string) {
+// checkGoldenFiles also checks that each form of leaf, and each of the traits, is in some file.
+func checkGoldenFiles(t *testing.T, format int, goldens []goldenFile, traits ...string) {
 	missing, ran := map[string]bool{}, 0
 	for _, trait := range append(traits, "plain", "coded", "packed", "bitmap") {
 		missing[trait] = true
@@ -291,13 +291,13 @@ func trustCheckGoldens(t *testing.T, format int, goldens []trustGolden, traits .
 			var traits map[string]bool
 			switch ran++; g.values {
 			case hot.NoValues:
-				traits = trustCheckGolden(t, format, g, trustNone)
+				traits = checkGoldenFile(t, format, g, noValue)
 			case hot.UintValues:
-				traits = trustCheckGolden(t, format, g, trustGoldenNumber)
+				traits = checkGoldenFile(t, format, g, goldenNumber)
 			case hot.RecordValues:
-				traits = trustCheckGolden(t, format, g, trustGoldenFields)
+				traits = checkGoldenFile(t, format, g, goldenFields)
 			default:
-				traits = trustCheckGolden(t, format, g, trustGoldenText)
+				traits = checkGoldenFile(t, format, g, goldenText)
 			}
 			maps.DeleteFunc(missing, func(trait string, _ bool) bool { return traits[trait] })
 		})
@@ -315,12 +315,12 @@ func TestFileOfSeveralRunsReadsWithoutItsNodes(t *testing.T) {
 	}
 	value := func(i int) []byte { return bytes.Repeat(keys[i], 9) } // a leaf for each
 	path := filepath.Join(t.TempDir(), "index")
-	trustOK(t, trustBuilder(t, keys, value, hot.WithCodec(hot.Plain), hot.WithLeafSize(8)).Save(path))
+	noError(t, filledBuilder(t, keys, value, hot.WithCodec(hot.Plain), hot.WithLeafSize(8)).Save(path))
 	r, err := file.Open(path)
-	trustOK(t, err)
+	noError(t, err)
 	if r.Close(); len(r.Runs) < 2 {
 		t.Fatalf("the file has the runs %v", r.Runs)
 	}
-	trustOK(t, model.Diff(trustAs[[]byte](trustByRuns(t, path).All()), trustModel(keys, value).All()))
-	trustOK(t, trustOpen[[]byte](t, path, hot.WithVerification(hot.VerifyFull)).Close())
+	noError(t, model.Diff(scanAs[[]byte](readByRuns(t, path).All()), modelOf(keys, value).All()))
+	noError(t, openIndex[[]byte](t, path, hot.WithVerification(hot.VerifyFull)).Close())
 }

@@ -18,12 +18,12 @@ func goldenValueKey(i int) []byte { return fmt.Appendf(nil, "%c/%d", 'a'+i/100, 
 
 // goldenLayers has a stretch of numbers for each layer of a column.
 func goldenLayers(i int) uint64 {
-	n, noise := uint64(i), trustMix(i)
+	n, noise := uint64(i), mixBits(i)
 	switch i / 200 % 8 {
 	case 0: // few runs
-		return trustMix(i / 30)
+		return mixBits(i / 30)
 	case 1: // many runs
-		return trustMix(i / 3)
+		return mixBits(i / 3)
 	case 2: // exceptions
 		if noise%20 == 0 {
 			return noise
@@ -43,18 +43,18 @@ func goldenLayers(i int) uint64 {
 
 // goldenRepeats has a stretch of texts for each form of a text column.
 func goldenRepeats(i int) []byte {
-	common := []byte([]string{"", "in stock", "on order", "no longer made"}[trustMix(i)%4])
+	common := []byte([]string{"", "in stock", "on order", "no longer made"}[mixBits(i)%4])
 	switch i / 200 % 4 {
 	case 0:
 		return common
 	case 1:
-		if trustMix(i)>>8%8 > 0 {
+		if mixBits(i)>>8%8 > 0 {
 			return common
 		}
 	case 2:
-		return trustGoldenText(i/10*10 + 1)
+		return goldenText(i/10*10 + 1)
 	}
-	return trustGoldenText(i)
+	return goldenText(i)
 }
 
 type goldenOrder struct {
@@ -67,7 +67,7 @@ type goldenOrder struct {
 }
 
 func goldenOrders(i int) goldenOrder {
-	noise := trustMix(i)
+	noise := mixBits(i)
 	o := goldenOrder{goldenLayers(i), string(goldenRepeats(i % 200)), float64(noise%50000) / 100, float32(noise>>32%900) / 10, "", 0, 0}
 	o.Time, o.Offset = 1.7e18+int64(noise>>60)*1e9, int64(noise>>40%8)<<12
 	if i%800 >= 400 && noise>>20%16 == 0 {
@@ -82,14 +82,14 @@ func goldenOrders(i int) goldenOrder {
 var goldenMetadata = [][2]string{{"", "no name"}, {"empty", ""}, {"source", strings.Repeat("orders.csv\x00", 30)}}
 
 func TestGoldenFilesOfValues(t *testing.T) {
-	golden := func(name string, values hot.ValueKind, keys int) trustGolden {
-		return trustGolden{name, values, hot.LL, hot.Auto, 512, false, goldenValueKey, keys}
+	golden := func(name string, values hot.ValueKind, keys int) goldenFile {
+		return goldenFile{name, values, hot.LL, hot.Auto, 512, false, goldenValueKey, keys}
 	}
 	texts, orders := golden("values-texts", hot.BytesValues, 1600), golden("values-records", hot.RecordValues, 1600)
-	trustCheckGolden(t, 3, golden("values-layers", hot.UintValues, 1600), goldenLayers)
-	trustCheckGolden(t, 3, texts, goldenRepeats)
-	trustCheckGolden(t, 3, orders, goldenOrders)
-	for _, g := range []trustGolden{texts, orders} {
+	checkGoldenFile(t, 3, golden("values-layers", hot.UintValues, 1600), goldenLayers)
+	checkGoldenFile(t, 3, texts, goldenRepeats)
+	checkGoldenFile(t, 3, orders, goldenOrders)
+	for _, g := range []goldenFile{texts, orders} {
 		r := succeeds(file.Open(g.path(3)))
 		if r.Close(); r.Tables[1].Values == nil || r.Tables[1].Dictionaries[0].Len() < 3 {
 			t.Errorf("%s has no value table, or no dictionary", g.name)
@@ -98,15 +98,15 @@ func TestGoldenFilesOfValues(t *testing.T) {
 }
 
 func TestGoldenFileOfMetadata(t *testing.T) {
-	path := trustGolden{name: "metadata"}.path(3)
+	path := goldenFile{name: "metadata"}.path(3)
 	if _, err := os.Stat(path); *writeGolden && errors.Is(err, os.ErrNotExist) {
 		b := builderOf[uint64](t, nil)
 		for _, m := range goldenMetadata {
-			trustOK(t, b.SetMetadata(m[0], m[1]))
+			noError(t, b.SetMetadata(m[0], m[1]))
 		}
-		trustOK(t, b.Save(path))
+		noError(t, b.Save(path))
 	}
-	ix := trustOpen[uint64](t, path, hot.WithVerification(hot.VerifyFull))
+	ix := openIndex[uint64](t, path, hot.WithVerification(hot.VerifyFull))
 	for _, m := range goldenMetadata {
 		wantMetadata(t, ix, m[0], m[1])
 	}

@@ -187,7 +187,7 @@ func builtPair[V any](t failer, s setup, keys [][]byte) *pair[V] {
 func (p *pair[V]) close() {
 	noError(p.t, p.ix.Close())
 	for _, s := range p.snapshots {
-		if trustPanic(func() { s.snap.Get(nil) }) == nil {
+		if closedPanic(func() { s.snap.Get(nil) }) == nil {
 			p.t.Fatalf("a snapshot outlived its index")
 		}
 		noError(p.t, s.snap.Close())

@@ -14,7 +14,7 @@ func textIndex(t *testing.T, opts ...hot.Option) (*hot.Index[[]byte], []byte) {
 	words := model.Words(3000, 1)
 	text := bytes.Repeat(bytes.Join(words[:200], []byte(" ")), 200)[:100<<10]
 	value := func(i int) []byte { return text[i : i+200] }
-	return trustBuild(t, words, value, append(opts, hot.WithCodec(hot.FSST))...), text
+	return buildIndex(t, words, value, append(opts, hot.WithCodec(hot.FSST))...), text
 }
 
 // largeWrites are the calls that code a large value before they take a lock.
@@ -40,7 +40,7 @@ func TestALargeValueThatChangesBetweenRefusalsIsStoredAsItLastWas(t *testing.T) 
 			t.Fatalf("%s: only %d values went in, so they were not coded", name, keys)
 		}
 		key := hashKey(keys)
-		trustWant(t, name, write(ix, key, text), hot.ErrBudget)
+		wantError(t, name, write(ix, key, text), hot.ErrBudget)
 		text[len(text)/2]++
 		for i := 0; errors.Is(write(ix, key, text), hot.ErrBudget) && i < keys; i++ {
 			succeeds(ix.Delete(hashKey(i)))
@@ -48,14 +48,14 @@ func TestALargeValueThatChangesBetweenRefusalsIsStoredAsItLastWas(t *testing.T) 
 		if got, _ := ix.Get(key); !bytes.Equal(got, text) {
 			t.Errorf("%s: got %d other bytes", name, len(got))
 		}
-		trustOK(t, ix.Check())
+		noError(t, ix.Check())
 	}
 }
 
 func TestUpdateStoresTheLastLargeValueFromOneBuffer(t *testing.T) {
 	ix, text := textIndex(t)
 	calls := 0
-	trustOK(t, ix.Update([]byte("key"), func([]byte, bool) ([]byte, bool) {
+	noError(t, ix.Update([]byte("key"), func([]byte, bool) ([]byte, bool) {
 		calls++
 		text[len(text)/2]++
 		return text, true
@@ -68,7 +68,7 @@ func TestUpdateStoresTheLastLargeValueFromOneBuffer(t *testing.T) {
 func TestTrainingCodesTheLargeValuesThatAreThere(t *testing.T) {
 	_, text := textIndex(t)
 	const keys = 20
-	ix := trustNew[[]byte](t)
+	ix := newIndex[[]byte](t)
 	for i := range keys {
 		succeeds(ix.Put(hashKey(i), text[i:]))
 	}
@@ -80,5 +80,5 @@ func TestTrainingCodesTheLargeValuesThatAreThere(t *testing.T) {
 			t.Errorf("value %d has changed", i)
 		}
 	}
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 }

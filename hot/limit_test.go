@@ -21,7 +21,7 @@ func fillToLimit(t *testing.T, ix *hot.Index[[]byte], from, size int) (end int) 
 	values := newNoise(from)
 	for end = from; ; end++ {
 		if _, err := ix.Put(hashKey(end), values.take(size)); err != nil {
-			trustWant(t, "Put", err, hot.ErrBudget)
+			wantError(t, "Put", err, hot.ErrBudget)
 			return end
 		}
 	}
@@ -35,26 +35,26 @@ func TestCompactEndsBesideAnyWriters(t *testing.T) {
 		writers, keys, size int
 		pause               time.Duration
 	}{{600, 20_000, 8, time.Millisecond}, {4, 100, 128 << 10, 0}} {
-		ix := trustNew[[]byte](t, hot.WithCodec(hot.Plain))
+		ix := newIndex[[]byte](t, hot.WithCodec(hot.Plain))
 		overwrite(t, ix, 1, c.keys, c.size, 1)
 		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
-		trustDuring(c.writers, func(w, i int) {
+		whileRepeating(c.writers, func(w, i int) {
 			succeeds(ix.Put(hashKey((w*7919+i*31)%c.keys), noiseBytes()[i%4096:][:c.size]))
 			time.Sleep(c.pause)
 		}, func() {
 			time.Sleep(10 * time.Millisecond)
-			trustFine(t, ix.CompactContext(ctx))
+			errorFree(t, ix.CompactContext(ctx))
 		})
 		if cancel(); ix.Len() != c.keys || ix.Stats().Failures != 0 {
 			t.Errorf("beside %d writers: %+v", c.writers, ix.Stats())
 		}
-		trustOK(t, ix.Check())
+		noError(t, ix.Check())
 	}
 }
 
 func TestARefusedBatchGivesItsMemoryBack(t *testing.T) {
 	const budget, size = 8 << 20, 3000
-	ix, values := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(1)
+	ix, values := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(1)
 	batchOf := func(bytes, size int) *hot.Batch[[]byte] {
 		b := new(hot.Batch[[]byte])
 		for n := range bytes / size {
@@ -63,17 +63,17 @@ func TestARefusedBatchGivesItsMemoryBack(t *testing.T) {
 		return b
 	}
 	err := ix.Apply(batchOf(budget*3/2, size))
-	if trustWant(t, "Apply", err, hot.ErrBudget); ix.Stats().Bytes > budget/16 || !strings.Contains(err.Error(), "split") {
+	if wantError(t, "Apply", err, hot.ErrBudget); ix.Stats().Bytes > budget/16 || !strings.Contains(err.Error(), "split") {
 		t.Errorf("after %q it has %+v", err, ix.Stats())
 	}
-	trustOK(t, ix.Apply(batchOf(budget*3/4, 10*size)))
-	trustWithin(t, ix.Stats(), budget)
-	trustOK(t, ix.Check())
+	noError(t, ix.Apply(batchOf(budget*3/4, 10*size)))
+	withinBudget(t, ix.Stats(), budget)
+	noError(t, ix.Check())
 }
 
 func TestABatchOfDeletesAtTheLimit(t *testing.T) {
 	const budget = 4 << 20
-	ix := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain), hot.WithLeafSize(256))
+	ix := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain), hot.WithLeafSize(256))
 	deletes := func(from, to, step int) error {
 		var b hot.Batch[[]byte]
 		for n := from; n < to; n += step {
@@ -85,7 +85,7 @@ func TestABatchOfDeletesAtTheLimit(t *testing.T) {
 	for round := range 5 {
 		end = fillToLimit(t, ix, end, 60)
 		// Each copies a leaf of about 900 bytes, which makes nearly two thirds of the reserve.
-		if err := deletes(round*280, round*280+280, 1); err != nil || !trustWithin(t, ix.Stats(), budget) {
+		if err := deletes(round*280, round*280+280, 1); err != nil || !withinBudget(t, ix.Stats(), budget) {
 			t.Fatalf("round %d: %v; %+v", round, err, ix.Stats())
 		}
 	}
@@ -93,14 +93,14 @@ func TestABatchOfDeletesAtTheLimit(t *testing.T) {
 	if err := deletes(2000, end, 5); !errors.Is(err, hot.ErrBudget) || !strings.Contains(err.Error(), "split it") || ix.Len() != keys {
 		t.Errorf("a batch that copies most leaves gave %v", err)
 	}
-	trustWithin(t, ix.Stats(), budget)
-	trustOK(t, ix.Check())
+	withinBudget(t, ix.Stats(), budget)
+	noError(t, ix.Check())
 }
 
 func TestAtTheLimitAKeyTakesItsOwnValueAndDeletesWorkBesideCheck(t *testing.T) {
 	const budget = 4 << 20
-	trustThreads(t)
-	ix := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
+	useManyThreads(t)
+	ix := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
 	end := fillToLimit(t, ix, fillToLimit(t, ix, 0, 200), 1)
 	refused := ix.Stats().RefusedWrites
 	s := snapshotOf(t, ix) // so that no leaf can be copied
@@ -110,15 +110,15 @@ func TestAtTheLimitAKeyTakesItsOwnValueAndDeletesWorkBesideCheck(t *testing.T) {
 			t.Fatalf("Put of the same value: %t, %v", replaced, err)
 		}
 	}
-	trustOK(t, s.Close())
-	trustDuring(2, func(int, int) { trustFine(t, ix.Check()) }, func() {
+	noError(t, s.Close())
+	whileRepeating(2, func(int, int) { errorFree(t, ix.Check()) }, func() {
 		for n := range scaled(200) {
-			trustDeleteAll(t, ix, [][]byte{hashKey(n)})
+			deleteAll(t, ix, [][]byte{hashKey(n)})
 			end = fillToLimit(t, ix, end, 200)
 			refused++
 		}
 	})
-	if s := ix.Stats(); s.RefusedWrites != refused || !trustWithin(t, s, budget) {
+	if s := ix.Stats(); s.RefusedWrites != refused || !withinBudget(t, s, budget) {
 		t.Errorf("%d puts were refused: %+v", refused, s)
 	}
 }
@@ -132,9 +132,9 @@ func TestAnOpenedFileTakesOverwritesBesideRollingSnapshots(t *testing.T) {
 	for i := range keys {
 		keys[i] = hashKey(i)
 	}
-	trustOK(t, trustBuilder(t, keys, func(int) []byte { return values.take(size) }, hot.WithCodec(hot.Plain)).Save(path))
-	file := trustRead(t, path)
-	for _, ix := range []*hot.Index[[]byte]{trustOpen[[]byte](t, path, hot.WithBudget(budget)), succeeds(hot.OpenBytes[[]byte](file, hot.WithBudget(budget)))} {
+	noError(t, filledBuilder(t, keys, func(int) []byte { return values.take(size) }, hot.WithCodec(hot.Plain)).Save(path))
+	file := readFile(t, path)
+	for _, ix := range []*hot.Index[[]byte]{openIndex[[]byte](t, path, hot.WithBudget(budget)), succeeds(hot.OpenBytes[[]byte](file, hot.WithBudget(budget)))} {
 		s := snapshotOf(t, ix)
 		for i := range 2 * len(keys) {
 			if _, err := ix.Put(keys[values.r.IntN(len(keys))], values.take(size)); err != nil {
@@ -142,14 +142,14 @@ func TestAnOpenedFileTakesOverwritesBesideRollingSnapshots(t *testing.T) {
 			}
 			if i%100 == 0 {
 				next := snapshotOf(t, ix)
-				trustOK(t, s.Close())
+				noError(t, s.Close())
 				s = next
-				trustWithin(t, ix.Stats(), budget)
+				withinBudget(t, ix.Stats(), budget)
 			}
 		}
-		trustOK(t, errors.Join(ix.Check(), ix.Close()))
+		noError(t, errors.Join(ix.Check(), ix.Close()))
 	}
-	if !bytes.Equal(trustRead(t, path), file) {
+	if !bytes.Equal(readFile(t, path), file) {
 		t.Error("the file, or the data of OpenBytes, has changed")
 	}
 }
@@ -157,17 +157,17 @@ func TestAnOpenedFileTakesOverwritesBesideRollingSnapshots(t *testing.T) {
 func TestFourFifthsOfABudgetStayUsableBesideASnapshot(t *testing.T) {
 	const budget = 4 << 20
 	for _, size := range []int{100, 5000, 200_000} {
-		ix := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
+		ix := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
 		end := fillToLimit(t, ix, 0, 600)
 		for n := 0; n < end; n += 2 { // holes everywhere
-			trustDeleteAll(t, ix, [][]byte{hashKey(n)})
+			deleteAll(t, ix, [][]byte{hashKey(n)})
 		}
 		s := snapshotOf(t, ix)
 		fillToLimit(t, ix, end, size)
-		if stats := ix.Stats(); inUse(stats)+int64(size) < budget*8/10 || !trustWithin(t, stats, budget) || s.Len() != end/2 {
+		if stats := ix.Stats(); inUse(stats)+int64(size) < budget*8/10 || !withinBudget(t, stats, budget) || s.Len() != end/2 {
 			t.Errorf("values of %d bytes were refused at %+v", size, stats)
 		}
-		trustOK(t, errors.Join(s.Close(), ix.Check()))
+		noError(t, errors.Join(s.Close(), ix.Check()))
 	}
 }
 
@@ -176,7 +176,7 @@ func TestSteadyChurnLeavesLittleFreeAndMovesLittle(t *testing.T) {
 		t.Skip("a long test with one writer")
 	}
 	const keys = 20_000
-	ix, values := trustNew[[]byte](t, hot.WithCodec(hot.Plain)), newNoise(1)
+	ix, values := newIndex[[]byte](t, hot.WithCodec(hot.Plain)), newNoise(1)
 	var written int64
 	for n := range 5 * keys {
 		value := values.take(100 + values.r.IntN(4000))
@@ -203,14 +203,14 @@ func TestStatsTellsWhatFailedWithNoCallerToTell(t *testing.T) {
 	}
 	noMemory := func() error { return errors.New("no memory") }
 	t.Run("Compact", func(t *testing.T) {
-		ix := trustNew[[]byte](t, hot.WithBudget(1<<20), hot.WithCodec(hot.Plain))
+		ix := newIndex[[]byte](t, hot.WithBudget(1<<20), hot.WithCodec(hot.Plain))
 		fillToLimit(t, ix, 0, 1000)
-		trustOK(t, ix.Compact())
+		noError(t, ix.Compact())
 		told(t, ix.Stats(), "no room to rebuild")
 	})
 	t.Run("training", func(t *testing.T) {
-		ix := trustNew[struct{}](t, hot.WithCodec(hot.FSST))
-		trustPutAll(t, ix, model.Shuffled(model.Paths(5000, 1), 1), trustNone)
+		ix := newIndex[struct{}](t, hot.WithCodec(hot.FSST))
+		putAll(t, ix, model.Shuffled(model.Paths(5000, 1), 1), noValue)
 		defer failpoint.Set(failpoint.Mmap, func() error {
 			if !bytes.Contains(debug.Stack(), []byte("engine/codec.")) {
 				return nil
@@ -221,10 +221,10 @@ func TestStatsTellsWhatFailedWithNoCallerToTell(t *testing.T) {
 		told(t, ix.Stats(), "training", "no memory")
 	})
 	t.Run("reclaiming", func(t *testing.T) {
-		ix := trustNew[[]byte](t, hot.WithCodec(hot.Plain))
+		ix := newIndex[[]byte](t, hot.WithCodec(hot.Plain))
 		overwrite(t, ix, 1, 1000, 1000, 1)
 		for n := 0; n < 1000; n += 2 {
-			trustDeleteAll(t, ix, [][]byte{hashKey(n)})
+			deleteAll(t, ix, [][]byte{hashKey(n)})
 		}
 		restore := failpoint.Set(failpoint.Mmap, noMemory)
 		ix.Rest()
@@ -233,7 +233,7 @@ func TestStatsTellsWhatFailedWithNoCallerToTell(t *testing.T) {
 		if ix.Rest(); ix.Stats().FreeBytes > 64<<10 || ix.Len() != 500 {
 			t.Errorf("with memory again: %+v", ix.Stats())
 		}
-		trustOK(t, ix.Check())
+		noError(t, ix.Check())
 	})
 }
 
@@ -241,7 +241,7 @@ func TestStatsTellsWhatFailedWithNoCallerToTell(t *testing.T) {
 func TestRandomDeletesFromADenseSetAreRefusedOnlyWhenTheHolesHaveFilledTheBudget(t *testing.T) {
 	const budget, dense = 4 << 20, 200_000
 	id := func(n int) []byte { return binary.BigEndian.AppendUint64([]byte("id"), uint64(n)) }
-	ix := trustNew[uint64](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
+	ix := newIndex[uint64](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
 	n := scaled(dense)
 	for i := range n {
 		succeeds(ix.Put(id(i), uint64(i)*1000))
@@ -251,7 +251,7 @@ func TestRandomDeletesFromADenseSetAreRefusedOnlyWhenTheHolesHaveFilledTheBudget
 	for i, err := 0, error(nil); err == nil; i++ {
 		_, err = ix.Put(append([]byte{'z'}, noiseBytes()[i*100:][:2000]...), 0)
 	}
-	before, order := ix.Stats(), trustRand(1).Perm(n)
+	before, order := ix.Stats(), seededRand(1).Perm(n)
 	for deleted, i := range order[:n/2] {
 		if _, err := ix.Delete(id(i)); err != nil {
 			if s := ix.Stats(); !errors.Is(err, hot.ErrBudget) || inUse(s) < budget*95/100 {
@@ -264,9 +264,9 @@ func TestRandomDeletesFromADenseSetAreRefusedOnlyWhenTheHolesHaveFilledTheBudget
 				t.Errorf("%d deletes added %d bytes", deleted, grown)
 			}
 		}
-		trustWithin(t, ix.Stats(), budget)
+		withinBudget(t, ix.Stats(), budget)
 	}
 	succeeds(ix.DeleteRange(id(0), id(n)))
 	succeeds(ix.Put(id(0), 0))
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 }

@@ -19,19 +19,17 @@ import (
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
-var trustLayouts = []hot.Layout{hot.LL, hot.VIL, hot.LOL}
-
-// trustScale returns the first size, or in a slow run the second.
-func trustScale(plain, race int) int {
+// scaledTo returns the first size, or in a slow run the second.
+func scaledTo(plain, race int) int {
 	if slowRun() {
 		return race
 	}
 	return plain
 }
 
-func trustRand(seed int) *rand.Rand { return rand.New(rand.NewPCG(uint64(seed), 5)) }
+func seededRand(seed int) *rand.Rand { return rand.New(rand.NewPCG(uint64(seed), 5)) }
 
-func trustNoise(r *rand.Rand, n int) []byte {
+func randomBytes(r *rand.Rand, n int) []byte {
 	b := make([]byte, 0, n+8)
 	for len(b) < n {
 		b = binary.LittleEndian.AppendUint64(b, r.Uint64())
@@ -39,15 +37,8 @@ func trustNoise(r *rand.Rand, n int) []byte {
 	return b[:n]
 }
 
-func trustOK(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-// trustFine is trustOK for any goroutine.
-func trustFine(t testing.TB, err error) bool {
+// errorFree is noError for any goroutine.
+func errorFree(t testing.TB, err error) bool {
 	t.Helper()
 	if err != nil {
 		t.Error(err)
@@ -55,39 +46,39 @@ func trustFine(t testing.TB, err error) bool {
 	return err == nil
 }
 
-func trustNew[V any](t testing.TB, opts ...hot.Option) *hot.Index[V] {
+func newIndex[V any](t testing.TB, opts ...hot.Option) *hot.Index[V] {
 	t.Helper()
 	ix, err := hot.New[V](opts...)
-	trustOK(t, err)
-	t.Cleanup(func() { trustOK(t, ix.Close()) })
+	noError(t, err)
+	t.Cleanup(func() { noError(t, ix.Close()) })
 	return ix
 }
 
-func trustOpen[V any](t testing.TB, path string, opts ...hot.Option) *hot.Index[V] {
+func openIndex[V any](t testing.TB, path string, opts ...hot.Option) *hot.Index[V] {
 	t.Helper()
 	ix, err := hot.Open[V](path, opts...)
-	trustOK(t, err)
-	t.Cleanup(func() { trustOK(t, ix.Close()) })
+	noError(t, err)
+	t.Cleanup(func() { noError(t, ix.Close()) })
 	return ix
 }
 
-func trustRows(t testing.TB, keys [][]byte, opts ...hot.Option) *hot.RowIndex {
+func newRowIndex(t testing.TB, keys [][]byte, opts ...hot.Option) *hot.RowIndex {
 	t.Helper()
 	ix, err := hot.NewRowIndex(func(row uint32, _ []byte) []byte { return keys[row] }, opts...)
-	trustOK(t, err)
-	t.Cleanup(func() { trustOK(t, ix.Close()) })
+	noError(t, err)
+	t.Cleanup(func() { noError(t, ix.Close()) })
 	return ix
 }
 
-// trustThreads gives the test more threads than a small machine has cores, so that the
+// useManyThreads gives the test more threads than a small machine has cores, so that the
 // system stops them at any instruction.
-func trustThreads(t *testing.T) {
+func useManyThreads(t *testing.T) {
 	old := runtime.GOMAXPROCS(8)
 	t.Cleanup(func() { runtime.GOMAXPROCS(old) })
 }
 
-// trustTogether runs f in n goroutines, and waits for them.
-func trustTogether(n int, f func(worker int)) {
+// inParallel runs f in n goroutines, and waits for them.
+func inParallel(n int, f func(worker int)) {
 	var wg sync.WaitGroup
 	for i := range n {
 		wg.Go(func() { f(i) })
@@ -95,40 +86,40 @@ func trustTogether(n int, f func(worker int)) {
 	wg.Wait()
 }
 
-type trustVerb int
+type verb int
 
 const (
-	trustGet trustVerb = iota
-	trustPut
-	trustDelete
-	trustInsert // a put that does not say what it found
-	trustHas
-	trustSwap
-	trustPutIfAbsent
-	trustTake
-	trustModify // as trustModified says
-	trustApply
-	trustSnapshot // reads the whole group
+	verbGet verb = iota
+	verbPut
+	verbDelete
+	verbInsert // a put that does not say what it found
+	verbHas
+	verbSwap
+	verbPutIfAbsent
+	verbTake
+	verbModify // as modifiedValue says
+	verbApply
+	verbSnapshot // reads the whole group
 )
 
-// trustGroup is the values of some keys that lie far apart. That of an absent key is 0.
-type trustGroup [3]uint64
+// keyGroup is the values of some keys that lie far apart. That of an absent key is 0.
+type keyGroup [3]uint64
 
-// trustCall is an operation on one key of a group, or on all of them.
-type trustCall struct {
-	verb  trustVerb
+// historyCall is an operation on one key of a group, or on all of them.
+type historyCall struct {
+	verb  verb
 	slot  int
 	value uint64
 }
 
-type trustReply struct {
+type historyReply struct {
 	found bool
 	value uint64
-	group trustGroup
+	group keyGroup
 }
 
-// trustModified returns what an Update makes of a value.
-func trustModified(old, argument uint64) uint64 {
+// modifiedValue returns what an Update makes of a value.
+func modifiedValue(old, argument uint64) uint64 {
 	if old%4 == 1 {
 		return 0
 	}
@@ -136,188 +127,188 @@ func trustModified(old, argument uint64) uint64 {
 }
 
 // batch returns what an Apply leaves: it deletes the key of its slot, and puts the others.
-func (c trustCall) batch() trustGroup {
-	g := trustGroup{c.value, c.value, c.value}
+func (c historyCall) batch() keyGroup {
+	g := keyGroup{c.value, c.value, c.value}
 	g[c.slot] = 0
 	return g
 }
 
-// trustMeaning is the sequential meaning of the calls on one group.
-var trustMeaning = porcupine.Model{
-	Init: func() any { return trustGroup{} },
+// sequentialModel is the sequential meaning of the calls on one group.
+var sequentialModel = porcupine.Model{
+	Init: func() any { return keyGroup{} },
 	Step: func(state, input, output any) (bool, any) {
-		g, c := state.(trustGroup), input.(trustCall)
+		g, c := state.(keyGroup), input.(historyCall)
 		held := g[c.slot]
-		want := trustReply{found: held != 0, value: held}
+		want := historyReply{found: held != 0, value: held}
 		switch c.verb {
-		case trustHas:
+		case verbHas:
 			want.value = 0
-		case trustPut, trustDelete:
+		case verbPut, verbDelete:
 			want.value, g[c.slot] = 0, c.value
-		case trustInsert:
-			want, g[c.slot] = trustReply{}, c.value
-		case trustSwap, trustTake:
+		case verbInsert:
+			want, g[c.slot] = historyReply{}, c.value
+		case verbSwap, verbTake:
 			g[c.slot] = c.value
-		case trustPutIfAbsent:
+		case verbPutIfAbsent:
 			g[c.slot] = cmp.Or(held, c.value)
 			want.value = g[c.slot]
-		case trustModify:
-			g[c.slot] = trustModified(held, c.value)
-		case trustApply:
-			want, g = trustReply{}, c.batch()
-		case trustSnapshot:
-			want = trustReply{group: g}
+		case verbModify:
+			g[c.slot] = modifiedValue(held, c.value)
+		case verbApply:
+			want, g = historyReply{}, c.batch()
+		case verbSnapshot:
+			want = historyReply{group: g}
 		}
-		return output.(trustReply) == want, g
+		return output.(historyReply) == want, g
 	},
 }
 
-// trustWork is what a history is made of.
-type trustWork struct {
+// historyWork is what a history is made of.
+type historyWork struct {
 	groups, slots int
-	verbs         []trustVerb
-	apply         func(group int, c trustCall) (trustReply, error)
+	verbs         []verb
+	apply         func(group int, c historyCall) (historyReply, error)
 	// chore is called after each hundredth of the work. If it returns the groups, they must
 	// be as they were at some instant of the call.
-	chore func(percent int) []trustGroup
+	chore func(percent int) []keyGroup
 }
 
-// trustHistory has several goroutines work on a few neighbouring groups at a time, and
+// checkHistory has several goroutines work on a few neighbouring groups at a time, and
 // checks what they saw.
-func trustHistory(t *testing.T, w trustWork) {
+func checkHistory(t *testing.T, w historyWork) {
 	const workers, laps = 5, 3
-	calls, window := trustScale(5000, 1500), 24/w.slots
+	calls, window := scaledTo(5000, 1500), 24/w.slots
 	var clock atomic.Int64
 	var logs [workers + 1][][]porcupine.Operation
 	for i := range logs {
 		logs[i] = make([][]porcupine.Operation, w.groups)
 	}
-	log := func(worker, group int, c trustCall, reply trustReply, start, end int64) {
+	log := func(worker, group int, c historyCall, reply historyReply, start, end int64) {
 		logs[worker][group] = append(logs[worker][group], porcupine.Operation{ClientId: worker, Input: c, Call: start, Output: reply, Return: end})
 	}
-	record := func(worker, group int, c trustCall) {
+	record := func(worker, group int, c historyCall) {
 		start := clock.Add(1)
 		reply, err := w.apply(group, c)
 		log(worker, group, c, reply, start, clock.Add(1))
-		trustFine(t, err)
+		errorFree(t, err)
 	}
 	var chores atomic.Int64
-	trustTogether(workers, func(worker int) {
-		r := trustRand(worker)
+	inParallel(workers, func(worker int) {
+		r := seededRand(worker)
 		for i := range calls {
 			now := int(clock.Load() / 2)
-			c := trustCall{w.verbs[r.IntN(len(w.verbs))], r.IntN(w.slots), uint64(1 + i*workers + worker)}
+			c := historyCall{w.verbs[r.IntN(len(w.verbs))], r.IntN(w.slots), uint64(1 + i*workers + worker)}
 			group := (now*w.groups*laps/(workers*calls) + r.IntN(window)) % w.groups
 			switch c.verb {
-			case trustDelete, trustTake:
+			case verbDelete, verbTake:
 				c.value = 0
-			case trustInsert:
+			case verbInsert:
 				c.value = uint64(group + 1)
 			}
 			record(worker, group, c)
 			if done := chores.Load(); int64(now*100/(workers*calls)) > done && chores.CompareAndSwap(done, done+1) {
 				start, groups, end := clock.Add(1), w.chore(int(done)), clock.Add(1)
 				for group, g := range groups {
-					log(worker, group, trustCall{verb: trustSnapshot}, trustReply{group: g}, start, end)
+					log(worker, group, historyCall{verb: verbSnapshot}, historyReply{group: g}, start, end)
 				}
 			}
 		}
 	})
 	for group := range w.groups {
 		for slot := range w.slots {
-			record(workers, group, trustCall{verb: trustGet, slot: slot})
+			record(workers, group, historyCall{verb: verbGet, slot: slot})
 		}
 		var history []porcupine.Operation
 		for _, log := range logs {
 			history = append(history, log[group]...)
 		}
-		if !porcupine.CheckOperations(trustMeaning, history) {
+		if !porcupine.CheckOperations(sequentialModel, history) {
 			t.Fatalf("the %d operations on group %d are not linearizable", len(history), group)
 		}
 	}
 }
 
-// trustValue makes a value from a number. Byte values compress, and a few fill a tiny leaf.
-func trustValue[V any](n uint64) (v V) {
+// historyValue makes a value from a number. Byte values compress, and a few fill a tiny leaf.
+func historyValue[V any](n uint64) (v V) {
 	switch p := any(&v).(type) {
 	case *uint64:
 		*p = n
 	case *modelRecord:
 		*p = recordOf(n)
 	case *string:
-		*p = string(trustValue[[]byte](n))
+		*p = string(historyValue[[]byte](n))
 	case *[]byte:
 		*p = append(binary.AppendUvarint(nil, n), bytes.Repeat([]byte("value "), []int{0, 0, 1, 1, 2, 0, 30}[n%7])...)
 	}
 	return v
 }
 
-// trustNumber undoes trustValue.
-func trustNumber[V any](v V) (n uint64) {
+// historyNumber undoes historyValue.
+func historyNumber[V any](v V) (n uint64) {
 	switch v := any(v).(type) {
 	case uint64:
 		n = v
 	case modelRecord:
 		n = v.Number
 	case string:
-		n = trustNumber([]byte(v))
+		n = historyNumber([]byte(v))
 	case []byte:
 		n, _ = binary.Uvarint(v)
 	}
 	return n
 }
 
-// trustCaller makes the calls of a history on an index.
-type trustCaller[V any] struct {
+// historyCaller makes the calls of a history on an index.
+type historyCaller[V any] struct {
 	t    *testing.T
 	ix   *hot.Index[V]
 	keys [][]byte
 }
 
-func (c trustCaller[V]) groups() int { return len(c.keys) / len(trustGroup{}) }
+func (c historyCaller[V]) groups() int { return len(c.keys) / len(keyGroup{}) }
 
-func (c trustCaller[V]) key(group, slot int) []byte { return c.keys[slot*c.groups()+group] }
+func (c historyCaller[V]) key(group, slot int) []byte { return c.keys[slot*c.groups()+group] }
 
-func (c trustCaller[V]) reply(v V, found bool) trustReply {
-	n := trustNumber(v)
-	if found && !model.Equal(v, trustValue[V](n)) {
+func (c historyCaller[V]) reply(v V, found bool) historyReply {
+	n := historyNumber(v)
+	if found && !model.Equal(v, historyValue[V](n)) {
 		c.t.Errorf("found the value %v, which no one put", v)
 	}
-	return trustReply{found: found, value: n}
+	return historyReply{found: found, value: n}
 }
 
-func (c trustCaller[V]) read(from reads[V], group int) (g trustGroup) {
+func (c historyCaller[V]) read(from reads[V], group int) (g keyGroup) {
 	for slot := range g {
 		g[slot] = c.reply(from.Get(c.key(group, slot))).value
 	}
 	return g
 }
 
-func (c trustCaller[V]) apply(group int, call trustCall) (r trustReply, err error) {
-	key, v := c.key(group, call.slot), trustValue[V](call.value)
-	withError := func(v V, found bool, err error) (trustReply, error) { return c.reply(v, found), err }
+func (c historyCaller[V]) apply(group int, call historyCall) (r historyReply, err error) {
+	key, v := c.key(group, call.slot), historyValue[V](call.value)
+	withError := func(v V, found bool, err error) (historyReply, error) { return c.reply(v, found), err }
 	switch call.verb {
-	case trustGet:
+	case verbGet:
 		r = c.reply(c.ix.Get(key))
-	case trustHas:
+	case verbHas:
 		r.found = c.ix.Has(key)
-	case trustPut:
+	case verbPut:
 		r.found, err = c.ix.Put(key, v)
-	case trustDelete:
+	case verbDelete:
 		r.found, err = c.ix.Delete(key)
-	case trustSwap:
+	case verbSwap:
 		return withError(c.ix.Swap(key, v))
-	case trustPutIfAbsent:
+	case verbPutIfAbsent:
 		return withError(c.ix.PutIfAbsent(key, v))
-	case trustTake:
+	case verbTake:
 		return withError(c.ix.Take(key))
-	case trustModify:
+	case verbModify:
 		err = c.ix.Update(key, func(old V, found bool) (V, bool) {
 			r = c.reply(old, found)
-			n := trustModified(r.value, call.value)
-			return trustValue[V](n), n != 0
+			n := modifiedValue(r.value, call.value)
+			return historyValue[V](n), n != 0
 		})
-	case trustApply:
+	case verbApply:
 		var b hot.Batch[V]
 		for slot, n := range call.batch() {
 			if n == 0 {
@@ -327,7 +318,7 @@ func (c trustCaller[V]) apply(group int, call trustCall) (r trustReply, err erro
 			}
 		}
 		err = c.ix.Apply(&b)
-	case trustSnapshot:
+	case verbSnapshot:
 		var s *hot.Snapshot[V]
 		if s, err = c.ix.Snapshot(); err == nil {
 			r.group = c.read(s, group)
@@ -338,69 +329,69 @@ func (c trustCaller[V]) apply(group int, call trustCall) (r trustReply, err erro
 }
 
 // readAll reads every group, and closes what it read them from.
-func (c trustCaller[V]) readAll(from interface {
+func (c historyCaller[V]) readAll(from interface {
 	reads[V]
 	io.Closer
 }, err error,
-) (groups []trustGroup) {
-	if trustFine(c.t, err) {
+) (groups []keyGroup) {
+	if errorFree(c.t, err) {
 		for group := range c.groups() {
 			groups = append(groups, c.read(from, group))
 		}
-		trustFine(c.t, from.Close())
+		errorFree(c.t, from.Close())
 	}
 	return groups
 }
 
-// trustIndexHistory reports whether the index had trained by itself before it was compacted.
+// checkIndexHistory reports whether the index had trained by itself before it was compacted.
 // Without versions it has few snapshots and no batch, so that most writes are made in place.
-func trustIndexHistory[V any](t *testing.T, versions bool, opts ...hot.Option) (trained bool) {
-	ix := trustNew[V](t, opts...)
-	c, path := trustCaller[V]{t, ix, model.Paths(510, 1)}, filepath.Join(t.TempDir(), "index")
-	verbs := []trustVerb{trustGet, trustGet, trustGet, trustHas, trustPut, trustPut, trustSwap, trustPutIfAbsent, trustModify, trustDelete, trustTake}
+func checkIndexHistory[V any](t *testing.T, versions bool, opts ...hot.Option) (trained bool) {
+	ix := newIndex[V](t, opts...)
+	c, path := historyCaller[V]{t, ix, model.Paths(510, 1)}, filepath.Join(t.TempDir(), "index")
+	verbs := []verb{verbGet, verbGet, verbGet, verbHas, verbPut, verbPut, verbSwap, verbPutIfAbsent, verbModify, verbDelete, verbTake}
 	if versions {
-		verbs = append(verbs, trustApply, trustSnapshot)
+		verbs = append(verbs, verbApply, verbSnapshot)
 	}
 	var selfTrained, compacting atomic.Bool
-	trustHistory(t, trustWork{c.groups(), len(trustGroup{}), verbs, c.apply, func(percent int) []trustGroup {
+	checkHistory(t, historyWork{c.groups(), len(keyGroup{}), verbs, c.apply, func(percent int) []keyGroup {
 		if ix.Stats().TableBytes > 0 && !compacting.Load() {
 			selfTrained.Store(true)
 		}
 		switch percent {
 		case 40: // leaves enough free space to start reclaiming
-			r := trustRand(percent)
+			r := seededRand(percent)
 			for i := range 100 {
-				_, err := ix.Put(append([]byte{0xff, byte(i)}, trustNoise(r, 1500)...), trustValue[V](1))
-				trustFine(t, err)
+				_, err := ix.Put(append([]byte{0xff, byte(i)}, randomBytes(r, 1500)...), historyValue[V](1))
+				errorFree(t, err)
 			}
 			_, err := ix.DeleteRange([]byte{0xff}, nil)
-			trustFine(t, err)
+			errorFree(t, err)
 		case 15, 55, 90:
-			if path := fmt.Sprint(path, percent); trustFine(t, ix.Save(path)) {
+			if path := fmt.Sprint(path, percent); errorFree(t, ix.Save(path)) {
 				return c.readAll(hot.Open[V](path, hot.WithVerification(hot.VerifyFull)))
 			}
 		case 5, 25, 41, 71:
 			return c.readAll(ix.Snapshot())
 		case 70:
 			compacting.Store(true)
-			trustFine(t, ix.Compact())
+			errorFree(t, ix.Compact())
 		case 20, 45:
 			ix.Rest() // trains and reclaims now, beside the writers
 		case 30, 65:
-			trustFine(t, ix.Check())
+			errorFree(t, ix.Check())
 		}
 		return nil
 	}})
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 	return selfTrained.Load()
 }
 
 func TestIndexHistoriesAreLinearizable(t *testing.T) {
-	trustThreads(t)
+	useManyThreads(t)
 	const configurations = 12
 	ran, trained := 0, 0
 	for i := range configurations {
-		layout, table, filter := trustLayouts[i%3], i/3%2*4096, i/6 == 1
+		layout, table, filter := allLayouts[i%3], i/3%2*4096, i/6 == 1
 		codec := []hot.Codec{hot.FSST, hot.Auto, hot.HOPE, hot.FSST, hot.Plain}[i%5]
 		leafSize, fanout := []int{8, 8, 24, 64}[i%4], 3+i/2%3
 		opts := []hot.Option{
@@ -412,8 +403,8 @@ func TestIndexHistoriesAreLinearizable(t *testing.T) {
 		}
 		t.Run(fmt.Sprintf("%v,%v,leaf=%d,table=%d,filter=%v,restless=%t", layout, codec, leafSize, table, filter, i%2 == 1), func(t *testing.T) {
 			history := []func(*testing.T, bool, ...hot.Option) bool{
-				trustIndexHistory[uint64], trustIndexHistory[[]byte], trustIndexHistory[modelRecord],
-				trustIndexHistory[[]byte], trustIndexHistory[uint64], trustIndexHistory[string], trustIndexHistory[modelRecord],
+				checkIndexHistory[uint64], checkIndexHistory[[]byte], checkIndexHistory[modelRecord],
+				checkIndexHistory[[]byte], checkIndexHistory[uint64], checkIndexHistory[string], checkIndexHistory[modelRecord],
 			}[i%7]
 			if ran++; history(t, i%4 != i/4, opts...) {
 				trained++
@@ -426,46 +417,46 @@ func TestIndexHistoriesAreLinearizable(t *testing.T) {
 }
 
 func TestRowIndexHistoriesAreLinearizable(t *testing.T) {
-	trustThreads(t)
+	useManyThreads(t)
 	const watched = 500
-	keys := model.Shuffled(model.Words(watched+trustScale(8000, 4000), 2), 2)
+	keys := model.Shuffled(model.Words(watched+scaledTo(8000, 4000), 2), 2)
 	model.Sorted(keys[:watched])
 	for i := range 6 {
-		layout, table := trustLayouts[i%3], i/3*4096
+		layout, table := allLayouts[i%3], i/3*4096
 		t.Run(fmt.Sprintf("%v,table=%d", layout, table), func(t *testing.T) {
-			ix := trustRows(t, keys, hot.WithLayout(layout), hot.WithFanout(3+i%2), hot.WithRootTable(table))
+			ix := newRowIndex(t, keys, hot.WithLayout(layout), hot.WithFanout(3+i%2), hot.WithRootTable(table))
 			var ballast []uint32
 			for row := watched; row < len(keys); row++ {
 				ballast = append(ballast, uint32(row))
 			}
-			trustOK(t, ix.Load(ballast))
-			verbs := []trustVerb{trustGet, trustInsert, trustInsert, trustDelete, trustGet}
-			trustHistory(t, trustWork{watched, 1, verbs, func(key int, c trustCall) (r trustReply, err error) {
+			noError(t, ix.Load(ballast))
+			verbs := []verb{verbGet, verbInsert, verbInsert, verbDelete, verbGet}
+			checkHistory(t, historyWork{watched, 1, verbs, func(key int, c historyCall) (r historyReply, err error) {
 				switch c.verb {
-				case trustGet:
+				case verbGet:
 					if row, found := ix.Get(keys[key]); found {
-						r = trustReply{found: true, value: uint64(row) + 1}
+						r = historyReply{found: true, value: uint64(row) + 1}
 					}
-				case trustInsert:
+				case verbInsert:
 					err = ix.Insert(uint32(key))
 				default:
 					r.found, err = ix.Delete(uint32(key))
 				}
 				return r, err
-			}, func(percent int) []trustGroup {
+			}, func(percent int) []keyGroup {
 				// The other rows go in the first half, which starts reclaiming.
 				for i := percent; i < len(ballast) && percent < 50; i += 50 {
 					found, err := ix.Delete(ballast[i])
-					if trustFine(t, err) && !found {
+					if errorFree(t, err) && !found {
 						t.Errorf("row %d was lost", ballast[i])
 					}
 				}
 				if percent%25 == 0 {
-					trustFine(t, ix.Check())
+					errorFree(t, ix.Check())
 				}
 				return nil
 			}})
-			trustOK(t, ix.Check())
+			noError(t, ix.Check())
 		})
 	}
 }

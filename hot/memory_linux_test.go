@@ -17,14 +17,14 @@ func TestUnreachableIndexIsUnmapped(t *testing.T) {
 		t.Skip("race builds map no files")
 	}
 	keys, path := model.Words(2000, 11), filepath.Join(t.TempDir(), "unreachable.hot")
-	trustOK(t, trustBuilder(t, keys, trustRank, hot.WithCodec(hot.Plain)).Save(path))
+	noError(t, filledBuilder(t, keys, rankValue, hot.WithCodec(hot.Plain)).Save(path))
 	unmapped := func() bool {
 		maps, err := os.ReadFile("/proc/self/maps")
-		trustOK(t, err)
+		noError(t, err)
 		return !bytes.Contains(maps, []byte(filepath.Base(path)))
 	}
 	ix, err := hot.Open[uint64](path)
-	trustOK(t, err)
+	noError(t, err)
 	n := 0
 	for range ix.All() { // from here on, only the scan holds the index
 		if n++; n%500 == 1 {
@@ -33,7 +33,7 @@ func TestUnreachableIndexIsUnmapped(t *testing.T) {
 			}
 		}
 	}
-	if n != len(keys) || !trustCollected(unmapped) {
+	if n != len(keys) || !collectUntil(unmapped) {
 		t.Errorf("the scan gave %d of %d keys; unmapped: %v", n, len(keys), unmapped())
 	}
 }

@@ -15,28 +15,28 @@ import (
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
-func trustBuilder[V hot.Value](t testing.TB, keys [][]byte, value func(i int) V, opts ...hot.Option) *hot.Builder[V] {
+func filledBuilder[V hot.Value](t testing.TB, keys [][]byte, value func(i int) V, opts ...hot.Option) *hot.Builder[V] {
 	t.Helper()
 	b, err := hot.NewBuilder[V](opts...)
-	trustOK(t, err)
+	noError(t, err)
 	for i, k := range keys {
-		trustOK(t, b.Add(k, value(i)))
+		noError(t, b.Add(k, value(i)))
 	}
 	return b
 }
 
-func trustBuild[V hot.Value](t testing.TB, keys [][]byte, value func(i int) V, opts ...hot.Option) *hot.Index[V] {
+func buildIndex[V hot.Value](t testing.TB, keys [][]byte, value func(i int) V, opts ...hot.Option) *hot.Index[V] {
 	t.Helper()
-	ix, err := trustBuilder(t, keys, value, opts...).Finish()
-	trustOK(t, err)
-	t.Cleanup(func() { trustOK(t, ix.Close()) })
+	ix, err := filledBuilder(t, keys, value, opts...).Finish()
+	noError(t, err)
+	t.Cleanup(func() { noError(t, ix.Close()) })
 	return ix
 }
 
-func trustNone(int) struct{} { return struct{}{} }
-func trustRank(i int) uint64 { return uint64(i) }
+func noValue(int) struct{}   { return struct{}{} }
+func rankValue(i int) uint64 { return uint64(i) }
 
-func trustPutAll[V hot.Value](t testing.TB, ix *hot.Index[V], keys [][]byte, value func(i int) V) {
+func putAll[V hot.Value](t testing.TB, ix *hot.Index[V], keys [][]byte, value func(i int) V) {
 	for i, k := range keys {
 		if _, err := ix.Put(k, value(i)); err != nil {
 			t.Fatalf("Put of key %d: %v", i, err)
@@ -44,7 +44,7 @@ func trustPutAll[V hot.Value](t testing.TB, ix *hot.Index[V], keys [][]byte, val
 	}
 }
 
-func trustDeleteAll[V hot.Value](t testing.TB, ix *hot.Index[V], keys [][]byte) {
+func deleteAll[V hot.Value](t testing.TB, ix *hot.Index[V], keys [][]byte) {
 	for i, k := range keys {
 		if found, err := ix.Delete(k); err != nil || !found {
 			t.Fatalf("Delete of key %d: %v, %v", i, found, err)
@@ -52,12 +52,12 @@ func trustDeleteAll[V hot.Value](t testing.TB, ix *hot.Index[V], keys [][]byte) 
 	}
 }
 
-// trustPaths is shuffled, and shared: no test may change it.
-var trustPaths = sync.OnceValue(func() [][]byte {
-	return model.Shuffled(model.Paths(trustScale(240_000, 60_000), 7), 7)
+// shuffledPaths is shuffled, and shared: no test may change it.
+var shuffledPaths = sync.OnceValue(func() [][]byte {
+	return model.Shuffled(model.Paths(scaledTo(240_000, 60_000), 7), 7)
 })
 
-func trustAtMost(t *testing.T, got hot.Stats, factor float64, of hot.Stats) {
+func wantSizeAtMost(t *testing.T, got hot.Stats, factor float64, of hot.Stats) {
 	t.Helper()
 	ratio := float64(got.Bytes) / float64(of.Bytes)
 	t.Logf("%d bytes, %.3f times %d", got.Bytes, ratio, of.Bytes)
@@ -66,12 +66,12 @@ func trustAtMost(t *testing.T, got hot.Stats, factor float64, of hot.Stats) {
 	}
 }
 
-// trustBuiltAndOpened runs f on an index of the keys that was built, and on one that was opened.
-func trustBuiltAndOpened[V hot.Value](t *testing.T, keys [][]byte, value func(int) V, f func(*testing.T, *hot.Index[V])) {
-	built, path := trustBuild(t, keys, value), filepath.Join(t.TempDir(), "index")
-	trustOK(t, built.Save(path))
+// builtAndOpened runs f on an index of the keys that was built, and on one that was opened.
+func builtAndOpened[V hot.Value](t *testing.T, keys [][]byte, value func(int) V, f func(*testing.T, *hot.Index[V])) {
+	built, path := buildIndex(t, keys, value), filepath.Join(t.TempDir(), "index")
+	noError(t, built.Save(path))
 	t.Run("built", func(t *testing.T) { f(t, built) })
-	t.Run("opened", func(t *testing.T) { f(t, trustOpen[V](t, path)) })
+	t.Run("opened", func(t *testing.T) { f(t, openIndex[V](t, path)) })
 }
 
 func TestTenRoundsOfReplacingHalfStayNearAFreshBuild(t *testing.T) {
@@ -80,19 +80,19 @@ func TestTenRoundsOfReplacingHalfStayNearAFreshBuild(t *testing.T) {
 	}
 	const n = 100_000
 	value := func(int) []byte { return nil }
-	trustBuiltAndOpened(t, trustPaths()[:n], value, func(t *testing.T, ix *hot.Index[[]byte]) {
-		in, out := trustPaths()[:n], trustPaths()[n:2*n]
+	builtAndOpened(t, shuffledPaths()[:n], value, func(t *testing.T, ix *hot.Index[[]byte]) {
+		in, out := shuffledPaths()[:n], shuffledPaths()[n:2*n]
 		for round := range 10 {
 			in, out = model.Shuffled(in, uint64(round)), model.Shuffled(out, uint64(round))
 			for i := range n / 2 {
-				trustDeleteAll(t, ix, in[i:i+1])
-				trustPutAll(t, ix, out[i:i+1], value)
+				deleteAll(t, ix, in[i:i+1])
+				putAll(t, ix, out[i:i+1], value)
 				in[i], out[i] = out[i], in[i]
 			}
 		}
 		ix.Rest()
-		trustAtMost(t, ix.Stats(), 1.3, trustBuild(t, in, value).Stats())
-		trustOK(t, ix.Check())
+		wantSizeAtMost(t, ix.Stats(), 1.3, buildIndex(t, in, value).Stats())
+		noError(t, ix.Check())
 	})
 }
 
@@ -100,40 +100,40 @@ func TestDeletingNineTenthsLeavesAThird(t *testing.T) {
 	if slowRun() {
 		t.Skip("a long test with one writer")
 	}
-	keys := trustPaths()
+	keys := shuffledPaths()
 	value := func(int) uint64 { return 0 }
-	trustBuiltAndOpened(t, keys, value, func(t *testing.T, ix *hot.Index[uint64]) {
+	builtAndOpened(t, keys, value, func(t *testing.T, ix *hot.Index[uint64]) {
 		before := ix.Stats()
-		trustDeleteAll(t, ix, keys[len(keys)/10:])
+		deleteAll(t, ix, keys[len(keys)/10:])
 		if ix.Rest(); ix.Stats().MovedBytes == 0 {
 			t.Error("nothing was reclaimed")
 		}
-		trustAtMost(t, ix.Stats(), 1.0/3, before)
-		trustOK(t, ix.Check())
+		wantSizeAtMost(t, ix.Stats(), 1.0/3, before)
+		noError(t, ix.Check())
 	})
 }
 
 func TestRowIndexGivesMemoryBack(t *testing.T) {
-	keys := trustPaths()[:60_000]
-	ix, rows := trustRows(t, keys), make([]uint32, len(keys))
+	keys := shuffledPaths()[:60_000]
+	ix, rows := newRowIndex(t, keys), make([]uint32, len(keys))
 	for i := range rows {
 		rows[i] = uint32(i)
 	}
-	trustOK(t, ix.Load(rows))
+	noError(t, ix.Load(rows))
 	before := ix.Stats()
 	for _, row := range rows[len(rows)/10:] {
 		_, err := ix.Delete(row)
-		trustOK(t, err)
+		noError(t, err)
 	}
 	eventually(func() bool { return ix.Stats().Bytes <= before.Bytes/3 })
-	trustAtMost(t, ix.Stats(), 1.0/3, before)
-	trustOK(t, ix.Check())
+	wantSizeAtMost(t, ix.Stats(), 1.0/3, before)
+	noError(t, ix.Check())
 }
 
 func TestStalledScansHoldNoMemoryBack(t *testing.T) {
-	keys := trustPaths()[:4000]
-	value := func(i int) []byte { return trustNoise(trustRand(i), 500) }
-	ix := trustBuild(t, keys, value, hot.WithCodec(hot.Plain))
+	keys := shuffledPaths()[:4000]
+	value := func(i int) []byte { return randomBytes(seededRand(i), 500) }
+	ix := buildIndex(t, keys, value, hot.WithCodec(hot.Plain))
 	before := ix.Stats()
 	next, stop := iter.Pull2(ix.All())
 	defer stop()
@@ -141,10 +141,10 @@ func TestStalledScansHoldNoMemoryBack(t *testing.T) {
 	last, _, _ := next()
 	last = bytes.Clone(last)
 	cursor.Last()
-	trustDeleteAll(t, ix, keys[len(keys)/10:])
+	deleteAll(t, ix, keys[len(keys)/10:])
 	ix.Rest()
-	trustAtMost(t, ix.Stats(), 1.0/3, before)
-	trustOK(t, ix.Compact()) // this waits for every reader
+	wantSizeAtMost(t, ix.Stats(), 1.0/3, before)
+	noError(t, ix.Compact()) // this waits for every reader
 	n := 1
 	for k, _, ok := next(); ok; k, _, ok = next() {
 		if bytes.Compare(last, k) >= 0 {
@@ -158,35 +158,35 @@ func TestStalledScansHoldNoMemoryBack(t *testing.T) {
 }
 
 func TestDriftingKeysRetrain(t *testing.T) {
-	n := trustScale(60_000, 20_000)
+	n := scaledTo(60_000, 20_000)
 	old, drifted := model.Words(n, 8), make([][]byte, n)
 	for i, k := range model.Shuffled(model.Words(n, 9), 9) {
 		// The same kind of words in another alphabet: the old table has none of its syllables.
 		drifted[i] = bytes.Map(func(r rune) rune { return r + 'а' - 'a' }, k)
 	}
 	opts := []hot.Option{hot.WithCodec(hot.FSST), hot.WithLeafSize(256)}
-	ix := trustBuild(t, old, trustNone, opts...)
+	ix := buildIndex(t, old, noValue, opts...)
 	for i, k := range model.Shuffled(old, 8) {
-		trustDeleteAll(t, ix, [][]byte{k})
-		trustPutAll(t, ix, drifted[i:i+1], trustNone)
+		deleteAll(t, ix, [][]byte{k})
+		putAll(t, ix, drifted[i:i+1], noValue)
 	}
 	ix.Rest()
-	got, fresh := ix.Stats(), trustBuild(t, drifted, trustNone, opts...).Stats()
+	got, fresh := ix.Stats(), buildIndex(t, drifted, noValue, opts...).Stats()
 	if got.Trainings == 0 || got.LeafBytes > fresh.LeafBytes*3/2 {
 		t.Errorf("the leaves take %d bytes, and those of a fresh build %d", got.LeafBytes, fresh.LeafBytes)
 	}
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 }
 
 // Keys with values of every size come and go beside the sweep that rewrites leaves,
 // which must leave none behind with a table that it then drops.
 func TestRetrainingLeavesNoLeafBehind(t *testing.T) {
-	ix := trustNew[[]byte](t, hot.WithCodec(hot.FSST), hot.WithLeafSize(16), hot.WithFanout(4))
+	ix := newIndex[[]byte](t, hot.WithCodec(hot.FSST), hot.WithLeafSize(16), hot.WithFanout(4))
 	var m model.Map[[]byte]
 	var resting sync.WaitGroup
 	tables := map[int64]bool{}
-	r, words := trustRand(10), model.Words(600, 10)
-	for i := range trustScale(20_000, 5_000) {
+	r, words := seededRand(10), model.Words(600, 10)
+	for i := range scaledTo(20_000, 5_000) {
 		if i%1000 == 500 {
 			resting.Wait()
 			tables[ix.Stats().TableBytes] = true
@@ -197,23 +197,23 @@ func TestRetrainingLeavesNoLeafBehind(t *testing.T) {
 		k := bytes.Map(func(c rune) rune { return c + shift }, words[r.IntN(len(words))])
 		if m.Len() > 400 {
 			k = m.At(r.IntN(m.Len())).Key
-			trustDeleteAll(t, ix, [][]byte{k})
+			deleteAll(t, ix, [][]byte{k})
 			m.Delete(k)
 			continue
 		}
 		v := bytes.Repeat(k, r.IntN(2)*r.IntN(40))
-		trustPutAll(t, ix, [][]byte{k}, func(int) []byte { return v })
+		putAll(t, ix, [][]byte{k}, func(int) []byte { return v })
 		m.Put(k, v)
 	}
 	if resting.Wait(); len(tables) < 3 {
 		t.Errorf("the tables took %v bytes: want several retrainings", tables)
 	}
-	trustOK(t, ix.Check())
-	trustOK(t, model.Diff(ix.All(), m.All()))
+	noError(t, ix.Check())
+	noError(t, model.Diff(ix.All(), m.All()))
 }
 
-// trustCollected collects garbage until gone holds. Cleanups run in a goroutine of their own.
-func trustCollected(gone func() bool) bool {
+// collectUntil collects garbage until gone holds. Cleanups run in a goroutine of their own.
+func collectUntil(gone func() bool) bool {
 	for range 100 {
 		if runtime.GC(); gone() {
 			return true
@@ -231,10 +231,10 @@ func TestUnreachableRowIndexLetsGoOfItsTable(t *testing.T) {
 	owner := &table{prefix: "row"}
 	var err error
 	owner.index, err = hot.NewRowIndex(func(row uint32, buf []byte) []byte { return fmt.Append(buf, owner.prefix, row) })
-	trustOK(t, err)
-	trustOK(t, owner.index.Insert(1))
+	noError(t, err)
+	noError(t, owner.index.Insert(1))
 	ref := weak.Make(owner)
-	if !trustCollected(func() bool { return ref.Value() == nil }) {
+	if !collectUntil(func() bool { return ref.Value() == nil }) {
 		t.Error("a table that holds its own index is never collected")
 	}
 }

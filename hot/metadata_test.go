@@ -33,22 +33,22 @@ func wantMetadata(t *testing.T, of interface{ Metadata(string) (string, bool) },
 func TestMetadataGoesWithTheIndex(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "index")
 	b := builderOf[uint64](t, nil)
-	trustOK(t, errors.Join(b.Add([]byte("key"), 1), b.SetMetadata("a", "built"), b.SetMetadata("empty", ""), b.Save(path)))
+	noError(t, errors.Join(b.Add([]byte("key"), 1), b.SetMetadata("a", "built"), b.SetMetadata("empty", ""), b.Save(path)))
 	info, err := hot.Inspect(path)
-	trustOK(t, err)
+	noError(t, err)
 	wantMetadata(t, info, "a", "built")
 	for _, budget := range []int64{4 << 20, 64 << 20} { // a small one copies the leaves
-		ix := trustOpen[uint64](t, path, hot.WithBudget(budget))
+		ix := openIndex[uint64](t, path, hot.WithBudget(budget))
 		before, err := ix.Snapshot()
-		trustOK(t, errors.Join(err, ix.Strings().SetMetadata("a", "changed"), ix.Compact()))
+		noError(t, errors.Join(err, ix.Strings().SetMetadata("a", "changed"), ix.Compact()))
 		wantMetadata(t, before.Strings(), "a", "built")
 		wantMetadata(t, ix.Strings(), "a", "changed")
 		wantMetadata(t, ix, "empty", "")
 		for want, save := range map[string]func(string) error{"built": before.Save, "changed": ix.Save} {
-			trustOK(t, save(path+want))
-			wantMetadata(t, trustOpen[uint64](t, path+want, hot.WithVerification(hot.VerifyFull)), "a", want)
+			noError(t, save(path+want))
+			wantMetadata(t, openIndex[uint64](t, path+want, hot.WithVerification(hot.VerifyFull)), "a", want)
 		}
-		if trustOK(t, ix.Close()); !errors.Is(ix.SetMetadata("a", ""), hot.ErrClosed) {
+		if noError(t, ix.Close()); !errors.Is(ix.SetMetadata("a", ""), hot.ErrClosed) {
 			t.Error("a closed index takes metadata")
 		}
 	}
@@ -56,36 +56,36 @@ func TestMetadataGoesWithTheIndex(t *testing.T) {
 
 func TestMetadataCountsAgainstTheBudget(t *testing.T) {
 	ix, err := hot.New[struct{}](hot.WithBudget(2 << 20))
-	trustOK(t, err)
+	noError(t, err)
 	defer ix.Close()
 	large := func(fill string) string { return strings.Repeat(fill, hot.MaxMetadataLen-1) }
-	trustOK(t, errors.Join(ix.SetMetadata("a", large("x")), ix.SetMetadata("a", large("y"))))
+	noError(t, errors.Join(ix.SetMetadata("a", large("x")), ix.SetMetadata("a", large("y"))))
 	if err := ix.SetMetadata("b", ""); !errors.Is(err, hot.ErrMetadataTooLong) {
 		t.Errorf("past the limit: got %v", err)
 	}
 	s, err := ix.Snapshot()
-	if trustOK(t, err); !errors.Is(ix.SetMetadata("a", large("z")), hot.ErrBudget) {
+	if noError(t, err); !errors.Is(ix.SetMetadata("a", large("z")), hot.ErrBudget) {
 		t.Error("two copies fit the budget")
 	}
 	wantMetadata(t, ix, "a", large("y"))
-	trustOK(t, ix.SetMetadata("a", ""))
+	noError(t, ix.SetMetadata("a", ""))
 	held := ix.Stats().Bytes
-	if trustOK(t, s.Close()); held < hot.MaxMetadataLen || ix.Stats().Bytes > held-hot.MaxMetadataLen {
+	if noError(t, s.Close()); held < hot.MaxMetadataLen || ix.Stats().Bytes > held-hot.MaxMetadataLen {
 		t.Errorf("%d bytes with the snapshot, and %d without", held, ix.Stats().Bytes)
 	}
 }
 
 func TestNoMetadataIsLostBesideCompact(t *testing.T) {
 	ix, err := hot.New[struct{}]()
-	trustOK(t, err)
+	noError(t, err)
 	defer ix.Close()
 	const writers, each = 3, 200
 	var wg sync.WaitGroup
 	for w := range writers {
 		wg.Go(func() {
 			for i := w * each; i < (w+1)*each; i++ {
-				if trustFine(t, ix.SetMetadata(strconv.Itoa(i), "set")); i%50 == 0 {
-					trustFine(t, ix.Compact())
+				if errorFree(t, ix.SetMetadata(strconv.Itoa(i), "set")); i%50 == 0 {
+					errorFree(t, ix.Compact())
 				}
 			}
 		})

@@ -128,7 +128,7 @@ func (b *budgeted) rollSnapshots(r *rand.Rand, key []byte) {
 }
 
 func TestOperationsUnderATightBudgetKeepThePromises(t *testing.T) {
-	trustThreads(t)
+	useManyThreads(t)
 	for i, c := range []struct {
 		budget int64
 		opened bool
@@ -139,7 +139,7 @@ func TestOperationsUnderATightBudgetKeepThePromises(t *testing.T) {
 			if slowRun() && i != 1 {
 				t.Skip("it is like the others, and long")
 			}
-			r, keys, path := trustRand(i), model.Paths(5000, uint64(i)), tempIndexPath(t)
+			r, keys, path := seededRand(i), model.Paths(5000, uint64(i)), tempIndexPath(t)
 			b := &budgeted{pair: &pair[[]byte]{t: t, m: new(model.Map[[]byte]), setup: s}, budget: c.budget, values: newNoise(i)}
 			b.ix = succeeds(hot.New[[]byte](append(s.options(), hot.WithBudget(c.budget))...))
 			defer func() { b.close() }()
@@ -150,11 +150,11 @@ func TestOperationsUnderATightBudgetKeepThePromises(t *testing.T) {
 				b.reopen(path, hot.WithBudget(c.budget))
 			}
 			var chores sync.WaitGroup
-			for n := range trustScale(6000, 3000) {
+			for n := range scaledTo(6000, 3000) {
 				if b.step(r, keys); n%500 == 0 {
 					chores.Wait()
 					chores.Go(func() {
-						trustFine(t, errors.Join(b.ix.Check(), b.ix.Save(path+".saved"), b.ix.Compact(), b.ix.Check()))
+						errorFree(t, errors.Join(b.ix.Check(), b.ix.Save(path+".saved"), b.ix.Compact(), b.ix.Check()))
 					})
 				}
 			}

@@ -206,7 +206,7 @@ func (p *pair[V]) putBatch(keys [][]byte, first uint64, spoil int) {
 // Each writer has its own keys, between those of the others, and its own model. It waits for
 // nothing, so its writes fall in every step of a Compact and of a Save.
 func TestCompactAndSaveLoseNoWrite(t *testing.T) {
-	trustThreads(t)
+	useManyThreads(t)
 	const writers = 3
 	keys := model.Paths(1500, 8)
 	for i, codec := range allCodecs {
@@ -221,7 +221,7 @@ func TestCompactAndSaveLoseNoWrite(t *testing.T) {
 			}
 			var writes atomic.Int64
 			write := func(w, n int) {
-				r, p := trustRand(n*writers+w), pairs[w]
+				r, p := seededRand(n*writers+w), pairs[w]
 				own := func() []byte { return keys[r.IntN(len(keys)/writers)*writers+w] }
 				switch key := own(); r.IntN(8) {
 				case 0:
@@ -241,7 +241,7 @@ func TestCompactAndSaveLoseNoWrite(t *testing.T) {
 				write(n%writers, n)
 			}
 			path := filepath.Join(t.TempDir(), "index")
-			trustDuring(writers, func(w, n int) {
+			whileRepeating(writers, func(w, n int) {
 				if !t.Failed() {
 					write(w, len(keys)+n)
 				}

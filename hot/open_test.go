@@ -66,7 +66,7 @@ func nearbyWrites[V any](t *testing.T, seed int) {
 			if slowRun() && i%4 != 0 {
 				t.Skip("it is like the others")
 			}
-			p, r, path, opened := newPair[V](t, s), trustRand(i), tempIndexPath(t), int64(0)
+			p, r, path, opened := newPair[V](t, s), seededRand(i), tempIndexPath(t), int64(0)
 			defer func() { p.close() }()
 			for step := range 3000 {
 				if works[name](p, r, step); p.m.Len() == 0 {
@@ -130,14 +130,14 @@ func TestOpenLeavesAreBoundedAndLeaveNoTrace(t *testing.T) {
 	} {
 		var idle [2]hot.Stats
 		for i, opt := range []hot.Option{hot.WithOpenLeaves(0, 0), hot.WithOpenLeaves(1<<30, 0)} {
-			ix := trustNew[uint64](t, opt, hot.WithCodec(hot.Plain))
+			ix := newIndex[uint64](t, opt, hot.WithCodec(hot.Plain))
 			for i := range n {
 				succeeds(ix.Put(key(i), uint64(i)))
 				if i%100 == 0 && hot.OpenLeafBytes(ix) > 256<<10 {
 					t.Fatalf("%s: %d bytes are open", name, hot.OpenLeafBytes(ix))
 				}
 			}
-			trustOK(t, ix.Check()) // which verifies that OpenLeafBytes counts all
+			noError(t, ix.Check()) // which verifies that OpenLeafBytes counts all
 			if opened := hot.OpenedLeaves(ix) > 0; opened != (i == 0) {
 				t.Errorf("%s: leaves were opened: %t", name, opened)
 			}
@@ -154,8 +154,8 @@ func TestOpenLeavesAreBoundedAndLeaveNoTrace(t *testing.T) {
 }
 
 func TestUniformRandomWritesOpenNoLeaf(t *testing.T) {
-	keys := trustPaths()[:scaled(60_000)]
-	ix, r := trustBuild(t, keys[:len(keys)/2], trustRank, hot.WithCodec(hot.Plain), hot.WithLeafSize(64)), trustRand(1)
+	keys := shuffledPaths()[:scaled(60_000)]
+	ix, r := buildIndex(t, keys[:len(keys)/2], rankValue, hot.WithCodec(hot.Plain), hot.WithLeafSize(64)), seededRand(1)
 	for _, key := range keys[len(keys)/2:] {
 		succeeds(ix.Put(key, 1))
 		succeeds(ix.Put(keys[r.IntN(len(keys)/2)], 2))
@@ -166,8 +166,8 @@ func TestUniformRandomWritesOpenNoLeaf(t *testing.T) {
 }
 
 func TestAReaderNeverSeesAMixOfTwoRecords(t *testing.T) {
-	trustThreads(t)
-	ix, keys := trustNew[modelRecord](t), model.Words(3, 1)
+	useManyThreads(t)
+	ix, keys := newIndex[modelRecord](t), model.Words(3, 1)
 	for _, key := range keys {
 		succeeds(ix.Put(key, recordOf(0)))
 	}
@@ -176,14 +176,14 @@ func TestAReaderNeverSeesAMixOfTwoRecords(t *testing.T) {
 			t.Errorf("nobody wrote %+v", got)
 		}
 	}
-	trustDuring(2, func(_, i int) {
+	whileRepeating(2, func(_, i int) {
 		got, _ := ix.Get(keys[i%len(keys)])
 		whole(got)
 		for _, got := range ix.All() {
 			whole(got)
 		}
 	}, func() {
-		trustTogether(2, func(w int) {
+		inParallel(2, func(w int) {
 			for i := range scaled(30_000) {
 				succeeds(ix.Put(keys[i%len(keys)], recordOf(uint64(2*i+w))))
 			}
@@ -197,10 +197,10 @@ func TestAReaderNeverSeesAMixOfTwoRecords(t *testing.T) {
 // Each writer appends to a queue of its own, and adds to counters that all share. All that can
 // replace or freeze an open leaf runs beside them.
 func TestNothingThatMeetsAnOpenLeafLosesAWrite(t *testing.T) {
-	trustThreads(t)
+	useManyThreads(t)
 	const writers, counters, length = 3, 5, 150
 	steps, words := scaled(8000), model.Words(3000, 1)
-	ix := trustBuild(t, words, func(int) uint64 { return 0 }, hot.WithLeafSize(64), hot.WithCodec(hot.FSST), hot.WithFanout(4))
+	ix := buildIndex(t, words, func(int) uint64 { return 0 }, hot.WithLeafSize(64), hot.WithCodec(hot.FSST), hot.WithFanout(4))
 	counter := func(i int) []byte { return []byte{'c', 0, byte(i % counters)} }
 	// A queue in one state has no gap, and its values are its ticks.
 	gapless := func(all func(prefix []byte) iter.Seq2[[]byte, uint64], w int) (last uint64) {
@@ -214,7 +214,7 @@ func TestNothingThatMeetsAnOpenLeafLosesAWrite(t *testing.T) {
 		return last
 	}
 	var opened atomic.Int64
-	trustDuring(3, func(chore, i int) {
+	whileRepeating(3, func(chore, i int) {
 		switch opened.Add(hot.OpenedLeaves(ix)); chore {
 		case 0:
 			s := succeeds(ix.Snapshot())
@@ -229,23 +229,23 @@ func TestNothingThatMeetsAnOpenLeafLosesAWrite(t *testing.T) {
 			var b hot.Batch[uint64]
 			b.Put(append(counter(i), 1), 1)
 			b.Delete(append(counter(i+2), 1))
-			trustFine(t, errors.Join(ix.Apply(&b), ix.Check()))
+			errorFree(t, errors.Join(ix.Apply(&b), ix.Check()))
 		default:
 			word := words[i*37%len(words)]
 			succeeds(ix.DeleteRange(word, append(bytes.Clone(word), 0xff)))
 			if ix.Rest(); i%20 == 19 {
-				trustFine(t, ix.Compact())
+				errorFree(t, ix.Compact())
 			}
 		}
 		time.Sleep(time.Millisecond)
 	}, func() {
-		trustTogether(writers, func(w int) {
+		inParallel(writers, func(w int) {
 			for tick := 1; tick <= steps; tick++ {
 				succeeds(ix.Put(tickKey(w, tick), uint64(tick)))
 				if tick > length && !succeeds(ix.Delete(tickKey(w, tick-length))) {
 					t.Errorf("queue %d has lost tick %d", w, tick-length)
 				}
-				trustFine(t, ix.Update(counter(tick), func(n uint64, _ bool) (uint64, bool) { return n + 1, true }))
+				errorFree(t, ix.Update(counter(tick), func(n uint64, _ bool) (uint64, bool) { return n + 1, true }))
 				if tick%64 == 0 {
 					runtime.Gosched()
 				}
@@ -262,7 +262,7 @@ func TestNothingThatMeetsAnOpenLeafLosesAWrite(t *testing.T) {
 			t.Errorf("queue %d ends at tick %d", w, last)
 		}
 	}
-	if trustOK(t, ix.Check()); opened.Load() == 0 {
+	if noError(t, ix.Check()); opened.Load() == 0 {
 		t.Error("no leaf was opened")
 	}
 }

@@ -12,22 +12,22 @@ import (
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
-// trustPhrasesFile returns a tiny file that has both frequent and rare phrases.
-func trustPhrasesFile[V hot.Value](t testing.TB, value func(int) V, opts ...hot.Option) []byte {
+// phrasesFile returns a tiny file that has both frequent and rare phrases.
+func phrasesFile[V hot.Value](t testing.TB, value func(int) V, opts ...hot.Option) []byte {
 	var keys [][]byte
 	for folder := range 6 {
 		for i := range 6 {
-			name := fmt.Sprintf("%c/%x", 'a'+folder, trustMix(folder/2*6+i)>>32)
+			name := fmt.Sprintf("%c/%x", 'a'+folder, mixBits(folder/2*6+i)>>32)
 			keys = append(keys, []byte(name), []byte(name+".c"), []byte(name+".h"), []byte(name+".o"))
 		}
 	}
-	return trustFile(t, keys, value, append(opts, hot.WithCodec(hot.Phrases))...)
+	return savedFile(t, keys, value, append(opts, hot.WithCodec(hot.Phrases))...)
 }
 
 func TestSeedFileHasBothKindsOfPhrase(t *testing.T) {
 	path := tempIndexPath(t)
-	trustOverwrite(t, path, trustPhrasesFile(t, trustNone, hot.WithLeafSize(128)))
-	if traits := trustByRuns(t, path).traits; !traits["frequent phrases"] || !traits["rare phrases"] {
+	overwriteFile(t, path, phrasesFile(t, noValue, hot.WithLeafSize(128)))
+	if traits := readByRuns(t, path).traits; !traits["frequent phrases"] || !traits["rare phrases"] {
 		t.Errorf("the file has %v", traits)
 	}
 }
@@ -73,7 +73,7 @@ func TestSizeOfPhrases(t *testing.T) {
 	skipSizesInSlowRuns(t)
 	for kind, bounds := range map[string][2]float64{"trees": {4.3, 4.44}, "inflections": {0.755, 0.81}} { // built, and edited
 		keys := corpusOf(kind, sizedKeys)
-		ix := trustBuild(t, keys, trustNone)
+		ix := buildIndex(t, keys, noValue)
 		perKey := func() float64 { return float64(len(savedBytes(t, ix.Save))) / sizedKeys }
 		if codec := ix.Stats().Codec; codec != hot.Phrases {
 			t.Errorf("for %s, Auto takes %v", kind, codec)
@@ -88,7 +88,7 @@ func TestSizeOfPhrases(t *testing.T) {
 				_, err := ix.Delete(key)
 				noError(t, err)
 			}
-			trustPutAll(t, ix, some, trustNone)
+			putAll(t, ix, some, noValue)
 		}
 		ix.Rest()
 		atMost(t, kind+", edited", perKey(), bounds[1])
@@ -100,7 +100,7 @@ func TestSizeOfPhrases(t *testing.T) {
 func TestRarePhrasesSurviveSplitsAndMerges(t *testing.T) {
 	skipSizesInSlowRuns(t)
 	keys := corpusOf("trees", sizedKeys/3)
-	ix := trustBuild(t, keys, trustNone, hot.WithCodec(hot.Phrases), hot.WithFilter(true))
+	ix := buildIndex(t, keys, noValue, hot.WithCodec(hot.Phrases), hot.WithFilter(true))
 	defer func() { noError(t, ix.Close()) }()
 	before := ix.Stats().LeafBytes
 	var crowd [][]byte
@@ -109,7 +109,7 @@ func TestRarePhrasesSurviveSplitsAndMerges(t *testing.T) {
 			crowd = append(crowd, fmt.Appendf(slices.Clone(keys[i]), "~%d", n*n))
 		}
 	}
-	trustPutAll(t, ix, crowd, trustNone)
+	putAll(t, ix, crowd, noValue)
 	for _, key := range crowd {
 		_, err := ix.Delete(key)
 		noError(t, err)
@@ -124,7 +124,7 @@ func TestIndexFindsFrequentPhrasesByItself(t *testing.T) {
 	const n = 3 * sizedKeys
 	ix := succeeds(hot.New[struct{}]())
 	defer func() { noError(t, ix.Close()) }()
-	trustPutAll(t, ix, corpusOf("inflections", n), trustNone)
+	putAll(t, ix, corpusOf("inflections", n), noValue)
 	ix.Rest()
 	s := ix.Stats()
 	if s.Codec != hot.Phrases {
@@ -135,11 +135,11 @@ func TestIndexFindsFrequentPhrasesByItself(t *testing.T) {
 
 func TestPhrasesDependOnTheKeysAlone(t *testing.T) {
 	keys := corpusOf("trees", scaled(8000))
-	built := trustFile(t, keys, trustNone, hot.WithCodec(hot.Phrases))
-	spilled := trustFile(t, model.Shuffled(keys, 1), trustNone, hot.WithCodec(hot.Phrases), hot.WithMemory(1), hot.WithTempDir(t.TempDir()))
+	built := savedFile(t, keys, noValue, hot.WithCodec(hot.Phrases))
+	spilled := savedFile(t, model.Shuffled(keys, 1), noValue, hot.WithCodec(hot.Phrases), hot.WithMemory(1), hot.WithTempDir(t.TempDir()))
 	ix := succeeds(hot.New[struct{}](hot.WithCodec(hot.Phrases)))
 	defer func() { noError(t, ix.Close()) }()
-	trustPutAll(t, ix, model.Shuffled(keys, 2), trustNone)
+	putAll(t, ix, model.Shuffled(keys, 2), noValue)
 	noError(t, ix.Compact())
 	if compacted := savedBytes(t, ix.Save); !bytes.Equal(spilled, built) || !bytes.Equal(compacted, built) {
 		t.Errorf("the files differ: %d bytes built, %d in little memory, %d by Compact", len(built), len(spilled), len(compacted))

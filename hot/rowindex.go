@@ -5,7 +5,7 @@ import (
 	"iter"
 	"runtime"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/extsort"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"

@@ -10,7 +10,7 @@ import (
 // Phrases hide keys from the search of a leaf, so a floor may lie in one, or start in one and end after it.
 func TestFloorsOfAllNearKeysAgreeWithModel(t *testing.T) {
 	for i, kind := range []string{"trees", "inflections", "words", "paths"} {
-		keys, r := corpusOf(kind, scaled(4000)), trustRand(i)
+		keys, r := corpusOf(kind, scaled(4000)), seededRand(i)
 		p := builtPair[uint64](t, setup{codec: []hot.Codec{hot.Phrases, hot.Phrases, hot.FSST, hot.Phrases}[i]}, keys)
 		for _, key := range keys {
 			for _, near := range [][]byte{key, key[:max(len(key), 1)-1], append(key[:len(key):len(key)], 0), nearKey(r, key), nearKey(r, key)} {
@@ -53,7 +53,7 @@ func TestSeeksOfOneCursorAgreeWithModel(t *testing.T) {
 }
 
 func TestASeekSeesEveryKindOfWriteInTheLeafThatItsCursorHasRead(t *testing.T) {
-	ix := trustNew[uint64](t).Strings()
+	ix := newIndex[uint64](t).Strings()
 	for _, key := range []string{"a", "c", "e", "g"} {
 		_, err := ix.Put(key, 1)
 		noError(t, err)
@@ -83,5 +83,5 @@ func TestASeekSeesEveryKindOfWriteInTheLeafThatItsCursorHasRead(t *testing.T) {
 		}
 	}
 	noError(t, ix.Close())
-	trustWant(t, "a seek among the keys that a cursor has read", trustPanic(func() { c.SeekGE("b") }), hot.ErrClosed)
+	wantError(t, "a seek among the keys that a cursor has read", closedPanic(func() { c.SeekGE("b") }), hot.ErrClosed)
 }

@@ -16,18 +16,18 @@ import (
 
 // processBytes returns a line of /proc/self/status, such as VmRSS.
 func processBytes(t *testing.T, name string) (n int64) {
-	_, rest, _ := bytes.Cut(trustRead(t, "/proc/self/status"), []byte(name+":"))
+	_, rest, _ := bytes.Cut(readFile(t, "/proc/self/status"), []byte(name+":"))
 	_, err := fmt.Sscan(string(rest), &n)
-	trustOK(t, err)
+	noError(t, err)
 	return n << 10
 }
 
-// measuredInChild is trustInChild for a test of the process's memory.
+// measuredInChild is runInChild for a test of the process's memory.
 func measuredInChild(t *testing.T) bool {
 	if slowRun() {
 		t.Skip("the race detector and emulators have memory of their own")
 	}
-	return trustInChild(t)
+	return runInChild(t)
 }
 
 func TestSmallIndexesAreSmall(t *testing.T) {
@@ -40,8 +40,8 @@ func TestSmallIndexesAreSmall(t *testing.T) {
 	before := processBytes(t, "VmRSS")
 	var last *hot.Index[uint64]
 	for range indexes {
-		last = trustNew[uint64](t)
-		trustPutAll(t, last, keys, trustRank)
+		last = newIndex[uint64](t)
+		putAll(t, last, keys, rankValue)
 	}
 	debug.FreeOSMemory()
 	resident, counted := (processBytes(t, "VmRSS")-before)/indexes, last.Stats().Bytes
@@ -70,12 +70,12 @@ func TestCompactTrainsWithinTheBudget(t *testing.T) {
 		return
 	}
 	const budget = 8 << 20
-	ix := trustBuild(t, trustPaths(), trustRank, hot.WithBudget(budget), hot.WithCodec(hot.Auto))
+	ix := buildIndex(t, shuffledPaths(), rankValue, hot.WithBudget(budget), hot.WithCodec(hot.Auto))
 	debug.SetGCPercent(5) // so that garbage is no part of the measure
 	debug.FreeOSMemory()
-	trustOK(t, os.WriteFile("/proc/self/clear_refs", []byte("5"), 0))
+	noError(t, os.WriteFile("/proc/self/clear_refs", []byte("5"), 0))
 	held, before := ix.Stats().Bytes, processBytes(t, "VmRSS")
-	trustOK(t, ix.Compact())
+	noError(t, ix.Compact())
 	peak := held + processBytes(t, "VmHWM") - before
 	if t.Logf("%d bytes at the peak, for an index of %d", peak, held); peak > budget+before/16 || ix.Stats().Trainings != 1 {
 		t.Errorf("%+v", ix.Stats())
@@ -90,10 +90,10 @@ func TestReadingNeedsNoWritableMapping(t *testing.T) {
 	for i := range keys {
 		keys[i] = hashKey(i)
 	}
-	trustOK(t, trustBuilder(t, keys, func(int) []byte { return values.take(1 << 20) }, hot.WithCodec(hot.Plain)).Save(path))
-	defer trustLimit(t, syscall.RLIMIT_DATA, uint64(processBytes(t, "VmData"))+24<<20)()
-	ix := trustOpen[[]byte](t, path)
-	trustDeleteAll(t, ix, keys[:1])
+	noError(t, filledBuilder(t, keys, func(int) []byte { return values.take(1 << 20) }, hot.WithCodec(hot.Plain)).Save(path))
+	defer setRlimit(t, syscall.RLIMIT_DATA, uint64(processBytes(t, "VmData"))+24<<20)()
+	ix := openIndex[[]byte](t, path)
+	deleteAll(t, ix, keys[:1])
 	for i, key := range keys {
 		if ix.Has(key) != (i > 0) {
 			t.Errorf("key %d is present: %v", i, i == 0)
@@ -106,14 +106,14 @@ func TestCloseReturnsAfterAFaultInARead(t *testing.T) {
 		t.Skip("files are copied here")
 	}
 	keys, path := model.Words(3000, 1), tempIndexPath(t)
-	trustOK(t, trustBuilder(t, keys, trustRank, hot.WithCodec(hot.Plain)).Save(path))
+	noError(t, filledBuilder(t, keys, rankValue, hot.WithCodec(hot.Plain)).Save(path))
 	ix := succeeds(hot.Open[uint64](path))
 	s := snapshotOf(t, ix)
-	trustOK(t, os.Truncate(path, 0))
+	noError(t, os.Truncate(path, 0))
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	for name, call := range map[string]func(){
 		"Get": func() { ix.Get(keys[0]) }, "Has": func() { s.Has(keys[0]) }, "Floor": func() { ix.Floor(keys[0]) },
-		"All": func() { trustDrain(s.All()) }, "Put": func() { _, _ = ix.Put(keys[0], 1) },
+		"All": func() { drainScan(s.All()) }, "Put": func() { _, _ = ix.Put(keys[0], 1) },
 	} {
 		func() {
 			defer func() {

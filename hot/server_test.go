@@ -26,9 +26,9 @@ type noise struct {
 	bytes []byte
 }
 
-var noiseBytes = sync.OnceValue(func() []byte { return trustNoise(trustRand(1), 8<<20) })
+var noiseBytes = sync.OnceValue(func() []byte { return randomBytes(seededRand(1), 8<<20) })
 
-func newNoise(seed int) *noise { return &noise{trustRand(seed), noiseBytes()} }
+func newNoise(seed int) *noise { return &noise{seededRand(seed), noiseBytes()} }
 
 func (n *noise) take(size int) []byte { return n.bytes[n.r.IntN(len(n.bytes)-size):][:size] }
 
@@ -48,25 +48,25 @@ func inUse(s hot.Stats) int64 { return s.Bytes - s.FreeBytes }
 // least share of the budget that was in use at a refusal, and the most deletes that one Put needed.
 func runCache(t *testing.T, budget int64, size, evict int, turnover float64) (least float64, most int) {
 	t.Helper()
-	ix, values := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(size)
+	ix, values := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(size)
 	least, oldest := 1, 0
 	for n := range int(turnover * float64(budget) / float64(size+8)) {
 		value, before := values.take(size/2+values.r.IntN(size)), oldest
 		for _, err := ix.Put(hashKey(n), value); err != nil; _, err = ix.Put(hashKey(n), value) {
-			trustWant(t, "Put", err, hot.ErrBudget)
+			wantError(t, "Put", err, hot.ErrBudget)
 			least = min(least, float64(inUse(ix.Stats()))/float64(budget))
 			for end := oldest + evict; oldest < end; oldest++ {
-				trustDeleteAll(t, ix, [][]byte{hashKey(oldest)})
+				deleteAll(t, ix, [][]byte{hashKey(oldest)})
 			}
 		}
-		if most = max(most, oldest-before); !trustWithin(t, ix.Stats(), budget) {
+		if most = max(most, oldest-before); !withinBudget(t, ix.Stats(), budget) {
 			t.FailNow()
 		}
 	}
 	if s := ix.Stats(); s.RefusedWrites != int64(oldest/evict) || oldest == 0 {
 		t.Errorf("%d writes were refused: %+v", oldest/evict, s)
 	}
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 	return least, most
 }
 
@@ -94,25 +94,25 @@ func TestLargeValuesFindRoomAmongTheHolesOfSmallOnes(t *testing.T) {
 		func(r *rand.Rand) int { return 1 + r.IntN(20_000) },
 	}
 	for seed := range max(scaled(30), len(mixes)) {
-		ix, values := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(seed)
+		ix, values := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(seed)
 		n := 0
 		fill := func(size func(*rand.Rand) int) {
 			for ; ; n++ {
 				if _, err := ix.Put(hashKey(n), values.take(size(values.r))); err != nil {
-					trustWant(t, "Put", err, hot.ErrBudget)
+					wantError(t, "Put", err, hot.ErrBudget)
 					return
 				}
 			}
 		}
 		fill(mixes[seed%len(mixes)])
 		for i := 0; i < n; i += 2 {
-			trustDeleteAll(t, ix, [][]byte{hashKey(i)})
+			deleteAll(t, ix, [][]byte{hashKey(i)})
 		}
 		fill(func(*rand.Rand) int { return large })
 		if used := inUse(ix.Stats()); used+large < budget*85/100 {
 			t.Errorf("seed %d: refused with %d bytes in use", seed, used)
 		}
-		trustOK(t, ix.Close())
+		noError(t, ix.Close())
 	}
 }
 
@@ -124,11 +124,11 @@ func TestDeletesFromAFileThatNearlyFillsTheBudget(t *testing.T) {
 	for i := range keys {
 		keys[i] = hashKey(i)
 	}
-	trustOK(t, trustBuilder(t, keys, func(int) []byte { return values.take(1000) }, hot.WithCodec(hot.Plain)).Save(path))
-	size := trustOpen[[]byte](t, path).Stats().Bytes
+	noError(t, filledBuilder(t, keys, func(int) []byte { return values.take(1000) }, hot.WithCodec(hot.Plain)).Save(path))
+	size := openIndex[[]byte](t, path).Stats().Bytes
 	for _, percent := range []int64{103, 115} {
 		budget := size * percent / 100
-		ix, refused := trustOpen[[]byte](t, path, hot.WithBudget(budget)), 0
+		ix, refused := openIndex[[]byte](t, path, hot.WithBudget(budget)), 0
 		for _, key := range keys {
 			if found, err := ix.Delete(key); err != nil {
 				refused++
@@ -138,26 +138,26 @@ func TestDeletesFromAFileThatNearlyFillsTheBudget(t *testing.T) {
 			} else if !found {
 				t.Fatal("a key is missing")
 			}
-			trustWithin(t, ix.Stats(), budget)
+			withinBudget(t, ix.Stats(), budget)
 		}
 		if ix.Len() != refused || percent > 110 && refused > 0 {
 			t.Errorf("under %d%% of its size, %d deletes were refused and %d keys are left", percent, refused, ix.Len())
 		}
-		trustOK(t, ix.Check())
+		noError(t, ix.Check())
 	}
 }
 
 // overwrite has goroutines replace the values of an index, and returns the most that it held.
 func overwrite(t *testing.T, ix *hot.Index[[]byte], writers, keys, size, rounds int) int64 {
 	var peak atomic.Int64
-	trustTogether(writers, func(w int) {
+	inParallel(writers, func(w int) {
 		values := newNoise(w)
 		for i := range keys * rounds / writers {
 			_, err := ix.Put(hashKey((w+i*writers)%keys), values.take(size))
 			if held := ix.Stats().Bytes; held > peak.Load() {
 				peak.Store(held)
 			}
-			if !trustFine(t, err) {
+			if !errorFree(t, err) {
 				return
 			}
 		}
@@ -167,25 +167,25 @@ func overwrite(t *testing.T, ix *hot.Index[[]byte], writers, keys, size, rounds 
 
 func TestWritersWithRoomAreNeverRefused(t *testing.T) {
 	const budget = 32 << 20
-	trustThreads(t)
+	useManyThreads(t)
 	for _, size := range []int{4 << 10, 1 << 20} {
-		ix := trustNew[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
-		if peak := overwrite(t, ix, 16, 8<<20/size, size, trustScale(8, 2)); peak > budget {
+		ix := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
+		if peak := overwrite(t, ix, 16, 8<<20/size, size, scaledTo(8, 2)); peak > budget {
 			t.Errorf("with values of %d bytes it held %d", size, peak)
 		}
-		trustOK(t, ix.Check())
+		noError(t, ix.Check())
 	}
 }
 
 func TestAnIdleIndexGivesBackAndSleeps(t *testing.T) {
-	trustThreads(t)
-	ix := trustNew[[]byte](t)
-	peak := overwrite(t, ix, 64, 2000, 1000, trustScale(20, 4))
+	useManyThreads(t)
+	ix := newIndex[[]byte](t)
+	peak := overwrite(t, ix, 64, 2000, 1000, scaledTo(20, 4))
 	if live := inUse(ix.Stats()); peak > 2*live+16<<20 {
 		t.Errorf("64 writers took %d bytes for %d", peak, live)
 	}
 	for n := range 1600 {
-		trustDeleteAll(t, ix, [][]byte{hashKey(n)})
+		deleteAll(t, ix, [][]byte{hashKey(n)})
 	}
 	if !eventually(func() bool { return ix.Stats().FreeBytes <= max(ix.Stats().Bytes/10, 256<<10) }) || ix.Stats().MovedBytes == 0 {
 		t.Errorf("left alone, it has %+v", ix.Stats())
@@ -194,7 +194,7 @@ func TestAnIdleIndexGivesBackAndSleeps(t *testing.T) {
 	if !eventually(func() bool { return !bytes.Contains(stacks[:runtime.Stack(stacks, true)], []byte("internal/engine/")) }) {
 		t.Errorf("a goroutine is left:\n%s", stacks)
 	}
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 }
 
 // stall is an automaton that keeps its search in the middle of a read.
@@ -214,19 +214,19 @@ func (s *stall) IsMatch(state int) bool {
 }
 
 func TestAStalledReaderSlowsWritersAndCostsLittle(t *testing.T) {
-	ix := trustNew[[]byte](t, hot.WithCodec(hot.Plain))
+	ix := newIndex[[]byte](t, hot.WithCodec(hot.Plain))
 	overwrite(t, ix, 1, 100, 1000, 1)
 	s := &stall{entered: make(chan struct{}), release: make(chan struct{})}
 	var all sync.WaitGroup
-	all.Go(func() { trustDrain(ix.Search(s)) })
+	all.Go(func() { drainScan(ix.Search(s)) })
 	<-s.entered
 	var peak int64
 	all.Go(func() { peak = overwrite(t, ix, 1, 100, 1000, 100) })
 	eventually(func() bool { return ix.Stats().FreeBytes > 200<<10 })
 	time.Sleep(20 * time.Millisecond)
 	snapshot, err := ix.Snapshot() // the writer that waits holds nobody up
-	trustOK(t, err)
-	trustOK(t, snapshot.Close())
+	noError(t, err)
+	noError(t, snapshot.Close())
 	close(s.release)
 	if all.Wait(); peak > 1<<20 {
 		t.Errorf("100 KB of values took %d bytes", peak)
@@ -235,8 +235,8 @@ func TestAStalledReaderSlowsWritersAndCostsLittle(t *testing.T) {
 
 func TestTrainingThatGainsNothingBacksOff(t *testing.T) {
 	for _, c := range []struct{ keys, size int }{{2000, 1 << 10}, {200, 16 << 10}} {
-		ix := trustNew[[]byte](t)
-		overwrite(t, ix, 1, c.keys, c.size, trustScale(40, 8))
+		ix := newIndex[[]byte](t)
+		overwrite(t, ix, 1, c.keys, c.size, scaledTo(40, 8))
 		if eventually(func() bool { return ix.Stats().Trainings > 0 }); ix.Stats().Trainings == 0 {
 			t.Error("it never trained")
 		}
@@ -252,26 +252,26 @@ func TestAHOPEIndexFollowsItsKeys(t *testing.T) {
 	for i, k := range drifted {
 		drifted[i] = bytes.Map(func(r rune) rune { return r + 'а' - 'a' }, k)
 	}
-	ix := trustBuild(t, old, trustNone, codec)
+	ix := buildIndex(t, old, noValue, codec)
 	for i := range old {
-		trustDeleteAll(t, ix, old[i:i+1])
-		trustPutAll(t, ix, drifted[i:i+1], trustNone)
+		deleteAll(t, ix, old[i:i+1])
+		putAll(t, ix, drifted[i:i+1], noValue)
 	}
-	fresh := trustBuild(t, drifted, trustNone, codec).Stats()
+	fresh := buildIndex(t, drifted, noValue, codec).Stats()
 	if !eventually(func() bool { return ix.Stats().LeafBytes < fresh.LeafBytes*13/10 }) || ix.Stats().Trainings == 0 {
 		t.Errorf("it has %+v, and a fresh build %+v", ix.Stats(), fresh)
 	}
-	trustOK(t, model.Diff(ix.All(), trustModel(drifted, trustNone).All()))
-	trustOK(t, ix.Check())
+	noError(t, model.Diff(ix.All(), modelOf(drifted, noValue).All()))
+	noError(t, ix.Check())
 }
 
 func TestCloseEndsATraining(t *testing.T) {
-	ix, keys := trustNew[struct{}](t, hot.WithBudget(1<<30)), trustPaths() // under a budget it trains early
+	ix, keys := newIndex[struct{}](t, hot.WithBudget(1<<30)), shuffledPaths() // under a budget it trains early
 	for i := 0; ix.Stats().Trainings == 0; i++ {
-		trustPutAll(t, ix, keys[i%len(keys):][:1], trustNone)
+		putAll(t, ix, keys[i%len(keys):][:1], noValue)
 		runtime.Gosched()
 	}
-	trustOK(t, ix.Close())
+	noError(t, ix.Close())
 	stacks := make([]byte, 1<<20)
 	if stacks = stacks[:runtime.Stack(stacks, true)]; bytes.Contains(stacks, []byte("engine/codec.")) {
 		t.Errorf("the training runs on:\n%s", stacks)
@@ -287,12 +287,12 @@ func TestRowIndexCloseWaitsForKeyOf(t *testing.T) {
 		returned.Store(true)
 		return buf
 	})
-	trustOK(t, err)
+	noError(t, err)
 	var inserting sync.WaitGroup
-	inserting.Go(func() { trustFine(t, ix.Insert(1)) })
+	inserting.Go(func() { errorFree(t, ix.Insert(1)) })
 	<-entered
 	time.AfterFunc(20*time.Millisecond, func() { close(release) })
-	if trustOK(t, ix.Close()); !returned.Load() {
+	if noError(t, ix.Close()); !returned.Load() {
 		t.Error("Close returned while an Insert was in keyOf")
 	}
 	inserting.Wait()
@@ -300,7 +300,7 @@ func TestRowIndexCloseWaitsForKeyOf(t *testing.T) {
 
 // A table that only one goroutine uses needs no lock, so the index must not read it by itself.
 func TestRowIndexCallsKeyOfOnlyWithinCalls(t *testing.T) {
-	keys := trustPaths()[:scaled(30_000)]
+	keys := shuffledPaths()[:scaled(30_000)]
 	var calling, intruded atomic.Bool
 	ix, err := hot.NewRowIndex(func(row uint32, _ []byte) []byte {
 		if !calling.Load() {
@@ -308,31 +308,31 @@ func TestRowIndexCallsKeyOfOnlyWithinCalls(t *testing.T) {
 		}
 		return keys[row]
 	})
-	trustOK(t, err)
-	defer func() { trustOK(t, ix.Close()) }()
+	noError(t, err)
+	defer func() { noError(t, ix.Close()) }()
 	calling.Store(true)
 	for row := range keys {
-		trustOK(t, ix.Insert(uint32(row)))
+		noError(t, ix.Insert(uint32(row)))
 	}
 	for row := len(keys) / 10; row < len(keys); row++ {
 		_, err := ix.Delete(uint32(row))
-		trustOK(t, err)
+		noError(t, err)
 	}
 	calling.Store(false)
 	if !eventually(func() bool { return ix.Stats().FreeBytes < 16<<10 }) || intruded.Load() {
 		t.Errorf("keyOf was called from outside: %v; %+v", intruded.Load(), ix.Stats())
 	}
 	calling.Store(true)
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 }
 
 // An old snapshot shares objects with newer ones that close, while reclaiming goes on around them.
 func TestSnapshotsCloseDuringReclaiming(t *testing.T) {
-	trustThreads(t)
+	useManyThreads(t)
 	const keys, writers = 6000, 4
 	value := func(n int) []byte { return noiseBytes()[n:][:200+n%300] }
-	for range trustScale(6, 1) {
-		ix := trustNew[[]byte](t, hot.WithCodec(hot.Plain), hot.WithLeafSize(64))
+	for range scaledTo(6, 1) {
+		ix := newIndex[[]byte](t, hot.WithCodec(hot.Plain), hot.WithLeafSize(64))
 		for n := range 2 * keys {
 			succeeds(ix.Put(hashKey(n), value(n)))
 		}
@@ -340,8 +340,8 @@ func TestSnapshotsCloseDuringReclaiming(t *testing.T) {
 			succeeds(ix.Delete(hashKey(keys + n)))
 		}
 		old := succeeds(ix.Snapshot())
-		trustDuring(1, func(int, int) { ix.Rest() }, func() {
-			trustTogether(writers, func(w int) {
+		whileRepeating(1, func(int, int) { ix.Rest() }, func() {
+			inParallel(writers, func(w int) {
 				for from := w * 300; from < keys; from += writers * 300 {
 					s := succeeds(ix.Snapshot())
 					for n := from; n < from+300; n++ {
@@ -356,10 +356,10 @@ func TestSnapshotsCloseDuringReclaiming(t *testing.T) {
 				t.Fatalf("the old snapshot has lost the value of key %d", n)
 			}
 		}
-		trustOK(t, old.Close())
+		noError(t, old.Close())
 		if ix.Rest(); ix.Stats().MovedBytes == 0 {
 			t.Error("nothing was reclaimed")
 		}
-		trustOK(t, errors.Join(ix.Check(), ix.Close()))
+		noError(t, errors.Join(ix.Check(), ix.Close()))
 	}
 }

@@ -28,8 +28,6 @@ func bytesPerKey[V hot.Value](t *testing.T, keys [][]byte, value func(i int) V, 
 	return float64(len(savedBytes(t, b.Save))) / float64(len(keys))
 }
 
-func noValue(int) struct{} { return struct{}{} }
-
 func atMost(t *testing.T, what string, got, bound float64) {
 	t.Helper()
 	if t.Logf("%s: %.3f", what, got); got > bound {

@@ -43,7 +43,7 @@ func Summarize[V any, W int64 | uint64 | float64](ix *Index[V], weight func(V) W
 		return nil, fmt.Errorf("%w: Summarize needs a weight function", ErrOption)
 	}
 	values := ix.values
-	core, err := ix.core().Summarize(store.Weights{Number: numberOf[W](), Append: func(dst []uint64, b *leaf.Batch, n int) []uint64 {
+	core, err := ix.core().Summarize(store.Weights{Number: numberOf[W](), Append: func(dst []uint64, b *leaf.Entries, n int) []uint64 {
 		if dst = slices.Grow(dst, n); unsafe.Sizeof(*new(V)) == 8 && values.form == uintForm { // the commonest values, without a call to decode each
 			dst = appendUints(dst, b, n)
 			for i, v := range dst[len(dst)-n:] {
@@ -64,7 +64,7 @@ func Summarize[V any, W int64 | uint64 | float64](ix *Index[V], weight func(V) W
 	return &Summary[V, W]{h, values, runtime.AddCleanup(h, func(s *store.Summary) { go s.Close() }, core)}, nil
 }
 
-func appendUints(dst []uint64, b *leaf.Batch, n int) []uint64 {
+func appendUints(dst []uint64, b *leaf.Entries, n int) []uint64 {
 	for i := range n {
 		dst = append(dst, b.Value(i).Uint)
 	}

@@ -103,7 +103,7 @@ func TestSummariesAgreeWithModel(t *testing.T) {
 }
 
 func summaries[V any, W int64 | uint64 | float64](t *testing.T, s setup, seed int, weight func(V) W) {
-	r, keys := trustRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], 1200)
+	r, keys := seededRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], 1200)
 	p := builtPair[V](t, s, keys)
 	defer p.close()
 	if seed%2 == 0 {
@@ -143,7 +143,7 @@ func eachBuiltPair(t *testing.T, f func(*testing.T, *pair[uint64], [][]byte, *ra
 	seed := 0
 	eachSetup(t, func(t *testing.T, s setup) {
 		seed++
-		r, keys := trustRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], 1000)
+		r, keys := seededRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], 1000)
 		p := builtPair[uint64](t, s, keys)
 		defer p.close()
 		f(t, p, keys, r)
@@ -178,7 +178,7 @@ func TestCountsHandedOnAgreeWithModel(t *testing.T) {
 
 // weighed returns a built index with a summary whose weights are counted as they are read.
 func weighed(t *testing.T, keys [][]byte, value func(int) uint64, opts ...hot.Option) (*hot.Index[uint64], *hot.Summary[uint64, uint64], *int) {
-	ix, read := trustBuild(t, keys, value, append(opts, hot.WithCodec(hot.Plain))...), new(int)
+	ix, read := buildIndex(t, keys, value, append(opts, hot.WithCodec(hot.Plain))...), new(int)
 	s, err := hot.Summarize(ix, func(v uint64) uint64 { *read++; return v })
 	noError(t, err)
 	t.Cleanup(func() { noError(t, s.Close()) })
@@ -188,7 +188,7 @@ func weighed(t *testing.T, keys [][]byte, value func(int) uint64, opts ...hot.Op
 func TestSummariesReadFewValues(t *testing.T) {
 	keys := corpusOf("words", 40000)
 	for name, value := range map[string]func(int) uint64{
-		"skewed": func(i int) uint64 { return 1e9 / (1 + trustMix(i)%1e6) }, "equal": func(int) uint64 { return 1 }, "rising": trustRank,
+		"skewed": func(i int) uint64 { return 1e9 / (1 + mixBits(i)%1e6) }, "equal": func(int) uint64 { return 1 }, "rising": rankValue,
 	} {
 		const perLeaf, perNode = 16, 16 * 32
 		ix, s, read := weighed(t, keys, value, hot.WithLeafSize(2*perLeaf))
@@ -213,7 +213,7 @@ func TestSummariesReadFewValues(t *testing.T) {
 		atMost("the top ten", 24*perLeaf)
 		noError(t, s.Refresh())
 		atMost("a Refresh after no write", 0)
-		trustPutAll(t, ix, [][]byte{keys[5], keys[20000], keys[35000]}, func(int) uint64 { return 77 })
+		putAll(t, ix, [][]byte{keys[5], keys[20000], keys[35000]}, func(int) uint64 { return 77 })
 		noError(t, s.Refresh())
 		atMost("a Refresh after three writes", 3*perNode)
 	}
@@ -221,7 +221,7 @@ func TestSummariesReadFewValues(t *testing.T) {
 
 func TestSummariesAreSmallAndShared(t *testing.T) {
 	keys := corpusOf("paths", 60000)
-	ix, s, _ := weighed(t, keys, trustRank)
+	ix, s, _ := weighed(t, keys, rankValue)
 	stats := ix.Stats()
 	if stats.Snapshots != 1 || stats.SnapshotBytes < 2000 || stats.SnapshotBytes > stats.LeafBytes/20 {
 		t.Errorf("with a summary: %+v", stats)
@@ -242,7 +242,7 @@ func TestSummariesAreSmallAndShared(t *testing.T) {
 		}
 	}
 	whole := added(func() { first.Rank(keys[50000]) })
-	trustDeleteAll(t, ix, keys[:1])
+	deleteAll(t, ix, keys[:1])
 	second, err := ix.Snapshot()
 	noError(t, err)
 	noError(t, first.Close())
@@ -258,13 +258,13 @@ func TestSummariesAreSmallAndShared(t *testing.T) {
 func TestSummariesCountAgainstTheBudget(t *testing.T) {
 	const budget = 1 << 20
 	keys := corpusOf("random", 20000)
-	ix, first, _ := weighed(t, keys, trustRank, hot.WithBudget(budget), hot.WithLeafSize(8))
+	ix, first, _ := weighed(t, keys, rankValue, hot.WithBudget(budget), hot.WithLeafSize(8))
 	open := []*hot.Summary[uint64, uint64]{first}
 	for {
 		before := ix.Stats()
 		s, err := hot.Summarize(ix, func(v uint64) uint64 { return v })
-		if after := ix.Stats(); !trustWithin(t, after, budget) || err != nil {
-			if trustWant(t, "Summarize", err, hot.ErrBudget); after.SnapshotBytes != before.SnapshotBytes || after.Snapshots != len(open) {
+		if after := ix.Stats(); !withinBudget(t, after, budget) || err != nil {
+			if wantError(t, "Summarize", err, hot.ErrBudget); after.SnapshotBytes != before.SnapshotBytes || after.Snapshots != len(open) {
 				t.Errorf("a summary that was refused left %+v of %+v", after, before)
 			}
 			break
@@ -278,7 +278,7 @@ func TestSummariesCountAgainstTheBudget(t *testing.T) {
 	for _, s := range open[1:] {
 		noError(t, s.Close())
 	}
-	trustDeleteAll(t, ix, keys[:100])
+	deleteAll(t, ix, keys[:100])
 	if noError(t, first.Refresh()); first.Count(nil, keys[200]) != 100 {
 		t.Errorf("the summary counts %d of the first 200 keys", first.Count(nil, keys[200]))
 	}
@@ -286,19 +286,19 @@ func TestSummariesCountAgainstTheBudget(t *testing.T) {
 
 func TestASummaryGetsTheRoomThatDeletesLeft(t *testing.T) {
 	const budget = 1 << 20
-	ix, keys := trustNew[uint64](t, hot.WithBudget(budget), hot.WithLeafSize(8), hot.WithCodec(hot.Plain)), model.Shuffled(corpusOf("random", 80000), 1)
+	ix, keys := newIndex[uint64](t, hot.WithBudget(budget), hot.WithLeafSize(8), hot.WithCodec(hot.Plain)), model.Shuffled(corpusOf("random", 80000), 1)
 	n, err := ix.PutBatch(keys, nil)
-	trustWant(t, "filling the index", err, hot.ErrBudget)
-	trustDeleteAll(t, ix, keys[:n/6])
+	wantError(t, "filling the index", err, hot.ErrBudget)
+	deleteAll(t, ix, keys[:n/6])
 	s, err := hot.Summarize(ix, func(uint64) uint64 { return 1 })
-	if noError(t, err); int(s.Sum(nil, nil)) != n-n/6 || !trustWithin(t, ix.Stats(), budget) {
+	if noError(t, err); int(s.Sum(nil, nil)) != n-n/6 || !withinBudget(t, ix.Stats(), budget) {
 		t.Errorf("the sum is %d, want %d", s.Sum(nil, nil), n-n/6)
 	}
 }
 
 func TestSnapshotsAndSummariesCanBeReadInsideUpdate(t *testing.T) {
 	keys := corpusOf("words", 5000)
-	ix, summary, _ := weighed(t, keys, trustRank, hot.WithBudget(64<<20), hot.WithLeafSize(16))
+	ix, summary, _ := weighed(t, keys, rankValue, hot.WithBudget(64<<20), hot.WithLeafSize(16))
 	inUpdate := func(name string, want uint64, read func() uint64) {
 		done := make(chan error, 1)
 		go func() { done <- ix.Update(keys[0], func(uint64, bool) (uint64, bool) { return read(), true }) }()
@@ -337,14 +337,14 @@ func TestSnapshotsAndSummariesCanBeReadInsideUpdate(t *testing.T) {
 
 // Each batch moves weight between two keys, so every state has the same sum.
 func TestSummariesSeeOneStateBesideWritersAndRefreshes(t *testing.T) {
-	trustThreads(t)
+	useManyThreads(t)
 	keys := corpusOf("words", 600)
-	ix := trustBuild(t, keys, func(int) uint64 { return 1000 }, hot.WithLeafSize(16), hot.WithFanout(4), hot.WithCodec(hot.FSST))
+	ix := buildIndex(t, keys, func(int) uint64 { return 1000 }, hot.WithLeafSize(16), hot.WithFanout(4), hot.WithCodec(hot.FSST))
 	s, err := hot.Summarize(ix, func(v uint64) int64 { return int64(v) })
 	noError(t, err)
 	var reads atomic.Int64
-	trustDuring(3, func(worker, i int) {
-		switch r := trustRand(i); worker {
+	whileRepeating(3, func(worker, i int) {
+		switch r := seededRand(i); worker {
 		case 0:
 			from, to := keys[r.IntN(300)], keys[300+r.IntN(300)]
 			a, _ := ix.Get(from)
@@ -352,7 +352,7 @@ func TestSummariesSeeOneStateBesideWritersAndRefreshes(t *testing.T) {
 			var batch hot.Batch[uint64]
 			batch.Put(from, a-1)
 			batch.Put(to, b+1)
-			trustFine(t, ix.Apply(&batch))
+			errorFree(t, ix.Apply(&batch))
 		case 1:
 			if sum := s.Sum(nil, nil); sum != int64(1000*len(keys)) {
 				t.Errorf("the sum is %d", sum)
@@ -384,31 +384,31 @@ func TestSummariesSeeOneStateBesideWritersAndRefreshes(t *testing.T) {
 func TestClosedSummaries(t *testing.T) {
 	keys := corpusOf("words", 500)
 	for _, closed := range []string{"summary", "index"} {
-		ix, s, _ := weighed(t, keys, trustRank)
+		ix, s, _ := weighed(t, keys, rankValue)
 		later, steps := s.Top(nil, nil), 0
-		trustWant(t, "the next step of Top", trustPanic(func() {
+		wantError(t, "the next step of Top", closedPanic(func() {
 			for range s.Top(nil, nil) {
 				steps++
 				noError(t, map[string]func() error{"summary": s.Close, "index": ix.Close}[closed]())
 			}
 		}), hot.ErrClosed)
 		for name, call := range map[string]func(){
-			"Count": func() { s.Count(nil, nil) }, "Sum": func() { s.Sum(nil, nil) }, "Top": func() { s.Top(nil, nil) }, "a loop": func() { trustDrain(later) },
+			"Count": func() { s.Count(nil, nil) }, "Sum": func() { s.Sum(nil, nil) }, "Top": func() { s.Top(nil, nil) }, "a loop": func() { drainScan(later) },
 		} {
-			trustWant(t, name+" after closing the "+closed, trustPanic(call), hot.ErrClosed)
+			wantError(t, name+" after closing the "+closed, closedPanic(call), hot.ErrClosed)
 		}
-		if trustWant(t, "Refresh", s.Refresh(), hot.ErrClosed); steps != 1 {
+		if wantError(t, "Refresh", s.Refresh(), hot.ErrClosed); steps != 1 {
 			t.Errorf("Top took %d steps", steps)
 		}
 		noError(t, ix.Close())
 		_, err := hot.Summarize(ix, func(v uint64) uint64 { return v })
-		trustWant(t, "Summarize", err, hot.ErrClosed)
+		wantError(t, "Summarize", err, hot.ErrClosed)
 	}
 }
 
 func TestSummariesLeaveNothingBehind(t *testing.T) {
 	keys := corpusOf("words", 500)
-	ix := trustBuild(t, keys, trustRank)
+	ix := buildIndex(t, keys, rankValue)
 	if _, err := hot.Summarize[uint64, uint64](ix, nil); !errors.Is(err, hot.ErrOption) {
 		t.Errorf("Summarize with no function gave %v", err)
 	}
@@ -419,11 +419,11 @@ func TestSummariesLeaveNothingBehind(t *testing.T) {
 		return 1
 	})
 	noError(t, err)
-	trustPutAll(t, ix, keys[:1], func(int) uint64 { return 5000 })
-	if trustPanic(func() { noError(t, s.Refresh()) }) == nil || ix.Stats().Snapshots != 1 || s.Strings().Sum("", "") != uint64(len(keys)) {
+	putAll(t, ix, keys[:1], func(int) uint64 { return 5000 })
+	if closedPanic(func() { noError(t, s.Refresh()) }) == nil || ix.Stats().Snapshots != 1 || s.Strings().Sum("", "") != uint64(len(keys)) {
 		t.Errorf("after a weight panicked in Refresh: %+v", ix.Stats())
 	}
-	if !trustCollected(func() bool { return ix.Stats().Snapshots == 0 }) {
+	if !collectUntil(func() bool { return ix.Stats().Snapshots == 0 }) {
 		t.Error("an unreachable summary was not closed")
 	}
 }

@@ -19,10 +19,10 @@ func rowKey(i int) []byte { return binary.BigEndian.AppendUint32(nil, uint32(3*i
 // valueSizes returns the bytes for each key of a built index, and of one that is filled in random order. It checks every value.
 func valueSizes[V any](t *testing.T, n int, draw func(r *rand.Rand, i int) V, same func(a, b V) bool) (built, filled float64) {
 	r, values := rand.New(rand.NewPCG(1, 2)), make([]V, n)
-	b, ix := succeeds(hot.NewBuilder[V]()), trustNew[V](t)
+	b, ix := succeeds(hot.NewBuilder[V]()), newIndex[V](t)
 	for i := range values {
 		values[i] = draw(r, i)
-		trustOK(t, b.Add(rowKey(i), values[i]))
+		noError(t, b.Add(rowKey(i), values[i]))
 	}
 	for _, i := range r.Perm(n) {
 		succeeds(ix.Put(rowKey(i), values[i]))
@@ -30,7 +30,7 @@ func valueSizes[V any](t *testing.T, n int, draw func(r *rand.Rand, i int) V, sa
 	ix.Rest()
 	size := func(ix *hot.Index[V]) float64 {
 		defer closeOrPanic(ix)
-		trustOK(t, ix.Check())
+		noError(t, ix.Check())
 		i := 0
 		for key, v := range ix.All() {
 			if got, _ := ix.Get(key); !same(v, values[i]) || !same(got, v) {
@@ -60,7 +60,7 @@ func TestWhatValuesAdd(t *testing.T) {
 		return []byte([]string{"pending", "shipped", "delivered", "returned"}[r.IntN(4)])
 	}, model.Equal))
 	within("texts in runs, of which some come back", 0.5)(valueSizes(t, n, func(_ *rand.Rand, i int) []byte {
-		return fmt.Appendf(nil, "devel/a-library-with-the-number-%d", trustMix(i/8)%60)
+		return fmt.Appendf(nil, "devel/a-library-with-the-number-%d", mixBits(i/8)%60)
 	}, model.Equal))
 	within("0, and now and then a time", 0.6)(valueSizes(t, n, func(r *rand.Rand, _ int) int64 {
 		return int64(r.IntN(20)/19) * (1.7e18 + r.Int64N(12*24*3600e9))
@@ -88,7 +88,7 @@ func TestTheDictionaryFollowsTheValues(t *testing.T) {
 		t.Skip("so few keys would not pay for a dictionary")
 	}
 	const n = 4000
-	keys, ix, path := model.Paths(n, 1), trustNew[[]byte](t), filepath.Join(t.TempDir(), "index")
+	keys, ix, path := model.Paths(n, 1), newIndex[[]byte](t), filepath.Join(t.TempDir(), "index")
 	r := rand.New(rand.NewPCG(1, 2))
 	var snapshots []*hot.Snapshot[[]byte]
 	var states [][][]byte
@@ -97,10 +97,10 @@ func TestTheDictionaryFollowsTheValues(t *testing.T) {
 		entries int
 		value   func(i int) []byte
 	}{
-		{"all differ", 0, func(i int) []byte { return fmt.Appendf(nil, "ticket %x", trustMix(i)) }},
-		{"repeat", 5, func(int) []byte { return fmt.Appendf(nil, "state %x", trustMix(r.IntN(5))) }},
-		{"are of another kind", 9, func(int) []byte { return fmt.Appendf(nil, "COLOUR_%d", trustMix(100+r.IntN(9))) }},
-		{"differ again", 0, func(i int) []byte { return fmt.Appendf(nil, "serial-%d", trustMix(i)) }},
+		{"all differ", 0, func(i int) []byte { return fmt.Appendf(nil, "ticket %x", mixBits(i)) }},
+		{"repeat", 5, func(int) []byte { return fmt.Appendf(nil, "state %x", mixBits(r.IntN(5))) }},
+		{"are of another kind", 9, func(int) []byte { return fmt.Appendf(nil, "COLOUR_%d", mixBits(100+r.IntN(9))) }},
+		{"differ again", 0, func(i int) []byte { return fmt.Appendf(nil, "serial-%d", mixBits(i)) }},
 	} {
 		values := make([][]byte, len(keys))
 		var b hot.Batch[[]byte] // so that no training sees two kinds
@@ -108,10 +108,10 @@ func TestTheDictionaryFollowsTheValues(t *testing.T) {
 			values[i] = phase.value(i)
 			b.Put(key, values[i])
 		}
-		trustOK(t, ix.Apply(&b))
+		noError(t, ix.Apply(&b))
 		ix.Rest()
 		snapshots, states = append(snapshots, succeeds(ix.Snapshot())), append(states, values)
-		trustOK(t, ix.Save(path))
+		noError(t, ix.Save(path))
 		saved, entries := succeeds(file.Open(path)), 0
 		if saved.Close(); saved.TableID > 0 && saved.Tables[saved.TableID].Dictionaries != nil {
 			entries = saved.Tables[saved.TableID].Dictionaries[0].Len()
@@ -120,7 +120,7 @@ func TestTheDictionaryFollowsTheValues(t *testing.T) {
 			t.Errorf("values that %s have a dictionary of %d, want %d", phase.about, entries, phase.entries)
 		}
 	}
-	trustOK(t, ix.Check())
+	noError(t, ix.Check())
 	for phase, s := range snapshots {
 		for i := 0; i < len(keys); i += 7 {
 			if got, _ := s.Get(keys[i]); string(got) != string(states[phase][i]) {

@@ -11,7 +11,7 @@
 // starts with the node and may run past its end. None of them reads the slots.
 package layouts
 
-import "github.com/hotpack-go/hotpack/internal/engine/keybits"
+import "github.com/hotpack-go/hotpack/internal/base/keybits"
 
 const (
 	// TailBit is the position of the most significant bit of a Key's Tail.

@@ -3,7 +3,7 @@ package surf
 import (
 	"bytes"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 )
 
 // Filter is a summary of a set of keys. Get one from a Builder, or from Load.

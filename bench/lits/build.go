@@ -3,7 +3,7 @@ package lits
 import (
 	"math"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 

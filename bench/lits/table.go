@@ -1,6 +1,6 @@
 package lits
 
-import "github.com/hotpack-go/hotpack/internal/engine/bytesx"
+import "github.com/hotpack-go/hotpack/internal/base/bytesx"
 
 // table is the hash-enhanced prefix table. A row is the distribution of the next byte after the
 // prefixes that hash to it: of all 65,536 shares, byte b has those from row[b] up to row[b+1].

@@ -3,9 +3,9 @@ package cli
 import (
 	"fmt"
 
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/cli/input"
 	"github.com/hotpack-go/hotpack/internal/cli/keytype"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 )
 
 // bound returns the key for the text of a flag such as --from. In the format hex, that is

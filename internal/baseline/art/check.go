@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/baseline"
 	"github.com/hotpack-go/hotpack/internal/baseline/internal/store"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 

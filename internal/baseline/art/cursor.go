@@ -3,8 +3,8 @@ package art
 import (
 	"bytes"
 
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/baseline/internal/store"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 

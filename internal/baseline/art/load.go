@@ -6,8 +6,8 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/baseline/internal/store"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 

@@ -102,7 +102,7 @@ func TestBestIsTheFastestSettingThatPassesItsTrial(t *testing.T) {
 func TestAdviceHoldsWhenFilledByPut(t *testing.T) {
 	const total = 6000
 	s := Draw(numbered(t, total), total)
-	c := Config{Settings: []Setting{{hot.LL, hot.Plain, 128}}, Keys: total, Memory: 1 << 24}
+	c := Config{Settings: []Setting{{Layout: hot.LL, Codec: hot.Plain, LeafSize: 128}}, Keys: total, Memory: 1 << 24}
 	run := func(budget int64) Row {
 		c.Budget = budget
 		rows, err := Run(s, c, func() {})

@@ -28,9 +28,9 @@ const leafOverhead = 7
 // estimate sets p.Size, by making leaves of the trial runs. The index is scale times
 // what the sampler saw.
 func (s *Sampler) estimate(p *Plan, scale int, tick func()) {
-	w := leaf.Writer{Format: s.format, Tables: p.Tables, TableID: 1}
+	w := leaf.Maker{Format: s.format, Tables: p.Tables, TableID: 1}
 	var size, leaves, weight int64
-	var b leaf.Batch
+	var b leaf.Entries
 	var code []byte
 	for i := range s.runs {
 		r := &s.runs[i]

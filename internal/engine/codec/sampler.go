@@ -7,7 +7,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/dictionary"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
@@ -64,7 +64,7 @@ type Sampler struct {
 	keys            int64
 
 	// Every wholeStride-th key, and how much of it front coding drops.
-	whole       leaf.Batch
+	whole       leaf.Entries
 	skips       []int
 	wholeStride int64
 
@@ -77,7 +77,7 @@ type Sampler struct {
 }
 
 type run struct {
-	leaf.Batch
+	leaf.Entries
 	weight int64
 }
 
@@ -112,7 +112,7 @@ func (s *Sampler) Free() {
 		s.entries.Free()
 		s.values.Free()
 		s.stretches.Free()
-		s.runs, s.whole, s.skips, s.counters = nil, leaf.Batch{}, nil, nil
+		s.runs, s.whole, s.skips, s.counters = nil, leaf.Entries{}, nil, nil
 	}
 }
 
@@ -158,7 +158,7 @@ func (s *Sampler) addWhole(key []byte, skip int) {
 	if s.whole.Weight()+16*s.whole.Len() <= s.limits.WholeKeys || s.whole.Len() < 16 {
 		return
 	}
-	var half leaf.Batch
+	var half leaf.Entries
 	half.Reset(leaf.Set)
 	for i := 0; i < s.whole.Len(); i += 2 {
 		half.Append(s.whole.Key(i), leaf.Value{})

@@ -29,7 +29,7 @@ func (s *Sampler) addTexts(v leaf.Value) {
 }
 
 // Count shows the sampler a leaf that is not part of the sample. A dictionary needs to know of every text.
-func (s *Sampler) Count(l *leaf.Leaf, b *leaf.Batch) {
+func (s *Sampler) Count(l *leaf.Leaf, b *leaf.Entries) {
 	b.Reset(s.format.Kind)
 	b.AppendValues(l, 0, leaf.All)
 	for rank := range l.Len() {

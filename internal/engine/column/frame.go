@@ -5,8 +5,8 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/bitpack"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/marks"
 )
 

@@ -1,6 +1,6 @@
 package dfa
 
-import "github.com/hotpack-go/hotpack/internal/engine/bytesx"
+import "github.com/hotpack-go/hotpack/internal/base/bytesx"
 
 // Automaton is hot.Automaton.
 type Automaton interface {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/sys/osmem"
 )
 

@@ -1,6 +1,6 @@
 package extsort
 
-import "github.com/hotpack-go/hotpack/internal/engine/bytesx"
+import "github.com/hotpack-go/hotpack/internal/base/bytesx"
 
 // A ticket describes a reader's key relative to a base key that is not greater:
 //

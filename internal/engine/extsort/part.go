@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/sys/osmem"
 )
 

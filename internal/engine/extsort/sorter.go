@@ -28,7 +28,7 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 )
 
 // The longest key and value, in bytes.

@@ -118,7 +118,7 @@ func TestInOrder(t *testing.T) {
 
 func TestWrittenLeavesLoad(t *testing.T) {
 	var out bytes.Buffer
-	w, err := NewWriter(&out, Meta{Settings: sample().Settings})
+	w, err := NewEncoder(&out, Meta{Settings: sample().Settings})
 	must(t, err)
 	leaves := []string{"the first leaf", "a second"}
 	for _, l := range leaves {

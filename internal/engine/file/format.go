@@ -59,7 +59,7 @@ type Meta struct {
 	Metadata    Metadata
 	LogPosition uint64 // how far a checkpoint has applied its log; 0 in any other file
 
-	// A Writer fills in the rest.
+	// A Encoder fills in the rest.
 	Version int
 	Root    relptr.Ptr
 	Runs    []Run

@@ -13,7 +13,7 @@ import (
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
-// maxFooter is far above any footer that a Writer makes.
+// maxFooter is far above any footer that an Encoder makes.
 const maxFooter = 64 << 20
 
 // Reader is an open file whose header, footer and trailer are sound.

@@ -1,6 +1,6 @@
 package fsst
 
-import "github.com/hotpack-go/hotpack/internal/engine/keybits"
+import "github.com/hotpack-go/hotpack/internal/base/keybits"
 
 // A search for a floor goes as a lookup does, with summaries for phrases. It finds the first code
 // that is past the query, and goes back to where that code's key starts. The key that ends there

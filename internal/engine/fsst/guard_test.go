@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/arena"
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 	"github.com/hotpack-go/hotpack/internal/testing/guard"
 )

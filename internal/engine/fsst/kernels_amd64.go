@@ -2,7 +2,7 @@
 
 package fsst
 
-import "github.com/hotpack-go/hotpack/internal/engine/keybits"
+import "github.com/hotpack-go/hotpack/internal/base/keybits"
 
 //go:noescape
 func scanAVX2(t *Table, run *byte, n int, head *[keybits.HeadSize]byte, length int, r *reach)

@@ -2,7 +2,7 @@
 
 package fsst
 
-import "github.com/hotpack-go/hotpack/internal/engine/keybits"
+import "github.com/hotpack-go/hotpack/internal/base/keybits"
 
 const unselected = "fsst: package cpu selected a kernel that this build lacks"
 

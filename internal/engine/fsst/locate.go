@@ -1,6 +1,6 @@
 package fsst
 
-import "github.com/hotpack-go/hotpack/internal/engine/keybits"
+import "github.com/hotpack-go/hotpack/internal/base/keybits"
 
 // Place is where a key is, or would be, in a run.
 type Place struct {

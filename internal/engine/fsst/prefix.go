@@ -1,6 +1,6 @@
 package fsst
 
-import "github.com/hotpack-go/hotpack/internal/engine/bytesx"
+import "github.com/hotpack-go/hotpack/internal/base/bytesx"
 
 // prefixSearch follows a query through a run as scanGo does, and notes the keys that end on the way.
 type prefixSearch struct {

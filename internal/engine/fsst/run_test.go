@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/arena"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
 	"github.com/hotpack-go/hotpack/internal/sys/build"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"

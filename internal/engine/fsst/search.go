@@ -1,8 +1,8 @@
 package fsst
 
 import (
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/dfa"
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
 )
 

@@ -1,7 +1,7 @@
 package fsst
 
 import (
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 )

@@ -4,8 +4,8 @@ import (
 	"encoding/binary"
 	"math/bits"
 
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/bitpack"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 )
 
 // list is a view of ascending numbers in the code of Elias (JACM 1974) and Fano (1971). A number's

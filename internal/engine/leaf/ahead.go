@@ -21,7 +21,7 @@ func (f *Format) TooLargeToShare(l *Leaf, v Value) bool {
 
 // One returns the leaf for a single key, in two parts. The second may be v's own bytes, so that a
 // large value is copied only once.
-func (w *Writer) One(key []byte, v Value) (head, tail []byte) {
+func (w *Maker) One(key []byte, v Value) (head, tail []byte) {
 	b := &w.old
 	b.Reset(w.Kind)
 	ahead := w.Ahead != nil && w.Ahead.tables == w.Tables
@@ -81,8 +81,8 @@ func (c *Coding) Finish() {
 		c.code = c.tables.Values.AppendValue(c.code[:0], c.value)
 		c.coded = len(c.code) < len(c.value)
 	default:
-		w := Writer{Format: Format{Kind: c.kind}, Tables: c.tables}
-		b := Batch{kind: c.kind, values: c.value, valueEnds: []int{0, len(c.value)}}
+		w := Maker{Format: Format{Kind: c.kind}, Tables: c.tables}
+		b := Entries{kind: c.kind, values: c.value, valueEnds: []int{0, len(c.value)}}
 		w.prepareValues(&b, 1)
 		c.code, c.coded = w.appendValues(c.code[:0], &b, 0, 1), true
 	}

@@ -17,13 +17,13 @@ func TestCodingAheadChangesNoLeaf(t *testing.T) {
 
 func codingAheadChangesNoLeaf(t *testing.T, kind Kind, text, other Value) {
 	format := Format{Kind: kind, Limit: 512}
-	one := func(w *Writer, v Value) []byte { return slices.Concat(w.One([]byte("key"), v)) }
+	one := func(w *Maker, v Value) []byte { return slices.Concat(w.One([]byte("key"), v)) }
 	for name, c := range map[string]struct{ ahead, then *Tables }{
 		"the same table": {pathTables(), pathTables()},
 		"a new table":    {nil, pathTables()},
 		"no table":       {pathTables(), nil},
 	} {
-		w, fresh := &Writer{Format: format, Tables: c.ahead}, &Writer{Format: format, Tables: c.then}
+		w, fresh := &Maker{Format: format, Tables: c.ahead}, &Maker{Format: format, Tables: c.then}
 		w.Ahead = new(Coding)
 		w.Ahead.Start(w.Kind, w.Tables, text.Bytes)
 		w.Ahead.Finish()

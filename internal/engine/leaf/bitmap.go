@@ -47,7 +47,7 @@ func (k bitmapKeys) first(dst []byte) []byte {
 	return append(append(dst, k.prefix()...), byte(8*i+bits.TrailingZeros8(k.bits()[i])))
 }
 
-func (k bitmapKeys) expand(b *Batch, from, to int) {
+func (k bitmapKeys) expand(b *Entries, from, to int) {
 	rank := 0
 	for i, set := range k.bits() {
 		for ; set != 0 && rank < to; set, rank = set&(set-1), rank+1 {

@@ -18,7 +18,7 @@ type choice struct {
 }
 
 // codeFirst codes key i as the first of a leaf.
-func (w *Writer) codeFirst(b *Batch, i int) {
+func (w *Maker) codeFirst(b *Entries, i int) {
 	if table := w.Tables.keys(); table != nil {
 		b.pad()
 		w.first = table.Entry(w.first[:0], 0, b.padded(i))
@@ -26,7 +26,7 @@ func (w *Writer) codeFirst(b *Batch, i int) {
 }
 
 // frontCoded picks the smaller front-coded form for a range of b, after codeFirst for its start.
-func (w *Writer) frontCoded(b *Batch, from, to int) choice {
+func (w *Maker) frontCoded(b *Entries, from, to int) choice {
 	w.Prepare(b, to)
 	n, values := to-from, w.valueLoadOf(b, from, to)
 	rest := b.plainEnds[to] - b.plainEnds[from+1]
@@ -41,7 +41,7 @@ func (w *Writer) frontCoded(b *Batch, from, to int) choice {
 }
 
 // choose picks the smallest form for a range of b, after codeFirst for its start. If that is gaps, w.planner has the plan.
-func (w *Writer) choose(b *Batch, from, to int) choice {
+func (w *Maker) choose(b *Entries, from, to int) choice {
 	c, n := w.frontCoded(b, from, to), to-from
 	keys, length, ok := b.fixed(from, to)
 	if !ok || n == 1 {
@@ -71,7 +71,7 @@ func (f *Format) leafCost() int {
 
 // scattered reports whether a range of two keys or more would be smaller as several leaves than as
 // the one that was just chosen. A front-coded one is if gaps would save enough on one of its halves.
-func (w *Writer) scattered(c choice, b *Batch, from, to int) bool {
+func (w *Maker) scattered(c choice, b *Entries, from, to int) bool {
 	if c.form == gapped {
 		return w.planner.Scattered(w.leafCost())
 	}
@@ -87,7 +87,7 @@ func (w *Writer) scattered(c choice, b *Batch, from, to int) bool {
 }
 
 // FillOf returns how full a leaf made of a range of b would be. It is overfull if several would be smaller.
-func (w *Writer) FillOf(b *Batch, from, to int) int {
+func (w *Maker) FillOf(b *Entries, from, to int) int {
 	w.codeFirst(b, from)
 	c := w.choose(b, from, to)
 	if c.fill <= Full && to-from > 1 && w.scattered(c, b, from, to) {

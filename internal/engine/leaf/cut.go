@@ -3,7 +3,7 @@ package leaf
 import (
 	"slices"
 
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 )
 
 // Cut returns the end of the leaf that starts at key from of b: the largest subtree that starts
@@ -11,7 +11,7 @@ import (
 // bit left, or left is -1.
 //
 // If more keys may follow b and the answer could depend on them, Cut returns from.
-func (w *Writer) Cut(b *Batch, from int, left int64, more bool) int {
+func (w *Maker) Cut(b *Entries, from int, left int64, more bool) int {
 	if !w.findSubtrees(b, from, left, more) {
 		return from
 	}
@@ -24,7 +24,7 @@ func (w *Writer) Cut(b *Batch, from int, left int64, more bool) int {
 }
 
 // findSubtrees lists in w.ends the subtrees that start at a key and fit in a leaf, and reports whether those are all.
-func (w *Writer) findSubtrees(b *Batch, from int, left int64, more bool) bool {
+func (w *Maker) findSubtrees(b *Entries, from int, left int64, more bool) bool {
 	w.codeFirst(b, from)
 	w.ends = w.ends[:0]
 	lowest, fixed := int64(keybits.EndBit), true
@@ -58,7 +58,7 @@ func (w *Writer) findSubtrees(b *Batch, from int, left int64, more bool) bool {
 }
 
 // fits reports whether a range is within the limits of a leaf, after codeFirst for its start.
-func (w *Writer) fits(b *Batch, from, to int) bool {
+func (w *Maker) fits(b *Entries, from, to int) bool {
 	if w.frontCoded(b, from, to).fill <= Full {
 		return true
 	}
@@ -75,11 +75,11 @@ func (w *Writer) fits(b *Batch, from, to int) bool {
 	return w.gapsFit(to-from, w.planner.Weight(), w.valueLoadOf(b, from, to), rest)
 }
 
-func (b *Batch) sameLength(i, j int) bool { return len(b.Key(i)) == len(b.Key(j)) }
+func (b *Entries) sameLength(i, j int) bool { return len(b.Key(i)) == len(b.Key(j)) }
 
 // hopeless reports whether a range is too much for any leaf. It is fixed if its keys have one length.
 // That keeps Cut's look-ahead short, whatever the keys and values.
-func (f *Format) hopeless(b *Batch, from, to int, fixed bool) bool {
+func (f *Format) hopeless(b *Entries, from, to int, fixed bool) bool {
 	most := f.Limit / 2
 	if fixed {
 		most *= gapsFactor
@@ -88,7 +88,7 @@ func (f *Format) hopeless(b *Batch, from, to int, fixed bool) bool {
 }
 
 // Horizon returns the first key of b at which Cut might need more keys than b has.
-func (f *Format) Horizon(b *Batch) int {
+func (f *Format) Horizon(b *Entries) int {
 	from := b.Len() - 1
 	for fixed := true; from > 0; from-- {
 		if fixed = fixed && b.sameLength(from-1, from); f.hopeless(b, from-1, b.Len(), fixed) {
@@ -99,6 +99,6 @@ func (f *Format) Horizon(b *Batch) int {
 }
 
 // Suits reports whether a range of b is better as one leaf than as several, for a leaf that is being written to.
-func (w *Writer) Suits(b *Batch, from, to int) bool {
+func (w *Maker) Suits(b *Entries, from, to int) bool {
 	return to-from == 1 || to-from <= w.mostKeys() && !w.hopeless(b, from, to, true) && w.FillOf(b, from, to) <= Full
 }

@@ -2,14 +2,14 @@ package leaf
 
 import (
 	"github.com/hotpack-go/hotpack/frontcoding"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 )
 
 // Put returns l with key set to v. The place is that which Locate gave for key. It returns nil
 // if l should be split first, although it is not Overfull.
-func (w *Writer) Put(l *Leaf, p *Place, key []byte, v Value) []byte {
+func (w *Maker) Put(l *Leaf, p *Place, key []byte, v Value) []byte {
 	e := edit{rank: p.Rank, added: 1, value: v}
 	if p.Found {
 		e.removed = 1
@@ -33,7 +33,7 @@ func (w *Writer) Put(l *Leaf, p *Place, key []byte, v Value) []byte {
 
 // spoils reports whether key, unlike the others in a leaf of gaps, has made them all so much larger that
 // a few more leaves cost less. It may have another length, break their stride, or lie far from them.
-func (w *Writer) spoils(l *Leaf, edited, key []byte) bool {
+func (w *Maker) spoils(l *Leaf, edited, key []byte) bool {
 	if l.form() != gapped || l.count == 1 {
 		return false
 	}
@@ -43,7 +43,7 @@ func (w *Writer) spoils(l *Leaf, edited, key []byte) bool {
 }
 
 // Delete returns l, which has other keys too, without the key that Locate found at p.
-func (w *Writer) Delete(l *Leaf, p *Place, key []byte) []byte {
+func (w *Maker) Delete(l *Leaf, p *Place, key []byte) []byte {
 	e := edit{rank: p.Rank, removed: 1}
 	if w.spliceKeys(l, p, key) {
 		return w.finishEdit(l, key, &e)
@@ -53,7 +53,7 @@ func (w *Writer) Delete(l *Leaf, p *Place, key []byte) []byte {
 
 // spliceKeys writes a header and the keys of l, with key removed if it was found and
 // added if not. It fails if the leaf's form cannot hold the result.
-func (w *Writer) spliceKeys(l *Leaf, p *Place, key []byte) bool {
+func (w *Maker) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 	at := l.after - len(l.keys) // the new header is likely to be as long as the old
 	dst := append(w.out[:0], l.bytes[:at]...)
 	flags, count, symbols := l.flags, l.Len()+1, 0
@@ -103,7 +103,7 @@ func (w *Writer) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 
 // fixed reports whether the keys of a coded leaf have one length, so that gaps may suit them better. The
 // first few mostly tell.
-func (w *Writer) fixed(l *Leaf) bool {
+func (w *Maker) fixed(l *Leaf) bool {
 	if l.flags&wideFlag != 0 {
 		return false
 	}
@@ -117,7 +117,7 @@ func (w *Writer) fixed(l *Leaf) bool {
 	return true
 }
 
-func (w *Writer) finishEdit(l *Leaf, key []byte, e *edit) []byte {
+func (w *Maker) finishEdit(l *Leaf, key []byte, e *edit) []byte {
 	start := len(w.out)
 	if w.out = append(w.out, l.filter()...); len(w.out) > start && e.added == 1 {
 		filter(w.out[start:]).add(key)
@@ -127,7 +127,7 @@ func (w *Writer) finishEdit(l *Leaf, key []byte, e *edit) []byte {
 }
 
 // rewrite applies an edit by way of whole keys, and chooses the form again.
-func (w *Writer) rewrite(l *Leaf, key []byte, e *edit) []byte {
+func (w *Maker) rewrite(l *Leaf, key []byte, e *edit) []byte {
 	w.old.Reset(w.Kind)
 	w.old.AppendLeaf(l, 0, e.rank)
 	if e.added == 1 {
@@ -139,6 +139,6 @@ func (w *Writer) rewrite(l *Leaf, key []byte, e *edit) []byte {
 }
 
 // Without returns l without the keys whose rank is in [from, to), which are not all.
-func (w *Writer) Without(l *Leaf, from, to int) []byte {
+func (w *Maker) Without(l *Leaf, from, to int) []byte {
 	return w.rewrite(l, nil, &edit{rank: from, removed: to - from})
 }

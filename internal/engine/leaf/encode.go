@@ -2,16 +2,16 @@ package leaf
 
 import (
 	"github.com/hotpack-go/hotpack/frontcoding"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/gaps"
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
-// Writer makes leaves. The bytes that it returns are valid until its next call.
-type Writer struct {
+// Maker makes leaves. The bytes that it returns are valid until its next call.
+type Maker struct {
 	Format
 	// Tables is for leaves that are encoded afresh, and TableID is their id.
 	Tables  *Tables
@@ -30,23 +30,23 @@ type Writer struct {
 	planner gaps.Planner
 	gaps    gaps.Editor
 	ends    []int // of the subtrees that Cut chooses from
-	old     Batch
+	old     Entries
 	tail    tail
 }
 
 // Size returns the bytes of working memory that w holds on to.
-func (w *Writer) Size() int {
+func (w *Maker) Size() int {
 	return cap(w.out) + 2*cap(w.first) + w.values.size() + cap(w.stored) + w.editor.Size() + w.old.Size() +
 		w.planner.Size() + w.gaps.Size() + 8*cap(w.ends) + cap(w.tail.keys) + cap(w.tail.last)
 }
 
 // Shed lets go of the working memory.
-func (w *Writer) Shed() {
-	*w = Writer{Format: w.Format, Tables: w.Tables, TableID: w.TableID, Rare: w.Rare}
+func (w *Maker) Shed() {
+	*w = Maker{Format: w.Format, Tables: w.Tables, TableID: w.TableID, Rare: w.Rare}
 }
 
 // Prepare works out the entries of b before the given one, each as it follows the last.
-func (w *Writer) Prepare(b *Batch, to int) {
+func (w *Maker) Prepare(b *Entries, to int) {
 	if b.tables != w.Tables {
 		b.forget(w.Tables)
 	}
@@ -80,7 +80,7 @@ func (w *Writer) Prepare(b *Batch, to int) {
 
 // Decode makes b the keys and values of l. If l is coded with w's tables, b keeps
 // the codes, so that encoding parts of it takes no parsing.
-func (w *Writer) Decode(b *Batch, l *Leaf) {
+func (w *Maker) Decode(b *Entries, l *Leaf) {
 	b.Reset(w.Kind)
 	b.AppendLeaf(l, 0, All)
 	if l.tables == nil || l.tables != w.Tables {
@@ -94,7 +94,7 @@ func (w *Writer) Decode(b *Batch, l *Leaf) {
 }
 
 // Encode returns the leaf for a range of b, whose keys must ascend.
-func (w *Writer) Encode(b *Batch, from, to int) []byte {
+func (w *Maker) Encode(b *Entries, from, to int) []byte {
 	w.codeFirst(b, from)
 	c := w.choose(b, from, to)
 	flags, symbols := c.form, 0
@@ -133,7 +133,7 @@ func (w *Writer) Encode(b *Batch, from, to int) []byte {
 }
 
 // appendRun appends the coded form of a range of b, after codeFirst for its start.
-func (w *Writer) appendRun(dst []byte, b *Batch, from, to int) []byte {
+func (w *Maker) appendRun(dst []byte, b *Entries, from, to int) []byte {
 	var known []byte
 	if b.referred == w.Tables.Keys {
 		known = b.references
@@ -143,7 +143,7 @@ func (w *Writer) appendRun(dst []byte, b *Batch, from, to int) []byte {
 
 // usePadding has the leaf in w.out spell rare phrases out, as far as the bytes go that
 // it would be padded with.
-func (w *Writer) usePadding() {
+func (w *Maker) usePadding() {
 	var l Leaf
 	l.Load(w.out, w.Kind, w.Tables)
 	run, size := l.run(), relptr.Round(len(w.out))
@@ -158,7 +158,7 @@ func (w *Writer) usePadding() {
 }
 
 // Bit returns the discriminating bit between keys i-1 and i.
-func (b *Batch) Bit(i int) uint32 {
+func (b *Entries) Bit(i int) uint32 {
 	prev, key := b.Key(i-1), b.Key(i)
 	if i < len(b.shared) && b.shared[i] < len(prev) {
 		at := b.shared[i]
@@ -169,7 +169,7 @@ func (b *Batch) Bit(i int) uint32 {
 
 // Root returns where the trie of a range of two or more keys first branches: the key
 // that starts its right half, and the discriminating bit.
-func (b *Batch) Root(from, to int) (at int, bit uint32) {
+func (b *Entries) Root(from, to int) (at int, bit uint32) {
 	bit = keybits.Mismatch(keybits.NewKey(b.Key(from), 0), keybits.NewKey(b.Key(to-1), 0))
 	for at = to - 1; at-from > 1; {
 		if mid, key := (from+at)/2, keybits.NewKey(b.Key((from+at)/2), 0); key.Bit(bit) == 1 {

@@ -49,7 +49,7 @@ func (f filter) add(key []byte) {
 
 func filterWords(keys int) int { return (keys + freshLoad - 1) / freshLoad }
 
-func appendFilter(dst []byte, b *Batch, from, to int) []byte {
+func appendFilter(dst []byte, b *Entries, from, to int) []byte {
 	start, words := len(dst), filterWords(to-from)
 	dst = append(binary.LittleEndian.AppendUint16(dst, uint16(words)), make([]byte, 2+8*words)...)
 	for i := from; i < to; i++ {

@@ -1,13 +1,13 @@
 package leaf
 
-import "github.com/hotpack-go/hotpack/internal/engine/keybits"
+import "github.com/hotpack-go/hotpack/internal/base/keybits"
 
 // spellsAlone reports whether one key of l can be rebuilt without the others.
 func (l *Leaf) spellsAlone() bool { return l.form() == coded && l.flags&wideFlag == 0 }
 
 // AppendFloor appends the greatest key of l that is not above q's, without its value, and unless l is
 // a set's returns its rank. It does nothing, and reports false, if q's key is Outside the leaf, or below all its keys.
-func (b *Batch) AppendFloor(l *Leaf, q *keybits.Probe) (rank int, ok bool) {
+func (b *Entries) AppendFloor(l *Leaf, q *keybits.Probe) (rank int, ok bool) {
 	if l.spellsAlone() && len(q.Bytes) > 0 {
 		run := l.run()
 		if b.keys, rank, ok = b.expander.Floor(b.keys, &run, q, l.kind.Class != SetClass); ok {
@@ -29,7 +29,7 @@ func (b *Batch) AppendFloor(l *Leaf, q *keybits.Probe) (rank int, ok bool) {
 }
 
 // AppendLastKey appends the greatest key of l, without its value, and returns its rank.
-func (b *Batch) AppendLastKey(l *Leaf) (rank int) {
+func (b *Entries) AppendLastKey(l *Leaf) (rank int) {
 	if rank = l.Len() - 1; !l.spellsAlone() {
 		b.AppendKeys(l, rank, rank+1)
 		return rank

@@ -62,7 +62,7 @@ func readHeader(b []byte) header {
 }
 
 // blankHeader starts a leaf, for sealKeys to complete.
-func (w *Writer) blankHeader() []byte { return append(w.out[:0], make([]byte, usualHeader)...) }
+func (w *Maker) blankHeader() []byte { return append(w.out[:0], make([]byte, usualHeader)...) }
 
 // sealKeys fills in the header of a leaf that has been written up to its keys' end. The
 // number of symbols matters only if it is coded.

@@ -7,15 +7,15 @@
 // keys of one length (package gaps). Files of formats 1 and 2 have two other forms for those, which are only
 // read: packed.go and bitmap.go. The filter is in filter.go and the values are in values.go. Integers are little-endian.
 //
-// Such a leaf is sealed, and never changes: a [Writer] makes an edited copy. An open leaf (open.go) does
+// Such a leaf is sealed, and never changes: a [Maker] makes an edited copy. An open leaf (open.go) does
 // change. The package knows nothing of the tree, and reads no byte past a leaf except in assembly.
 package leaf
 
 import (
 	"github.com/hotpack-go/hotpack/frontcoding"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/gaps"
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 )
 

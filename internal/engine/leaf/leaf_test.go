@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/arena"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -87,7 +87,7 @@ func families() []family {
 
 // subject is a leaf, and what it should hold.
 type subject struct {
-	Writer
+	Maker
 	t      *testing.T
 	r      *rand.Rand
 	leaf   Leaf
@@ -103,7 +103,7 @@ func eachSubject(t *testing.T, f func(*subject, family)) {
 				if s.Format = (Format{Kind: kind, Limit: 512, Filter: (i+int(kind.Class))%2 == 0}); fam.tables != nil {
 					s.Tables, s.TableID = fam.tables, 2
 				}
-				var b Batch
+				var b Entries
 				b.Reset(kind)
 				for i, key := range s.keys {
 					s.values = append(s.values, s.value())
@@ -132,7 +132,7 @@ func sameValue(a, b Value) bool { return a.Uint == b.Uint && bytes.Equal(a.Bytes
 
 // adopt makes b the leaf, and checks all that it holds.
 func (s *subject) adopt(b []byte) {
-	var got Batch
+	var got Entries
 	if err := s.Validate(&s.leaf, &got, slices.Concat(b, bytes.Repeat([]byte{0xa5}, arena.Slack)), &[TableIDs]*Tables{2: s.Tables}); err != nil {
 		s.t.Fatalf("%x: %v", b, err)
 	}
@@ -201,7 +201,7 @@ func TestForms(t *testing.T) {
 				s.locate(slices.Concat(key[:at], []byte{byte(s.r.Uint32())}, key[min(at+1, len(key)):]))
 			}
 		}
-		var b Batch
+		var b Entries
 		s.Decode(&b, &s.leaf)
 		if !bytes.Equal(s.Encode(&b, 0, b.Len()), s.leaf.Bytes()) {
 			s.t.Error("decoding and encoding change the leaf")
@@ -243,7 +243,7 @@ func TestWhatValidateAcceptsCanBeUsed(t *testing.T) {
 		for range min(150, 1<<20/len(whole)) {
 			b := slices.Concat(whole, make([]byte, arena.Slack))[:len(whole)]
 			b[s.r.IntN(len(b))>>s.r.IntN(8)] ^= 1 << s.r.IntN(8)
-			var all Batch
+			var all Entries
 			if s.Validate(&s.leaf, &all, b, &[TableIDs]*Tables{2: s.Tables}) != nil {
 				continue
 			}
@@ -261,7 +261,7 @@ func TestWhatValidateAcceptsCanBeUsed(t *testing.T) {
 }
 
 func TestFilterTurnsMostAbsentKeysAway(t *testing.T) {
-	var b Batch
+	var b Entries
 	b.Reset(Set)
 	for _, key := range paths[:140] {
 		b.Append(key, Value{})

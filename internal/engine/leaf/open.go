@@ -7,8 +7,8 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 )
 
 // An open leaf is uncompressed, and changes in place. It exists only in memory.
@@ -30,7 +30,7 @@ type openHeader struct {
 	copies     uint8 // made in a row, with no change in place between them
 	size       uint16
 	slots      uint16
-	references uint16 // bytes at the start of the data: see Batch.references
+	references uint16 // bytes at the start of the data: see Entries.references
 	span       uint32
 	table      uint64 // the serial of the table of those references
 	serial     int64  // that its owner gave it
@@ -197,14 +197,14 @@ func (l *Leaf) longestOpenPrefix(query []byte) (longest, shared int) {
 	return longest, shared
 }
 
-func (b *Batch) appendOpenKeys(l *Leaf, from, to int) {
+func (b *Entries) appendOpenKeys(l *Leaf, from, to int) {
 	for _, e := range l.extents()[l.state.first():][min(from, l.count):max(min(to, l.count), min(from, l.count))] {
 		b.keys = append(b.keys, l.data(e)...)
 		b.keyEnds = append(b.keyEnds, len(b.keys))
 	}
 }
 
-func (b *Batch) appendOpenValues(l *Leaf, from, to int) {
+func (b *Entries) appendOpenValues(l *Leaf, from, to int) {
 	for rank := from; rank < min(to, l.count); rank++ {
 		b.appendValue(l.openValue(rank))
 	}
@@ -218,7 +218,7 @@ func (l *Leaf) openValueWeight(from, to int) (weight int) {
 }
 
 // CheckOpen is Validate for an open leaf that no longer changes. It trusts the header, as no file has such a leaf.
-func (f *Format) CheckOpen(l *Leaf, keys *Batch, b []byte) error {
+func (f *Format) CheckOpen(l *Leaf, keys *Entries, b []byte) error {
 	l.loadOpen(b, f.Kind)
 	h := l.header()
 	if l.count < 1 || l.state.end() > int(h.slots) || int(h.size) > len(b) || l.state&lockedBit != 0 {

@@ -22,7 +22,7 @@ type Layout struct {
 }
 
 // OpenSize returns the least size of an open leaf for a range of b, and the part of that which is values' bytes.
-func (b *Batch) OpenSize(from, to int) (size, values int) {
+func (b *Entries) OpenSize(from, to int) (size, values int) {
 	if b.kind.hasBytes() {
 		values = b.valueEnds[to] - b.valueEnds[from]
 	}
@@ -30,7 +30,7 @@ func (b *Batch) OpenSize(from, to int) (size, values int) {
 }
 
 // Open makes dst, which has the size of the layout, the open leaf for a range of b.
-func (b *Batch) Open(dst []byte, from, to int, as Layout) {
+func (b *Entries) Open(dst []byte, from, to int, as Layout) {
 	l, n := Leaf{bytes: dst, kind: b.kind}, to-from
 	slots, first := n, 0
 	if least, _ := b.OpenSize(from, to); as.Growing {
@@ -75,7 +75,7 @@ func (l *Leaf) wordFor(v Value) uint64 {
 }
 
 // keepOpenReferences is keepReferences for an open leaf, if its references are to the given tables.
-func (b *Batch) keepOpenReferences(l *Leaf, tables *Tables) {
+func (b *Entries) keepOpenReferences(l *Leaf, tables *Tables) {
 	if h := l.header(); h.references > 0 && h.table == tables.keys().Serial() {
 		b.references, b.referred = append(b.references[:0], l.bytes[l.dataAt():][:h.references]...), tables.Keys
 	}
@@ -217,7 +217,7 @@ func (l *Leaf) Portable() []byte {
 }
 
 // AppendEdited is AppendLeaf of all of l with one change at p: a put or, without keep, a delete.
-func (w *Writer) AppendEdited(b *Batch, l *Leaf, p *Place, key []byte, v Value, keep bool) {
+func (w *Maker) AppendEdited(b *Entries, l *Leaf, p *Place, key []byte, v Value, keep bool) {
 	b.AppendKeys(l, 0, p.Rank)
 	if b.AppendValues(l, 0, p.Rank); keep {
 		b.Append(key, v)
@@ -234,7 +234,7 @@ func (w *Writer) AppendEdited(b *Batch, l *Leaf, p *Place, key []byte, v Value, 
 }
 
 // KeepReferences notes the rare phrases of l, whose keys are in b, for encoding them again.
-func (w *Writer) KeepReferences(b *Batch, l *Leaf) {
+func (w *Maker) KeepReferences(b *Entries, l *Leaf) {
 	if l.IsOpen() {
 		b.keepOpenReferences(l, w.Tables)
 	} else {

@@ -127,7 +127,7 @@ func (r *records) unpack(dst []byte, i int) []byte {
 }
 
 // expand is unpack for a range of keys. Each after the first is a copy of the last, with its varying columns set.
-func (r *records) expand(b *Batch, from, to int) {
+func (r *records) expand(b *Entries, from, to int) {
 	if from >= to {
 		return
 	}

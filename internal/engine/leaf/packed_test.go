@@ -11,7 +11,7 @@ import (
 )
 
 // oldLeaf returns the leaf that format 2 has for a set of keys like "<???-?>", or of bytes after "id:".
-func oldLeaf(w *Writer, form byte, alphabet int, keys [][]byte) []byte {
+func oldLeaf(w *Maker, form byte, alphabet int, keys [][]byte) []byte {
 	dst := w.blankHeader()
 	if form == bitmap {
 		dst = append(append(dst, "id:"...), make([]byte, bitmapSize)...)
@@ -43,8 +43,8 @@ func TestOldFormsAreReadAndTakeWrites(t *testing.T) {
 				keys = append(keys, key)
 			}
 			keys = model.Sorted(keys)
-			s := &subject{t: t, r: r, Writer: Writer{Format: Format{Limit: 512}}}
-			old := slices.Clone(oldLeaf(&s.Writer, form, i, keys))
+			s := &subject{t: t, r: r, Maker: Maker{Format: Format{Limit: 512}}}
+			old := slices.Clone(oldLeaf(&s.Maker, form, i, keys))
 			for rank, key := range keys {
 				s.keys, s.values = slices.Clone(keys), make([]Value, len(keys))
 				s.adopt(old)

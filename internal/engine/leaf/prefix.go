@@ -2,10 +2,10 @@ package leaf
 
 import (
 	"github.com/hotpack-go/hotpack/frontcoding"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/gaps"
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 )
 
 // LongestPrefix returns the length of the longest key that q's key starts with, or -1. It also

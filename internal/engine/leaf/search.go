@@ -4,22 +4,22 @@ import (
 	"bytes"
 
 	"github.com/hotpack-go/hotpack/frontcoding"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/dfa"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 )
 
 // Matcher finds the keys of leaves that its walker's automaton accepts.
 type Matcher struct {
 	dfa.Walker
 	// Found gets the matches, and their values. No other value is read.
-	Found Batch
+	Found Entries
 	// From is the least key that may be found.
 	From []byte
 
 	leaf  *Leaf
 	coded fsst.Searcher
-	keys  Batch
+	keys  Entries
 }
 
 // Size returns the bytes that m holds on to.
@@ -58,7 +58,7 @@ func (m *Matcher) Shared(q *keybits.Probe) (n int, ok bool) {
 }
 
 // Keys returns the keys as they are stored, until the next call.
-func (m *Matcher) Keys() *Batch {
+func (m *Matcher) Keys() *Entries {
 	m.keys.Reset(Set)
 	m.keys.AppendKeys(m.leaf, 0, All)
 	return &m.keys

@@ -2,8 +2,8 @@ package leaf
 
 import (
 	"github.com/hotpack-go/hotpack/frontcoding"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/gaps"
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 )
 
 // Split parts l, which has two keys or more, at its first discriminating bit, and returns
@@ -12,7 +12,7 @@ import (
 // Where it can it does not rebuild the keys. Among long keys that prefix each other a leaf splits
 // at every insert, and its keys can be hundreds of times its size. The halves of such a leaf each
 // keep its whole filter.
-func (w *Writer) Split(l *Leaf, half func(leaf []byte)) (bit uint32) {
+func (w *Maker) Split(l *Leaf, half func(leaf []byte)) (bit uint32) {
 	ok := false
 	switch {
 	case l.tables != nil && l.tables != w.Tables:
@@ -32,7 +32,7 @@ func (w *Writer) Split(l *Leaf, half func(leaf []byte)) (bit uint32) {
 	return bit
 }
 
-func (w *Writer) splitCoded(l *Leaf, half func(leaf []byte)) (bit uint32, ok bool) {
+func (w *Maker) splitCoded(l *Leaf, half func(leaf []byte)) (bit uint32, ok bool) {
 	run := l.run()
 	cut, ok := w.editor.FindCut(&run)
 	if !ok {
@@ -47,7 +47,7 @@ func (w *Writer) splitCoded(l *Leaf, half func(leaf []byte)) (bit uint32, ok boo
 
 // splitPlain is for a leaf with a key that is too long for the form of gaps. Any other is worth
 // rebuilding, as its halves may be smaller in another form.
-func (w *Writer) splitPlain(l *Leaf, half func(leaf []byte)) (bit uint32, ok bool) {
+func (w *Maker) splitPlain(l *Leaf, half func(leaf []byte)) (bit uint32, ok bool) {
 	var cut struct{ rank, start, end int } // the entry that starts the right half
 	key, rank, at := w.stored[:0], 0, 0
 	bit = keybits.EndBit
@@ -76,7 +76,7 @@ func (w *Writer) splitPlain(l *Leaf, half func(leaf []byte)) (bit uint32, ok boo
 }
 
 // finishHalf completes a leaf that has been written up to the end of its keys, which are a range of l's.
-func (w *Writer) finishHalf(dst []byte, l *Leaf, symbols, from, to int) []byte {
+func (w *Maker) finishHalf(dst []byte, l *Leaf, symbols, from, to int) []byte {
 	dst = append(sealKeys(dst, l.flags, to-from, symbols), l.filter()...)
 	w.out = w.appendValueRange(dst, l, from, to)
 	return w.out

@@ -25,10 +25,10 @@ func TestSplitOfCodedLeavesAgreesWithTheKeys(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	w := Writer{Format: Format{Kind: Uint, Limit: 512}, Tables: &Tables{Keys: table}, TableID: 1}
+	w := Maker{Format: Format{Kind: Uint, Limit: 512}, Tables: &Tables{Keys: table}, TableID: 1}
 	byID, r, quick := [TableIDs]*Tables{1: w.Tables}, rand.New(rand.NewPCG(1, 1)), 0
 	for range 3000 {
-		var want, got, scratch Batch
+		var want, got, scratch Entries
 		want.Reset(Uint)
 		got.Reset(Uint)
 		for i, step, n := r.IntN(len(keys)-100), 1+r.IntN(30), 2+r.IntN(60); i < len(keys) && want.Len() < n; i += step {

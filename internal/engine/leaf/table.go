@@ -6,8 +6,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/bitpack"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/column"
 	"github.com/hotpack-go/hotpack/internal/engine/record"
 	"github.com/hotpack-go/hotpack/internal/engine/textcolumn"
@@ -155,7 +155,7 @@ func (t *table) appendRecord(dst []byte, shape *record.Shape, tables *Tables, i 
 }
 
 // appendRecords appends to b's values the records of t whose rank is in [from, to).
-func (b *Batch) appendRecords(t *table, tables *Tables, from, to int) {
+func (b *Entries) appendRecords(t *table, tables *Tables, from, to int) {
 	shape, s := b.kind.Shape, &b.stored
 	size, start := (to-from)*shape.Size, len(b.values)
 	var fields []byte

@@ -14,7 +14,7 @@ func BenchmarkTable(b *testing.B) {
 	s := newValued(b, Records(shape), nil, count, func(int) Value {
 		return recordOf(shape, []uint64{r.Uint64N(1 << 6), r.Uint64N(1 << 15), r.Uint64N(1 << 15), r.Uint64N(1 << 10)})
 	})
-	var batch Batch
+	var batch Entries
 	var out []byte
 	for name, f := range map[string]func(){
 		"one":    func() { out = s.leaf.AppendValue(out[:0], 40).Bytes },

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/dictionary"
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
 
@@ -48,7 +48,7 @@ var float64s = record.Type{Class: record.Float, Size: 8}
 
 // valued is a leaf of ascending ids, and the values that it should have.
 type valued struct {
-	Writer
+	Maker
 	t      testing.TB
 	leaf   Leaf
 	ids    []uint16
@@ -58,8 +58,8 @@ type valued struct {
 func idKey(id uint16) []byte { return binary.BigEndian.AppendUint16(nil, id) }
 
 func newValued(t testing.TB, kind Kind, tables *Tables, n int, value func(id int) Value) *valued {
-	s := &valued{t: t, Writer: Writer{Format: Format{Kind: kind, Limit: 4096}, Tables: tables, TableID: 1}}
-	var b Batch
+	s := &valued{t: t, Maker: Maker{Format: Format{Kind: kind, Limit: 4096}, Tables: tables, TableID: 1}}
+	var b Entries
 	b.Reset(kind)
 	for i := range n {
 		s.ids, s.values = append(s.ids, uint16(2*i)), append(s.values, value(2*i))
@@ -70,7 +70,7 @@ func newValued(t testing.TB, kind Kind, tables *Tables, n int, value func(id int
 }
 
 func (s *valued) adopt(b []byte) {
-	var got Batch
+	var got Entries
 	if err := s.Validate(&s.leaf, &got, slices.Concat(b, make([]byte, maxHeader)), &[TableIDs]*Tables{1: s.Tables}); err != nil || s.leaf.Size() != len(b) {
 		s.t.Fatalf("%x: %v", b, err)
 	}
@@ -226,7 +226,7 @@ func FuzzValues(f *testing.F) {
 	f.Fuzz(func(t *testing.T, choice uint8, values []byte) {
 		c := fuzzed[int(choice)%len(fuzzed)]
 		s := newValued(t, c.kind, c.tables, n, c.value)
-		var b Batch
+		var b Entries
 		if s.Validate(&s.leaf, &b, slices.Concat(keys[int(choice)%len(fuzzed)], values), &[TableIDs]*Tables{1: c.tables}) != nil {
 			return
 		}

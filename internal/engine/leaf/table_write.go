@@ -82,7 +82,7 @@ func (w *valueWriter) finish(dst []byte, count int) []byte {
 }
 
 // appendTable appends the table for a range of b, which is prepared.
-func (w *Writer) appendTable(dst []byte, b *Batch, from, to int) []byte {
+func (w *Maker) appendTable(dst []byte, b *Entries, from, to int) []byte {
 	v, texts := &w.values, b.stored.texts
 	v.start()
 	for _, c := range w.Kind.Shape.Columns {
@@ -101,7 +101,7 @@ func (w *Writer) appendTable(dst []byte, b *Batch, from, to int) []byte {
 }
 
 // appendTableRange appends the table for the records of t whose rank is in [from, to).
-func (w *Writer) appendTableRange(dst []byte, t *table, tables *Tables, from, to int) []byte {
+func (w *Maker) appendTableRange(dst []byte, t *table, tables *Tables, from, to int) []byte {
 	v, texts := &w.values, 0
 	var f field
 	v.start()
@@ -119,7 +119,7 @@ func (w *Writer) appendTableRange(dst []byte, t *table, tables *Tables, from, to
 
 // appendEditedTable appends t with e applied, which adds the given record if any. If that fits
 // the rows, their frames stay. Otherwise, and now and then as for one column, all numbers are encoded anew.
-func (w *Writer) appendEditedTable(dst []byte, t *table, tables *Tables, e marks.Edit, added []byte) []byte {
+func (w *Maker) appendEditedTable(dst []byte, t *table, tables *Tables, e marks.Edit, added []byte) []byte {
 	v, shape := &w.values, w.Kind.Shape
 	kept := (e.Added == 0 || column.Roll(t.count, e.Rank, bitpack.Word(added, 0)) >= column.Effort) && v.fitRow(t, shape, e, added)
 	if kept && !v.anyApart {

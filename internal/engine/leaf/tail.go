@@ -3,10 +3,10 @@ package leaf
 import (
 	"bytes"
 
-	"github.com/hotpack-go/hotpack/internal/engine/keybits"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 )
 
-// tail is what a Writer knows of the leaf that it last appended a key to, so that keys which come
+// tail is what a Maker knows of the leaf that it last appended a key to, so that keys which come
 // in order need no search. It knows the leaf by its content, as an address may be used again.
 type tail struct {
 	keys  []byte // the leaf up to the end of its keys
@@ -21,7 +21,7 @@ func (t *tail) is(l *Leaf) bool {
 
 // Follows reports whether it is known that key is above all keys of l. If so it sets p as Locate would,
 // except that p is not Outside if key is sure to belong in l.
-func (w *Writer) Follows(l *Leaf, key []byte, p *Place) bool {
+func (w *Maker) Follows(l *Leaf, key []byte, p *Place) bool {
 	t := &w.tail
 	if l.form() != coded || !t.is(l) {
 		return false
@@ -37,7 +37,7 @@ func (w *Writer) Follows(l *Leaf, key []byte, p *Place) bool {
 }
 
 // noteTail records that the leaf in w.out is l with key after its last.
-func (w *Writer) noteTail(l *Leaf, p *Place, key []byte) {
+func (w *Maker) noteTail(l *Leaf, p *Place, key []byte) {
 	t := &w.tail
 	if t.bit = keybits.EndBit; p.follows {
 		t.bit = p.bit

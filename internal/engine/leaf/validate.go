@@ -18,7 +18,7 @@ var (
 
 // Validate makes l a view of the leaf at the start of b, and keys its keys, if no
 // use of it can go wrong. The bytes may be anything.
-func (f *Format) Validate(l *Leaf, keys *Batch, b []byte, byID *[TableIDs]*Tables) error {
+func (f *Format) Validate(l *Leaf, keys *Entries, b []byte, byID *[TableIDs]*Tables) error {
 	if len(b) < maxHeader || b[0]&open == open || (b[0]&filteredFlag != 0) != f.Filter {
 		return errHeader
 	}
@@ -59,7 +59,7 @@ func (f *Format) maxKeys(form byte) int {
 	return f.Limit/2 + 2
 }
 
-func (l *Leaf) validateKeys(b *Batch) (n int, err error) {
+func (l *Leaf) validateKeys(b *Entries) (n int, err error) {
 	switch l.form() {
 	case coded:
 		if l.tables.keys() == nil || l.length == 0 && l.tables.Keys.Phrases() != nil {
@@ -116,7 +116,7 @@ func (l *Leaf) validateRecords() int {
 	return r.count
 }
 
-func (l *Leaf) validateFilter(keys *Batch) error {
+func (l *Leaf) validateFilter(keys *Entries) error {
 	rest := l.bytes[l.after:]
 	if len(rest) < filterHeader {
 		return errFilter

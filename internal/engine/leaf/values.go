@@ -3,7 +3,7 @@ package leaf
 import (
 	"encoding/binary"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/column"
 	"github.com/hotpack-go/hotpack/internal/engine/textcolumn"
 )
@@ -89,9 +89,9 @@ func (l *Leaf) AppendValue(dst []byte, rank int) Value {
 	return Value{Bytes: t.appendRecord(dst, l.kind.Shape, l.tables, rank)}
 }
 
-// storedValues is the part of a Batch that turns its values into those of a leaf, and back.
+// storedValues is the part of a Entries that turns its values into those of a leaf, and back.
 type storedValues struct {
-	texts []textcolumn.List // for each text of a value, as a Writer has prepared them
+	texts []textcolumn.List // for each text of a value, as a Maker has prepared them
 	// For decoding.
 	unpacker textcolumn.Unpacker
 	numbers  []uint64
@@ -124,7 +124,7 @@ func (s *storedValues) size() int {
 }
 
 // AppendValues is the part of AppendLeaf that AppendKeys leaves out.
-func (b *Batch) AppendValues(l *Leaf, from, to int) {
+func (b *Entries) AppendValues(l *Leaf, from, to int) {
 	if b.kind.Class == SetClass {
 		return
 	}

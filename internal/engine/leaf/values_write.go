@@ -8,7 +8,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/textcolumn"
 )
 
-// valueWriter is the part of a Writer that makes values.
+// valueWriter is the part of a Maker that makes values.
 type valueWriter struct {
 	textcolumn.Writer
 	numbers []uint64
@@ -28,7 +28,7 @@ func (w *valueWriter) size() int {
 }
 
 // prepareValues codes the texts of b before the given value.
-func (w *Writer) prepareValues(b *Batch, to int) {
+func (w *Maker) prepareValues(b *Entries, to int) {
 	if !w.Kind.HasText() {
 		return
 	}
@@ -47,7 +47,7 @@ func (w *Writer) prepareValues(b *Batch, to int) {
 }
 
 // keepValues does what prepareValues would for b, whose values are those of l, without coding them again.
-func (w *Writer) keepValues(b *Batch, l *Leaf) {
+func (w *Maker) keepValues(b *Entries, l *Leaf) {
 	if !w.Kind.HasText() {
 		return
 	}
@@ -67,7 +67,7 @@ func (w *Writer) keepValues(b *Batch, l *Leaf) {
 }
 
 // valueLoadOf is valueLoad for a leaf of a range of b, which is prepared.
-func (w *Writer) valueLoadOf(b *Batch, from, to int) int {
+func (w *Maker) valueLoadOf(b *Entries, from, to int) int {
 	weight := 0
 	for j := range b.stored.texts {
 		weight += b.stored.texts[j].Weight(from, to)
@@ -76,7 +76,7 @@ func (w *Writer) valueLoadOf(b *Batch, from, to int) int {
 }
 
 // appendValues appends the values of a range of b, which is prepared.
-func (w *Writer) appendValues(dst []byte, b *Batch, from, to int) []byte {
+func (w *Maker) appendValues(dst []byte, b *Entries, from, to int) []byte {
 	if w.Kind == Set {
 		return dst
 	}
@@ -90,7 +90,7 @@ func (w *Writer) appendValues(dst []byte, b *Batch, from, to int) []byte {
 }
 
 // appendValueRange appends the values of l whose rank is in [from, to).
-func (w *Writer) appendValueRange(dst []byte, l *Leaf, from, to int) []byte {
+func (w *Maker) appendValueRange(dst []byte, l *Leaf, from, to int) []byte {
 	if w.Kind == Set {
 		return dst
 	}
@@ -115,7 +115,7 @@ type edit struct {
 }
 
 // appendEditedValues appends the values of l with e applied.
-func (w *Writer) appendEditedValues(dst []byte, l *Leaf, e *edit) []byte {
+func (w *Maker) appendEditedValues(dst []byte, l *Leaf, e *edit) []byte {
 	if w.Kind == Set {
 		return dst
 	}

@@ -9,8 +9,8 @@ package marks
 import (
 	"math/bits"
 
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/bitpack"
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
 )
 
 // MaxPositions is the most positions that there can be.

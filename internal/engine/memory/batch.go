@@ -5,8 +5,8 @@ import (
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
-// batch is a writer's changes to a private fork of the tree.
-type batch struct {
+// fork is a writer's private copy of the tree, which takes the changes of a batch.
+type fork struct {
 	private map[relptr.Ptr]int32 // the fork's own objects, and their sizes; nil unless the writer is at work on it
 	stale   []trie.Block         // objects of the tree that the fork no longer has
 	keys    int64
@@ -16,17 +16,17 @@ type batch struct {
 // or not at all. Other writers wait meanwhile.
 func (o *Owner) Apply(w *Writer, n int, change Change) error {
 	w.exclusive = true
-	defer func() { w.batch, w.exclusive = batch{}, false }()
+	defer func() { w.fork, w.exclusive = fork{}, false }()
 	return o.submit(w, max(n, 1), func(w *Writer) error { return (*allocator)(w).apply(change) })
 }
 
-func (b *batch) owns(p relptr.Ptr) bool {
+func (b *fork) owns(p relptr.Ptr) bool {
 	_, ok := b.private[p]
 	return ok
 }
 
 // record notes a change to the fork. No reader has seen a private object, so it is freed at once.
-func (b *batch) record(w *allocator, fresh, stale []trie.Block) {
+func (b *fork) record(w *allocator, fresh, stale []trie.Block) {
 	for _, block := range fresh {
 		b.private[block.Ptr] = block.Size
 	}
@@ -41,7 +41,7 @@ func (b *batch) record(w *allocator, fresh, stale []trie.Block) {
 }
 
 // end stops the work on the fork, and returns its own objects.
-func (b *batch) end() (fresh []trie.Block) {
+func (b *fork) end() (fresh []trie.Block) {
 	for p, size := range b.private {
 		fresh = append(fresh, trie.Block{Ptr: p, Size: size})
 	}
@@ -50,8 +50,8 @@ func (b *batch) end() (fresh []trie.Block) {
 }
 
 func (w *allocator) apply(change Change) error {
-	s, b := w.space, &w.batch
-	*b = batch{private: map[relptr.Ptr]int32{}}
+	s, b := w.space, &w.fork
+	*b = fork{private: map[relptr.Ptr]int32{}}
 	w.Tree = s.Tree.Fork(s.Tree.Leaves)
 	defer func() { // after a panic
 		w.Abandon()

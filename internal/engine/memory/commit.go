@@ -32,7 +32,7 @@ func alloc(h *arena.Heap, size int, isLeaf bool) (relptr.Ptr, []byte, error) {
 
 func (w *allocator) Frozen() int {
 	s, path := w.space, w.Path()
-	if len(s.versions) == 0 && !s.readOnly && w.batch.private == nil {
+	if len(s.versions) == 0 && !s.readOnly && w.fork.private == nil {
 		return len(path)
 	}
 	// What lies under a frozen node is frozen too, so look from the bottom up.
@@ -44,8 +44,8 @@ func (w *allocator) Frozen() int {
 }
 
 func (w *allocator) frozen(node relptr.Ptr) bool {
-	if w.batch.private != nil {
-		return !w.batch.owns(node)
+	if w.fork.private != nil {
+		return !w.fork.owns(node)
 	}
 	return w.space.readOnly && !w.space.Arena.Writable(node) || w.shared(node)
 }
@@ -63,7 +63,7 @@ func (w *allocator) measure(stale []trie.Block) {
 // Admit is the commit point. Every change to a tree passes it, with the locks that order the
 // change among others, and is published unless it fails here.
 func (w *allocator) Admit(_, stale []trie.Block) error {
-	if w.batch.private != nil {
+	if w.fork.private != nil {
 		return nil // a step of a batch, which comes here again as a whole
 	}
 	w.measure(stale)
@@ -83,12 +83,12 @@ func (w *allocator) Admit(_, stale []trie.Block) error {
 func (w *allocator) Settle(fresh, stale []trie.Block, published bool) {
 	switch {
 	case !published:
-		if w.batch.private == nil {
+		if w.fork.private == nil {
 			w.measure(stale)
 		}
 		w.free(fresh)
-	case w.batch.private != nil:
-		w.batch.record(w, fresh, stale)
+	case w.fork.private != nil:
+		w.fork.record(w, fresh, stale)
 	default:
 		if len(w.holders) > 0 {
 			w.space.hold(stale, w.holders)

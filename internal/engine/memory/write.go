@@ -32,7 +32,7 @@ type Writer struct {
 	headroom int64      // that the change found; others may have deleted since
 	holders  []*Version // for each of the first stale objects, the oldest version that has it
 	tracer   tracer
-	batch    batch
+	fork     fork
 }
 
 // Log puts changes on record in the order in which they take effect.
@@ -61,8 +61,8 @@ func (w *Writer) Count(keys int64) {
 	if w.weight > 0 {
 		w.shard.changes += int(max(keys, -keys, 1))
 	}
-	if w.batch.private != nil {
-		w.batch.keys += keys
+	if w.fork.private != nil {
+		w.fork.keys += keys
 	} else if keys != 0 {
 		w.shard.keys.Add(keys)
 	}

@@ -24,7 +24,7 @@ type Sink interface {
 // one goroutine cuts it into leaves. A chunk starts with as much of the one before as a
 // leaf could span, so the leaves do not depend on where chunks end.
 type chunk struct {
-	leaf.Batch
+	leaf.Entries
 	first    int64 // the number of its first key
 	last     bool
 	prepared chan struct{}
@@ -47,7 +47,7 @@ func Leaves(src Source, format leaf.Format, plan codec.Plan, sink Sink) error {
 		return err
 	}
 	defer rare.Free()
-	newWriter := func() *leaf.Writer { return &leaf.Writer{Format: format, Tables: plan.Tables, TableID: 1, Rare: rare} }
+	newWriter := func() *leaf.Maker { return &leaf.Maker{Format: format, Tables: plan.Tables, TableID: 1, Rare: rare} }
 	workers := min(runtime.GOMAXPROCS(0), maxWorkers)
 	free, work, done := make(chan *chunk, workers+3), make(chan *chunk, workers+3), make(chan *chunk, workers+3)
 	for range cap(free) {
@@ -58,7 +58,7 @@ func Leaves(src Source, format leaf.Format, plan codec.Plan, sink Sink) error {
 		running.Go(func() {
 			w := newWriter()
 			for c := range work {
-				w.Prepare(&c.Batch, c.Len())
+				w.Prepare(&c.Entries, c.Len())
 				c.prepared <- struct{}{}
 			}
 		})
@@ -123,9 +123,9 @@ func (f *filler) add(key []byte, v leaf.Value) error {
 	if !ok {
 		return errStopped
 	}
-	from := f.format.Horizon(&full.Batch)
+	from := f.format.Horizon(&full.Entries)
 	next.Reset(f.format.Kind)
-	next.AppendBatch(&full.Batch, from, full.Len())
+	next.AppendEntries(&full.Entries, from, full.Len())
 	next.first, f.chunk = full.first+int64(from), next
 	f.overlap.keys, f.overlap.weight = next.Len(), next.Weight()
 	f.send(full)
@@ -134,7 +134,7 @@ func (f *filler) add(key []byte, v leaf.Value) error {
 
 // cutter makes the leaves.
 type cutter struct {
-	writer *leaf.Writer
+	writer *leaf.Maker
 	sink   Sink
 	next   int64 // the number of the first key that is in no leaf
 	left   int64 // the bit that parts it from the one before
@@ -157,11 +157,11 @@ func (c *cutter) run(chunks <-chan *chunk, free chan<- *chunk) {
 
 func (c *cutter) cut(ch *chunk) error {
 	for from := int(c.next - ch.first); from < ch.Len(); {
-		to := c.writer.Cut(&ch.Batch, from, c.left, !ch.last)
+		to := c.writer.Cut(&ch.Entries, from, c.left, !ch.last)
 		if to == from {
 			break
 		}
-		if err := c.sink.AddLeaf(c.writer.Encode(&ch.Batch, from, to), uint32(c.left)); err != nil {
+		if err := c.sink.AddLeaf(c.writer.Encode(&ch.Entries, from, to), uint32(c.left)); err != nil {
 			return err
 		}
 		if from, c.next = to, ch.first+int64(to); to < ch.Len() {

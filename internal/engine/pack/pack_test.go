@@ -59,12 +59,12 @@ func TestLeavesAreWholeSubtrees(t *testing.T) {
 			if err := Leaves(source(c.Keys, nil), format, codec.Plan{}, &got); err != nil || got.keys != int64(len(c.Keys)) {
 				t.Fatalf("%s, %+v: %d keys, %v", c.Name, format, got.keys, err)
 			}
-			var all leaf.Batch
+			var all leaf.Entries
 			all.Reset(format.Kind)
 			for _, key := range c.Keys {
 				all.Append(key, leaf.Value{Bytes: key})
 			}
-			w, n := leaf.Writer{Format: format}, 0
+			w, n := leaf.Maker{Format: format}, 0
 			var split func(from, to int)
 			split = func(from, to int) {
 				// Keys of one length may fit as gaps although fewer of them do not. The cutter need not find that out.

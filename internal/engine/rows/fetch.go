@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
@@ -24,7 +25,7 @@ type Reader struct {
 }
 
 // Fetch implements scan.Source. It panics if the index is closed.
-func (r *Reader) Fetch(b *leaf.Batch, s scan.Seek, want int) (more bool) {
+func (r *Reader) Fetch(b *leaf.Entries, s scan.Seek, want int) (more bool) {
 	ix, w := r.Index, &r.walk
 	defer ix.Memory.Enter().Leave()
 	r.seek(s)
@@ -49,8 +50,7 @@ func (r *Reader) seek(s scan.Seek) {
 		w.Begin(r.Index.tree, s.Forward)
 		return
 	}
-	q := layouts.Probe{Key: layouts.NewKey(s.Key, s.Tie)}
-	copy(q.Head[:], s.Key)
+	q := keybits.NewProbe(layouts.NewKey(s.Key, s.Tie))
 	if w.Descend(r.Index.tree, &q); w.Leaf == relptr.Nil {
 		return
 	}

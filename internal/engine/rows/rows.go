@@ -9,6 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/hotpack-go/hotpack/arena"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
@@ -69,8 +70,7 @@ func (ix *Index) Get(key []byte) (row uint32, ok bool) {
 	if len(key) > maxKey {
 		return 0, false
 	}
-	q := layouts.Probe{Key: layouts.NewKey(key, 0)}
-	copy(q.Head[:], key)
+	q := keybits.NewProbe(layouts.NewKey(key, 0))
 	p := ix.tree.Find(&q)
 	if p == relptr.Nil {
 		return 0, false
@@ -137,10 +137,9 @@ func (ix *Index) write(row uint32, change func(*editor) error) error {
 		if row > relptr.MaxRow {
 			return errs.ErrRowRange
 		}
-		if e.q = (layouts.Probe{Key: ix.key(relptr.Row(row), &e.own)}); len(e.q.Bytes) > maxKey {
+		if e.q = keybits.NewProbe(ix.key(relptr.Row(row), &e.own)); len(e.q.Bytes) > maxKey {
 			return errs.ErrKeyTooLong
 		}
-		copy(e.q.Head[:], e.q.Bytes)
 		w.Descend(w.Tree, &e.q)
 		return change(e)
 	})

@@ -26,7 +26,7 @@ type Seek struct {
 type Source interface {
 	// Fetch makes b, in ascending order, the nearest keys from the seek on: about want of
 	// them, and none only if there are none. It reports whether more may follow.
-	Fetch(b *leaf.Batch, seek Seek, want int) (more bool)
+	Fetch(b *leaf.Entries, seek Seek, want int) (more bool)
 }
 
 // FirstFetch is how many keys a cursor fetches at first, which cost little beside the seek. It
@@ -36,7 +36,7 @@ const FirstFetch, maxFetch = 24, 1024
 // Cursor is a position among the keys. It starts before the first, and after the last.
 type Cursor struct {
 	Source Source
-	Batch  leaf.Batch
+	Batch  leaf.Entries
 	// At is the position in Batch. It is -1 before the first key, and Len after the last.
 	At int
 

@@ -93,7 +93,7 @@ func BuildFile(path string, s file.Settings, in Input) error {
 				s = meta.Settings
 			}
 			meta.Settings = s
-			w, err := file.NewWriter(out, *meta)
+			w, err := file.NewEncoder(out, *meta)
 			if err != nil {
 				return err
 			}

@@ -53,7 +53,7 @@ func (g *generation) check(want trie.Contents, placed func(p relptr.Ptr, size in
 func (g *generation) inspector() trie.Inspector {
 	byID := &g.tables.Load().byID
 	var l leaf.Leaf
-	var keys leaf.Batch
+	var keys leaf.Entries
 	var buf []byte
 	return func(p relptr.Ptr, b []byte) (trie.LeafFacts, error) {
 		var err error

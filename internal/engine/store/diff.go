@@ -30,13 +30,13 @@ type differ struct {
 	sides  [2]diffSide // the older, and the newer
 	// The keys are compared as the tries have them, unless they have different dictionaries.
 	sameCodes bool
-	codes     leaf.Batch
+	codes     leaf.Entries
 	buf       []byte
 }
 
 // diffSide is the leaf of one generation that is being compared.
 type diffSide struct {
-	leaf.Batch
+	leaf.Entries
 	state *generation
 	at    int  // the first key that is not dealt with
 	ended bool // no leaf follows

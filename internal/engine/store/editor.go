@@ -17,11 +17,11 @@ import (
 type editor struct {
 	w           memory.Writer
 	g           *generation
-	leaves      leaf.Writer
-	batch       leaf.Batch
-	old, run    leaf.Batch // what PutRun merges
-	pieces      pieces     // of batch
-	light       bool       // the write was made in place, and so needed no working memory
+	leaves      leaf.Maker
+	batch       leaf.Entries
+	old, run    leaf.Entries // what PutRun merges
+	pieces      pieces       // of batch
+	light       bool         // the write was made in place, and so needed no working memory
 	heat        heat
 	first, code []byte
 	key         []byte // as the trie sees it
@@ -49,7 +49,7 @@ func (e *editor) release() {
 	}
 	if !e.light && e.leaves.Size()+e.batch.Size()+e.old.Size() > maxPooled {
 		e.leaves.Shed()
-		e.batch, e.old = leaf.Batch{}, leaf.Batch{}
+		e.batch, e.old = leaf.Entries{}, leaf.Entries{}
 	}
 	if cap(e.entry.encoded) > maxPooled {
 		e.entry.encoded = nil

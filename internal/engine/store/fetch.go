@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
@@ -24,8 +25,8 @@ type Reader struct {
 	leaf      leaf.Leaf // the walk's
 	place     leaf.Place
 	expansion fsst.Expansion
-	taken     leaf.Batch // in the order of the walk, and as the trie has them
-	ends      []int      // of each leaf's keys in the batch
+	taken     leaf.Entries // in the order of the walk, and as the trie has them
+	ends      []int        // of each leaf's keys in the batch
 	key, end  []byte
 }
 
@@ -52,7 +53,7 @@ func (view *View) Stamp() uint64 {
 }
 
 // Fetch implements scan.Source. It panics if the index is closed.
-func (r *Reader) Fetch(b *leaf.Batch, s scan.Seek, want int) (more bool) {
+func (r *Reader) Fetch(b *leaf.Entries, s scan.Seek, want int) (more bool) {
 	g, guard := r.View.enter()
 	defer guard.Leave()
 	kind := g.settings.Kind
@@ -70,7 +71,7 @@ func (r *Reader) Fetch(b *leaf.Batch, s scan.Seek, want int) (more bool) {
 	}
 	for i, from := range slices.Backward(r.ends[:len(r.ends)-1]) {
 		if g.dict == nil {
-			b.AppendBatch(&r.taken, from, r.ends[i+1])
+			b.AppendEntries(&r.taken, from, r.ends[i+1])
 			continue
 		}
 		for rank := from; rank < r.ends[i+1]; rank++ {
@@ -81,7 +82,7 @@ func (r *Reader) Fetch(b *leaf.Batch, s scan.Seek, want int) (more bool) {
 }
 
 // take appends keys to the empty b, leaf after leaf in the direction of s.
-func (r *Reader) take(g *generation, b *leaf.Batch, s *scan.Seek, want int) (more bool) {
+func (r *Reader) take(g *generation, b *leaf.Entries, s *scan.Seek, want int) (more bool) {
 	const long = 64 // a scan that wants more keys takes whole leaves
 	w, l := &r.walk, &r.leaf
 	r.ends = append(r.ends[:0], 0)
@@ -128,7 +129,7 @@ func nearest(from, to, n int, forward bool) (int, int) {
 
 // takeLeaf appends a range of the leaf, as far as it is within the end of s, and reports whether
 // it met that. With resume the range starts where seek left off.
-func (r *Reader) takeLeaf(b *leaf.Batch, s *scan.Seek, from, to int, resume bool) (ended bool) {
+func (r *Reader) takeLeaf(b *leaf.Entries, s *scan.Seek, from, to int, resume bool) (ended bool) {
 	l, start := &r.leaf, b.Len()
 	if resume {
 		b.AppendKeysFrom(l, &r.place, s.Key, from, to)
@@ -157,8 +158,7 @@ func (r *Reader) seek(g *generation, s *scan.Seek) (rank int, within bool) {
 		w.Begin(g.Tree, s.Forward)
 		return 0, false
 	}
-	q := layouts.Probe{Key: layouts.NewKey(s.Key, 0)}
-	copy(q.Head[:], s.Key)
+	q := keybits.NewProbe(layouts.NewKey(s.Key, 0))
 	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
 		return 0, false
 	}

@@ -103,7 +103,7 @@ func (g *generation) writeTo(interrupted func() error, out io.Writer) error {
 // writeAt is writeTo for a file with a log position.
 func (g *generation) writeAt(interrupted func() error, out io.Writer, position uint64) error {
 	t := g.tables.Load()
-	w, err := file.NewWriter(out, file.Meta{
+	w, err := file.NewEncoder(out, file.Meta{
 		Settings: g.settings, Dict: g.dict, TableID: t.current, Tables: t.byID, Metadata: g.metadata.Load().get(), LogPosition: position,
 	})
 	if err != nil {

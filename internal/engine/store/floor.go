@@ -1,6 +1,7 @@
 package store
 
 import (
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/layouts"
@@ -24,9 +25,7 @@ func (view *View) Floor(key []byte) (floor []byte, v leaf.Value, ok bool) {
 // next use of r, and unless the index is a set its rank in the leaf.
 func (r *Reader) floor(g *generation, key []byte) (floor []byte, rank int, ok bool) {
 	w := &r.walk
-	var q layouts.Probe
-	q.Key = layouts.NewKey(g.encode(&r.key, key), 0)
-	copy(q.Head[:], q.Bytes)
+	q := keybits.NewProbe(layouts.NewKey(g.encode(&r.key, key), 0))
 	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
 		return nil, 0, false
 	}

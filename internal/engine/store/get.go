@@ -1,6 +1,7 @@
 package store
 
 import (
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/layouts"
@@ -35,9 +36,7 @@ func (g *generation) getEncoded(key, buf []byte, valued bool) (leaf.Value, bool)
 }
 
 func (g *generation) get(key, buf []byte, valued bool) (leaf.Value, bool) {
-	var q layouts.Probe
-	q.Key = layouts.NewKey(key, 0)
-	copy(q.Head[:], key)
+	q := keybits.NewProbe(layouts.NewKey(key, 0))
 	return g.lookIn(g.Find(&q), &q, buf, valued)
 }
 
@@ -78,8 +77,7 @@ func (g *generation) getGroup(keys [][]byte, values *[Group]leaf.Value, found []
 			codes = g.dict.Encode(codes, key)
 			key = codes[start:]
 		}
-		probes[i].Key = layouts.NewKey(key, 0)
-		copy(probes[i].Head[:], key)
+		probes[i] = keybits.NewProbe(layouts.NewKey(key, 0))
 	}
 	var at [Group]relptr.Ptr
 	g.FindAll(at[:len(keys)], probes[:])

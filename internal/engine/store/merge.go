@@ -97,12 +97,12 @@ func (e *editor) mergeRun() (added int) {
 				break
 			}
 		}
-		b.AppendBatch(old, from, at)
+		b.AppendEntries(old, from, at)
 		if b.Append(key, run.Value(i)); order == 0 {
 			at++
 		}
 	}
-	b.AppendBatch(old, at, old.Len())
+	b.AppendEntries(old, at, old.Len())
 	e.leaves.KeepReferences(b, &e.leaf)
 	return b.Len() - old.Len()
 }

@@ -16,10 +16,10 @@ type pieces struct {
 	pending []int // the ends of the subtrees that cut has yet to come to, the nearest last
 }
 
-func (p *pieces) whole(b *leaf.Batch) { p.ends, p.bits = append(p.ends[:0], 0, b.Len()), p.bits[:0] }
+func (p *pieces) whole(b *leaf.Entries) { p.ends, p.bits = append(p.ends[:0], 0, b.Len()), p.bits[:0] }
 
 // cut splits b for as long as a writer would split a leaf of it.
-func (p *pieces) cut(w *leaf.Writer, b *leaf.Batch) {
+func (p *pieces) cut(w *leaf.Maker, b *leaf.Entries) {
 	p.ends, p.bits = append(p.ends[:0], 0), p.bits[:0]
 	for p.pending = append(p.pending[:0], b.Len()); len(p.pending) > 0; {
 		from, to := p.ends[len(p.ends)-1], p.pending[len(p.pending)-1]

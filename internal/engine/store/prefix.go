@@ -6,7 +6,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hotpack-go/hotpack/internal/engine/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
@@ -67,8 +68,7 @@ func (f *prefixFinder) longest(g *generation, key []byte) int {
 // path at key's next 1 bit, where key turns right, and is the least key on the left of that branch.
 func (f *prefixFinder) onPath(g *generation, key []byte) int {
 	w, l := &f.walk, &f.leaf
-	q := layouts.Probe{Key: layouts.NewKey(key, 0)}
-	copy(q.Head[:], key)
+	q := keybits.NewProbe(layouts.NewKey(key, 0))
 	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
 		return -1
 	}

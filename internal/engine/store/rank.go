@@ -132,9 +132,9 @@ func (s *Snapshot) counts() *summary.Node {
 // summaryLeaves implements summary.Leaves, for one goroutine.
 type summaryLeaves struct {
 	g      *generation
-	weigh  func(dst []uint64, values *leaf.Batch, n int) []uint64
+	weigh  func(dst []uint64, values *leaf.Entries, n int) []uint64
 	leaf   leaf.Leaf
-	values leaf.Batch
+	values leaf.Entries
 }
 
 func (g *generation) summarySource(w Weights) summary.Source {

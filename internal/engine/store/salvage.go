@@ -84,7 +84,7 @@ const maxGaps = 20
 func (s *leafSalvage) source(add func(key []byte, v leaf.Value) error) error {
 	*s = leafSalvage{meta: s.meta, file: s.file}
 	// A leaf is held back until the next is seen. If the two are out of order, either may be the damaged one.
-	held, next := new(leaf.Batch), new(leaf.Batch)
+	held, next := new(leaf.Entries), new(leaf.Entries)
 	var l leaf.Leaf
 	skipped := false // between those two
 	for offset, size := range s.meta.LeafRuns {
@@ -118,7 +118,7 @@ func (s *leafSalvage) source(add func(key []byte, v leaf.Value) error) error {
 	return err
 }
 
-func (s *leafSalvage) keep(b *leaf.Batch, add func(key []byte, v leaf.Value) error) error {
+func (s *leafSalvage) keep(b *leaf.Entries, add func(key []byte, v leaf.Value) error) error {
 	var decoded []byte
 	for i := range b.Len() {
 		key, err := b.Key(i), error(nil)

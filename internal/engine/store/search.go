@@ -3,6 +3,7 @@ package store
 import (
 	"bytes"
 
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
@@ -68,8 +69,7 @@ func (s *Searcher) target(g *generation) layouts.Key {
 }
 
 func (s *Searcher) aim(key layouts.Key) *layouts.Probe {
-	s.probe = layouts.Probe{Key: key}
-	copy(s.probe.Head[:], key.Bytes)
+	s.probe = keybits.NewProbe(key)
 	return &s.probe
 }
 

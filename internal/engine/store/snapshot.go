@@ -157,7 +157,7 @@ func (g *generation) sendLeaves(interrupted func() error, keys int, sink pack.Si
 // source returns the keys and values of a frozen generation.
 func (g *generation) source(task *memory.Task) pack.Source {
 	return func(add func(key []byte, v leaf.Value) error) error {
-		var b leaf.Batch
+		var b leaf.Entries
 		var buf []byte
 		return g.eachLeaf(task.Interrupted, func(l *leaf.Leaf, _ uint32) error {
 			b.Reset(g.settings.Kind)

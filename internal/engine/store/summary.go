@@ -16,7 +16,7 @@ import (
 type Weights struct {
 	Number summary.Number
 	// Append appends the bits of the weights of the first n values of a batch, which has no keys.
-	Append func(dst []uint64, values *leaf.Batch, n int) []uint64
+	Append func(dst []uint64, values *leaf.Entries, n int) []uint64
 }
 
 // Summary answers for the weights in one state of an index. It is safe for concurrent use. Its

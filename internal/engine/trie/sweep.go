@@ -1,6 +1,7 @@
 package trie
 
 import (
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -40,8 +41,7 @@ func (s *Sweep) Continue(w *Writer, t *Tree, effort int, visit Visitor) (done bo
 
 func (s *Sweep) suspend(w *Writer) {
 	if s.started = true; !w.tree.Rows {
-		s.next = layouts.Probe{Key: w.tree.Leaves.FirstKey(w.Leaf, s.next.Bytes)}
-		copy(s.next.Head[:], s.next.Bytes)
+		s.next = keybits.NewProbe(w.tree.Leaves.FirstKey(w.Leaf, s.next.Bytes))
 		return
 	}
 	s.entries = s.entries[:0]

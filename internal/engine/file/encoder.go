@@ -16,8 +16,8 @@ import (
 // runLeaves is how many leaves are written before the nodes over them.
 const runLeaves = 1 << 16
 
-// Writer writes a file from leaves that come in order. It builds the nodes itself.
-type Writer struct {
+// Encoder writes a file from leaves that come in order. It builds the nodes itself.
+type Encoder struct {
 	meta    Meta
 	out     io.Writer
 	body    *bufio.Writer
@@ -32,9 +32,9 @@ type pendingLeaf struct {
 	bit uint32
 }
 
-// NewWriter starts a file.
-func NewWriter(out io.Writer, meta Meta) (*Writer, error) {
-	w := &Writer{meta: meta, out: out, crc: crc32.New(castagnoli), offset: meta.start()}
+// NewEncoder starts a file.
+func NewEncoder(out io.Writer, meta Meta) (*Encoder, error) {
+	w := &Encoder{meta: meta, out: out, crc: crc32.New(castagnoli), offset: meta.start()}
 	w.body = bufio.NewWriterSize(io.MultiWriter(out, w.crc), 256<<10)
 	w.bulk = trie.NewBulk(trie.Config{Layout: meta.Layout, Fanout: meta.Fanout}, func(node []byte) (relptr.Ptr, error) {
 		return w.put(node, &w.meta.Runs[len(w.meta.Runs)-1].Nodes)
@@ -48,7 +48,7 @@ func NewWriter(out io.Writer, meta Meta) (*Writer, error) {
 
 var zeros [arena.Slack]byte
 
-func (w *Writer) put(object []byte, run *int64) (relptr.Ptr, error) {
+func (w *Encoder) put(object []byte, run *int64) (relptr.Ptr, error) {
 	at, size := w.offset, w.meta.Scale.Round(len(object))
 	w.offset, *run = w.offset+int64(size), *run+int64(size)
 	if w.offset+arena.Slack > w.meta.Scale.Reach() {
@@ -60,7 +60,7 @@ func (w *Writer) put(object []byte, run *int64) (relptr.Ptr, error) {
 }
 
 // AddLeaf appends a leaf, which bit parts from the one before.
-func (w *Writer) AddLeaf(leaf []byte, bit uint32) error {
+func (w *Encoder) AddLeaf(leaf []byte, bit uint32) error {
 	if len(w.pending) == 0 {
 		w.meta.Runs = append(w.meta.Runs, Run{})
 	}
@@ -71,7 +71,7 @@ func (w *Writer) AddLeaf(leaf []byte, bit uint32) error {
 	return w.endRun()
 }
 
-func (w *Writer) endRun() error {
+func (w *Encoder) endRun() error {
 	for _, l := range w.pending {
 		if err := w.bulk.Add(l.ptr, l.bit); err != nil {
 			return err
@@ -82,7 +82,7 @@ func (w *Writer) endRun() error {
 }
 
 // Finish ends a file whose leaves hold so many keys.
-func (w *Writer) Finish(keys int64) (err error) {
+func (w *Encoder) Finish(keys int64) (err error) {
 	if err = w.endRun(); err != nil {
 		return err
 	}

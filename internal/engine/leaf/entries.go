@@ -11,9 +11,9 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 )
 
-// Batch is a list of whole keys, with their values: what leaves are decoded to and
+// Entries is a list of whole keys, with their values: what leaves are decoded to and
 // encoded from. Reset it before its first use.
-type Batch struct {
+type Entries struct {
 	kind Kind
 	// Item i of each list lies between ends[i] and ends[i+1].
 	keys      []byte
@@ -27,7 +27,7 @@ type Batch struct {
 	references []byte
 	referred   *fsst.Table
 
-	// What a Writer works out once for each entry, with one pair of tables.
+	// What a Maker works out once for each entry, with one pair of tables.
 	tables    *Tables
 	shared    []int
 	plainEnds []int // running size of the plain entries
@@ -38,7 +38,7 @@ type Batch struct {
 }
 
 // Reset empties b, and makes it one of the given kind.
-func (b *Batch) Reset(kind Kind) {
+func (b *Entries) Reset(kind Kind) {
 	b.kind, b.keys, b.numbers, b.values = kind, b.keys[:0], b.numbers[:0], b.values[:0]
 	if b.keys == nil { // so that an empty key or value is never nil
 		b.keys, b.values = []byte{}, []byte{}
@@ -48,36 +48,36 @@ func (b *Batch) Reset(kind Kind) {
 	b.forget(nil)
 }
 
-func (b *Batch) forget(tables *Tables) {
+func (b *Entries) forget(tables *Tables) {
 	b.tables, b.shared, b.codes = tables, b.shared[:0], b.codes[:0]
 	b.plainEnds, b.codeEnds, b.codedEnds = b.plainEnds[:0], b.codeEnds[:0], b.codedEnds[:0]
 	b.stored.reset()
 }
 
 // Size returns the bytes that b holds on to.
-func (b *Batch) Size() int {
+func (b *Entries) Size() int {
 	return b.expander.Size() + cap(b.references) + cap(b.keys) + cap(b.values) + b.stored.size() + 2*cap(b.codes) + 8*(cap(b.keyEnds)+cap(b.leads)+cap(b.numbers)+
 		cap(b.valueEnds)+cap(b.shared)+cap(b.plainEnds)+cap(b.codeEnds)+cap(b.codedEnds))
 }
 
 // Len returns the number of keys.
-func (b *Batch) Len() int { return len(b.keyEnds) - 1 }
+func (b *Entries) Len() int { return len(b.keyEnds) - 1 }
 
 // Weight returns the bytes of the keys, byte values and records.
-func (b *Batch) Weight() int { return len(b.keys) + len(b.values) }
+func (b *Entries) Weight() int { return len(b.keys) + len(b.values) }
 
 // Key returns key i, which is valid until b changes.
-func (b *Batch) Key(i int) []byte {
+func (b *Entries) Key(i int) []byte {
 	end := b.keyEnds[i+1]
 	return b.keys[b.keyEnds[i]:end:end]
 }
 
 // Keys returns all keys end to end, with key i between ends[i] and ends[i+1]. It is for loops in
 // generic code, where the compiler may not inline Key.
-func (b *Batch) Keys() (data []byte, ends []int) { return b.keys, b.keyEnds }
+func (b *Entries) Keys() (data []byte, ends []int) { return b.keys, b.keyEnds }
 
 // Value returns value i, which is valid until b changes.
-func (b *Batch) Value(i int) Value {
+func (b *Entries) Value(i int) Value {
 	switch b.kind.Class {
 	case UintClass:
 		return Value{Uint: b.numbers[i]}
@@ -89,13 +89,13 @@ func (b *Batch) Value(i int) Value {
 }
 
 // Append copies a key and its value to the end of b.
-func (b *Batch) Append(key []byte, v Value) {
+func (b *Entries) Append(key []byte, v Value) {
 	b.keys = append(b.keys, key...)
 	b.keyEnds = append(b.keyEnds, len(b.keys))
 	b.appendValue(v)
 }
 
-func (b *Batch) appendValue(v Value) {
+func (b *Entries) appendValue(v Value) {
 	switch b.kind.Class {
 	case UintClass:
 		b.numbers = append(b.numbers, v.Uint)
@@ -105,8 +105,8 @@ func (b *Batch) appendValue(v Value) {
 	}
 }
 
-// AppendBatch copies a range of another batch to the end of b.
-func (b *Batch) AppendBatch(other *Batch, from, to int) {
+// AppendEntries copies a range of another batch to the end of b.
+func (b *Entries) AppendEntries(other *Entries, from, to int) {
 	b.keys, b.keyEnds = appendItems(b.keys, b.keyEnds, other.keys, other.keyEnds[from:to+1])
 	switch b.kind.Class {
 	case UintClass:
@@ -127,15 +127,15 @@ func appendItems(items []byte, ends []int, src []byte, bounds []int) ([]byte, []
 }
 
 // Rank returns the first position from the given one on whose key is not less than key.
-func (b *Batch) Rank(from int, key []byte) int {
+func (b *Entries) Rank(from int, key []byte) int {
 	return from + sort.Search(b.Len()-from, func(i int) bool { return bytes.Compare(b.Key(from+i), key) >= 0 })
 }
 
 // DropKeys removes the keys from position n on, which must have no values yet.
-func (b *Batch) DropKeys(n int) { b.keys, b.keyEnds = b.keys[:b.keyEnds[n]], b.keyEnds[:n+1] }
+func (b *Entries) DropKeys(n int) { b.keys, b.keyEnds = b.keys[:b.keyEnds[n]], b.keyEnds[:n+1] }
 
 // keepReferences notes the rare phrases of l, whose keys are in b, for encoding them again.
-func (b *Batch) keepReferences(l *Leaf) {
+func (b *Entries) keepReferences(l *Leaf) {
 	if l.form() != coded {
 		return
 	}
@@ -149,14 +149,14 @@ func (b *Batch) keepReferences(l *Leaf) {
 const All = math.MaxInt
 
 // AppendLeaf copies the keys of l whose rank is in [from, to), and their values.
-func (b *Batch) AppendLeaf(l *Leaf, from, to int) {
+func (b *Entries) AppendLeaf(l *Leaf, from, to int) {
 	b.AppendKeys(l, from, to)
 	b.keepReferences(l)
 	b.AppendValues(l, from, to)
 }
 
 // AppendKeysFrom is AppendKeys for ranks from that of p on, where Locate put key. It is quicker.
-func (b *Batch) AppendKeysFrom(l *Leaf, p *Place, key []byte, from, to int) {
+func (b *Entries) AppendKeysFrom(l *Leaf, p *Place, key []byte, from, to int) {
 	if l.form() != coded {
 		b.AppendKeys(l, from, to)
 		return
@@ -166,7 +166,7 @@ func (b *Batch) AppendKeysFrom(l *Leaf, p *Place, key []byte, from, to int) {
 }
 
 // AppendKeys is AppendLeaf without the values.
-func (b *Batch) AppendKeys(l *Leaf, from, to int) {
+func (b *Entries) AppendKeys(l *Leaf, from, to int) {
 	switch l.form() {
 	case coded:
 		run := l.run()
@@ -185,7 +185,7 @@ func (b *Batch) AppendKeys(l *Leaf, from, to int) {
 	}
 }
 
-func (b *Batch) appendGaps(l *Leaf, from, to int) {
+func (b *Entries) appendGaps(l *Leaf, from, to int) {
 	if from >= to {
 		return
 	}
@@ -200,13 +200,13 @@ func (b *Batch) appendGaps(l *Leaf, from, to int) {
 	}
 }
 
-func (b *Batch) scratch(n int) []uint64 {
+func (b *Entries) scratch(n int) []uint64 {
 	b.leads = slices.Grow(b.leads[:0], n)
 	return b.leads[:n]
 }
 
 // fixed returns the keys of a range end to end, if they have one length that the form of gaps allows.
-func (b *Batch) fixed(from, to int) (keys []byte, length int, ok bool) {
+func (b *Entries) fixed(from, to int) (keys []byte, length int, ok bool) {
 	ends := b.keyEnds[from : to+1]
 	keys, length = b.keys[ends[0]:ends[to-from]], ends[1]-ends[0]
 	if length > gaps.MaxKey || len(keys) != (to-from)*length {
@@ -220,7 +220,7 @@ func (b *Batch) fixed(from, to int) (keys []byte, length int, ok bool) {
 	return keys, length, true
 }
 
-func (b *Batch) appendPlain(block []byte, from, to int) {
+func (b *Entries) appendPlain(block []byte, from, to int) {
 	rank, start, kept := 0, len(b.keys), len(b.keys)
 	for shared, text := range frontcoding.Entries(block) {
 		if rank >= to {
@@ -238,6 +238,6 @@ func (b *Batch) appendPlain(block []byte, from, to int) {
 }
 
 // padded returns key i with the spare capacity that lets fsst read it fastest.
-func (b *Batch) padded(i int) []byte { return b.keys[b.keyEnds[i]:b.keyEnds[i+1]] }
+func (b *Entries) padded(i int) []byte { return b.keys[b.keyEnds[i]:b.keyEnds[i+1]] }
 
-func (b *Batch) pad() { b.keys = slices.Grow(b.keys, 16) }
+func (b *Entries) pad() { b.keys = slices.Grow(b.keys, 16) }
