@@ -138,7 +138,7 @@ func TestNoLabelCoversAnother(t *testing.T) {
 	rows := []Row{{Name: "art", Bytes: 5000, GetNanos: 100}, {Name: "gomap", Bytes: 5001, GetNanos: 100}}
 	for _, codec := range []hot.Codec{hot.Plain, hot.HOPE, hot.FSST, hot.Phrases} {
 		for _, leafSize := range []int{128, 512, 2048} {
-			r := Setting{hot.LL, codec, leafSize}.row()
+			r := Setting{Layout: hot.LL, Codec: codec, LeafSize: leafSize}.row()
 			r.Bytes, r.GetNanos = 1000, 200
 			rows = slices.Insert(rows, 0, r)
 		}
