@@ -42,6 +42,8 @@ var commands = []command{
 	{"summaries", "top keys, sums, counts and differences, against a full scan", "polish,paths", summariesCommand},
 	{"seeks", "Floor against Get, and near seeks against a walk", "paths,polish", seeksCommand},
 	{"billion", "build, save, open and query an index of generated URLs", "", billionCommand},
+	{"capacities", "what a capacity above 32 GiB costs in bytes and in Get", "paths,random", capacitiesCommand},
+	{"large", "build a file of over 32 GiB, verify it, and use its far end; or time Open", "", largeCommand},
 	{"durable", "puts to a directory, synced and not, beside Pebble and bbolt", "paths", durableCommand},
 	{"recovery", "opening a directory after a kill at the worst moment, against building it", "", recoveryCommand},
 	{"kills", "kill -9 of a process that writes to a directory, checked against a model", "", killsCommand},

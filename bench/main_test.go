@@ -62,6 +62,8 @@ func TestSubcommands(t *testing.T) {
 		"durable -syncs 4 -fills 1 -checkpoints 0":  "| hotpack, no log |",
 		"kills -n 4":               "killed 4 times",
 		"billion -n 5000":          "Random inserts (400)",
+		"capacities":               "| 256 GiB |",
+		"large -mib 2 -opens":      "Keys at the far end",
 		"billion -n 5000 -shuffle": "Peak resident memory of the whole run",
 	} {
 		t.Run(line, func(t *testing.T) {
