@@ -32,6 +32,7 @@ var commands = []command{
 	{"learned", "the learned indexes ALEX and LITS beside hotpack", "random,dense,paths,polish", learnedCommand},
 	{"options", "what the root table, the filter and the leaf size cost and gain", "paths", optionsCommand},
 	{"records", "a record as the value, beside a set and the peers", "paths", recordsCommand},
+	{"numbers", "ids, times and hashes beside RoaringBitmap/roaring", "all", numbersCommand},
 	{"search", "fuzzy search and regular expressions beside vellum", "words,polish,paths", searchCommand},
 	{"wordlists", "a search for any of 100 words, and for any of 1,000", "words,polish,paths", wordlistsCommand},
 	{"threads", "two goroutines against one", "paths", threadsCommand},
