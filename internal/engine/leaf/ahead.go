@@ -28,7 +28,7 @@ func (w *Maker) One(key []byte, v Value) (head, tail []byte) {
 	if ahead {
 		w.Ahead.Finish()
 	}
-	if w.Kind.textBytes(v) <= textcolumn.MaxRepeated || w.Kind != Bytes && !(ahead && w.Ahead.coded) {
+	if w.Kind.textBytes(v) <= textcolumn.MaxRepeated || w.Kind != Bytes && (!ahead || !w.Ahead.coded) {
 		b.Append(key, v)
 		return w.Encode(b, 0, 1), nil
 	}
