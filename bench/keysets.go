@@ -28,6 +28,9 @@ func (s *settings) eachSet(visit func(name string, sorted keyList) error) error 
 			}
 		}
 	}
+	if s.sets == "all" { // its lines are more than keys
+		known = slices.DeleteFunc(known, func(name string) bool { return name == ownersSet })
+	}
 	names, err := choose("key set", s.sets, append(known, "random", "dense"))
 	if err != nil {
 		return fmt.Errorf("%w (see -dir and -sets)", err)

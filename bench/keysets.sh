@@ -26,6 +26,9 @@ contents() {
 
 contents | xargs /usr/lib/apt/apt-helper cat-file |
 	sed -E 's/[[:space:]]+[^[:space:]]+$//' | sort -u >"$dir/paths.txt"
+# The same paths, each with a tab and its line's last column. Of a path that comes twice, the first stays.
+contents | xargs /usr/lib/apt/apt-helper cat-file |
+	sed -E 's/[[:space:]]+([^[:space:]]+)$/\t\1/' | sort -s -u -t $'\t' -k1,1 >"$dir/owners.txt"
 sort -u /usr/share/dict/polish >"$dir/polish.txt"
 sort -u /usr/share/dict/american-english-insane >"$dir/words.txt"
 

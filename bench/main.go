@@ -31,6 +31,7 @@ var commands = []command{
 	{"nodes", "a bare trie under all seven node layouts of the HOT paper", "paths,polish,words,random", nodesCommand},
 	{"learned", "the learned indexes ALEX and LITS beside hotpack", "random,dense,paths,polish", learnedCommand},
 	{"options", "what the root table, the filter and the leaf size cost and gain", "paths", optionsCommand},
+	{"values", "what numbers, floats and texts add as values", "words,random,dense", valuesCommand},
 	{"records", "a record as the value, beside a set and the peers", "paths", recordsCommand},
 	{"numbers", "ids, times and hashes beside RoaringBitmap/roaring", "all", numbersCommand},
 	{"search", "fuzzy search and regular expressions beside vellum", "words,polish,paths", searchCommand},
