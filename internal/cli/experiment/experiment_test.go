@@ -16,10 +16,11 @@ import (
 )
 
 // numbered returns keys that share much with their neighbours, and whose values are their ranks.
+// numbered returns an index of text keys. They differ in length, or they would be stored as one run of numbers.
 func numbered(t *testing.T, n int) anyindex.Index {
 	b, err := anyindex.NewBuilder(anyindex.Uint, hot.WithCodec(hot.Plain))
 	for i := 0; i < n && err == nil; i++ {
-		err = b.Add(anyindex.Record{Key: fmt.Appendf(nil, "%05d/a-folder-with-a-long-name/%d", i/10, i%10), Uint: uint64(i)})
+		err = b.Add(anyindex.Record{Key: fmt.Appendf(nil, "%05d/a-folder-with-a-long-name/%d%s", i/10, i%10, ".txt"[:i%5]), Uint: uint64(i)})
 	}
 	if err != nil {
 		t.Fatal(err)
