@@ -37,6 +37,7 @@ var commands = []command{
 	{"search", "fuzzy search and regular expressions beside vellum", "words,polish,paths", searchCommand},
 	{"wordlists", "a search for any of 100 words, and for any of 1,000", "words,polish,paths", wordlistsCommand},
 	{"threads", "two goroutines against one", "paths", threadsCommand},
+	{"phrases", "Get and Put under Phrases against FSST", "paths,polish", phrasesCommand},
 	{"churn", "resident memory after replacing and deleting keys", "paths", churnCommand},
 	{"soak", "random server workloads, checked against a model and the guarantees", "", soakCommand},
 	{"server", "the hard uses of a long-running server, checked as the soak does", "", serverCommand},

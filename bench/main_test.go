@@ -56,6 +56,7 @@ func TestSubcommands(t *testing.T) {
 		"values -values word,price": "| One of four words | +",
 		"records":                   "| google/btree |",
 		"threads":                   "| `paths` | lookup |",
+		"phrases":                   "| `paths` | `Put`, built |",
 		"churn":                     "| after deleting a random 90% | 300 |",
 		"snapshots -n 500":          "| `paths` | `Compact` beside a writer",
 		"soak -phase 3 -scale 0.01 -timing=false":   "0 faults",
