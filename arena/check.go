@@ -45,7 +45,7 @@ func (a *Arena) CheckTotals() error {
 // Check verifies h's free lists, those that it shares included. Other heaps may be in use.
 func (h *Heap) Check() error {
 	a, cached := h.arena, int64(0)
-	for i := range 2 * cachedSizes {
+	for i := 0; i < 2*cachedSizes && h.cache != nil; i++ {
 		for p := h.cache[i%2][i/2]; p != relptr.Nil && cached <= h.cached; p = a.block(p).next {
 			if !a.Holds(p, a.scale.Granule()) || int(a.block(p).granules) != i/2 {
 				return damaged(a.scale.Offset(p))

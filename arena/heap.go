@@ -18,10 +18,12 @@ type Heap struct {
 
 	// A writer soon wants the sizes again that it frees. The cache has them ready, by kind
 	// and size, and needs no lock.
-	cache  [2][cachedSizes]relptr.Ptr
+	cache  *cache // nil in a small arena
 	cached int64
 	most   int64 // that it may hold; it is emptied when full
 }
+
+type cache [2][cachedSizes]relptr.Ptr
 
 // A cache has blocks of fewer than cachedSizes granules. It holds up to maxCached bytes, and all
 // of them together a 64th of the arena.
@@ -58,7 +60,7 @@ func (h *Heap) AllocLeaf(size int) (relptr.Ptr, []byte, error) { return h.alloc(
 func (h *Heap) alloc(kind, size int) (p relptr.Ptr, room []byte, err error) {
 	scale := h.arena.scale
 	size = scale.Round(size)
-	if c := granulesIn(int64(size), scale); c < cachedSizes && h.cache[kind][c] != relptr.Nil {
+	if c := granulesIn(int64(size), scale); h.cached > 0 && c < cachedSizes && h.cache[kind][c] != relptr.Nil {
 		p = h.cache[kind][c]
 		h.cache[kind][c], h.cached = h.arena.block(p).next, h.cached-int64(size)
 	} else if p, err = h.find(kind, size); err != nil {
@@ -73,7 +75,7 @@ func (h *Heap) find(kind, size int) (p relptr.Ptr, err error) {
 	a := h.arena
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	h.most = min(maxCached, a.size.Load()/64/int64(len(a.heaps)))
+	h.sizeCache()
 	if size <= maxShared {
 		if p = a.fit(&a.pools[kind], int64(size)); p == relptr.Nil && h.cached > h.most/2 {
 			h.flush()
@@ -90,6 +92,20 @@ func (h *Heap) find(kind, size int) (p relptr.Ptr, err error) {
 		}
 	}
 	return p, err
+}
+
+// sizeCache sets how much the cache may hold, and makes it once that is more than its own size.
+func (h *Heap) sizeCache() {
+	const own = int64(unsafe.Sizeof(cache{}))
+	a := h.arena
+	most := min(maxCached, a.size.Load()/64/int64(len(a.heaps)))
+	if h.cache == nil && most > own && a.within(h.limit, own) {
+		h.cache = new(cache)
+		a.overhead.Add(own)
+	}
+	if h.cache != nil {
+		h.most = most
+	}
 }
 
 // Free takes back an object, given the size that it was allocated with.

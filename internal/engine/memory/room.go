@@ -88,9 +88,10 @@ func (s *Space) refuse(w *Writer, err error) error {
 
 // claim is a writer's turn at making room. Others that need room wait behind it.
 type claim struct {
-	space *Space
-	taken bool
-	least lows
+	space  *Space
+	taken  bool
+	least  lows
+	doubts int // rounds that showed no gain
 }
 
 // makeRoom reports whether the change is worth another try. The first call frees what is retired,
@@ -108,10 +109,16 @@ func (c *claim) makeRoom(w *Writer) (made bool) {
 		c.least = s.lows()
 		return true
 	}
+	moved := s.owner.moved.Load()
 	for s.round(atAnyCost, &c.least, func() bool { return true }) {
 		if made = true; s.owner.Limit == 0 || s.used()+w.fresh <= s.writeLimit() {
 			break
 		}
+	}
+	// A round that gives back less than a segment shows no gain, but has joined holes.
+	if !made && s.owner.moved.Load() > moved {
+		c.doubts++
+		return c.doubts <= 4
 	}
 	return made
 }
