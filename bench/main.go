@@ -25,6 +25,7 @@ type command struct {
 var commands = []command{
 	{"compare", "memory and speed beside the peers (the default)", "all", compareCommand},
 	{"writes", "Put in random and sorted order, and PutBatch, beside tidwall/btree", "paths,polish", writesCommand},
+	{"nearby", "appends, queues and counters beside tidwall/btree behind a lock", "paths", nearbyCommand},
 	{"cliffs", "calls that could cost far more than their answers", "", cliffsCommand},
 	{"sizes", "bytes per key by codec, leaf size and kind of value", "all", sizesCommand},
 	{"layouts", "the row index under each node layout", "paths,polish,words,random", layoutsCommand},

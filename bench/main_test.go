@@ -47,6 +47,7 @@ func TestSubcommands(t *testing.T) {
 		"compare -structures prefixtree -rival-memory 0.0001":                         "stopped at 0.0001 GiB",
 		"sizes -leaf 1024":          "Random 32-bit integers",
 		"writes":                    "| `paths` | hotpack | sorted Put |",
+		"nearby":                    "| A queue of 1,000",
 		"cliffs -n 2000":            "`DeleteRange` of 2,000",
 		"layouts":                   "| `paths` | lol |",
 		"options -leaf 128":         "| `WithLeafSize(128)` |",

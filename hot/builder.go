@@ -28,11 +28,11 @@ type Builder[V any] struct {
 	stopped   error  // from progress
 	done      int64  // the most that progress was told
 	encoded   []byte // room for one integer or record
-	lateShape
+	lateShape        //nolint:unused // package record reaches it through a promoted method
 }
 
 // lateShape is embedded under this name, which keeps it out of the API.
-type lateShape = record.Late
+type lateShape = record.Late //nolint:unused // likewise
 
 // NewBuilder returns an empty builder. End it with Finish, Save or Close.
 func NewBuilder[V any](opts ...Option) (*Builder[V], error) {

@@ -64,6 +64,7 @@ func (p *pair[V]) writeNear(r *rand.Rand, keys [][]byte, n int) {
 }
 
 func TestDiffAgreesWithModel(t *testing.T) {
+	t.Parallel()
 	n := 0
 	eachSetup(t, func(t *testing.T, s setup) {
 		n++

@@ -210,6 +210,7 @@ func TestFullDiskEndsTheWritesAndNotTheReads(t *testing.T) {
 }
 
 func TestLongestValueAndKeyAreReplayed(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	p := &pair[[]byte]{t: t, ix: mustOpenDir[[]byte](t, dir, hot.WithCodec(hot.Plain), unsynced), m: new(model.Map[[]byte])}
 	key, value := bytes.Repeat([]byte{0xff}, hot.MaxKeyLen), bytes.Repeat([]byte("v"), hot.MaxValueLen)
@@ -246,6 +247,7 @@ func fillToBudget(t *testing.T, ix *hot.Index[[]byte], budget int64, keys [][]by
 // The index is trained as it fills, so that the log's writes would not fit with no tables. Then it is filled
 // again, with keys below those that were deleted, so that they would not fit in the order of their keys.
 func TestRecoveryUnderTheBudgetThatWasFilled(t *testing.T) {
+	t.Parallel()
 	const budget = 512 << 10
 	dir, r := t.TempDir(), rand.New(rand.NewPCG(5, 6))
 	value := func() []byte {

@@ -13,6 +13,7 @@ import (
 )
 
 func TestHardKeys(t *testing.T) {
+	t.Parallel()
 	cases := append(model.HardCases(300), model.HardNumbers()...)
 	eachSetup(t, func(t *testing.T, s setup) {
 		for _, c := range cases {
@@ -47,6 +48,7 @@ func TestHardKeys(t *testing.T) {
 // A chain makes a trie with as many levels as leaves. The keys take 200 MB, so the test
 // does without a model.
 func TestFullChains(t *testing.T) {
+	t.Parallel()
 	n := model.FullChain
 	if build.Race || testing.Short() {
 		n /= 10

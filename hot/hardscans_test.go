@@ -54,6 +54,7 @@ func TestCursorAtTheEmptyKey(t *testing.T) {
 }
 
 func TestSeeksBesideStoredKeys(t *testing.T) {
+	t.Parallel()
 	keys := model.Sorted(slices.Concat(corpusOf("paths", 300), corpusOf("dense", 600), corpusOf("uuids", 100), model.Zeros()))
 	for _, c := range model.HardNumbers() {
 		keys = model.Sorted(append(keys, c.Keys...))

@@ -75,6 +75,7 @@ func builtAndOpened[V hot.Value](t *testing.T, keys [][]byte, value func(int) V,
 }
 
 func TestTenRoundsOfReplacingHalfStayNearAFreshBuild(t *testing.T) {
+	t.Parallel()
 	if slowRun() {
 		t.Skip("a long test with one writer")
 	}
@@ -97,6 +98,7 @@ func TestTenRoundsOfReplacingHalfStayNearAFreshBuild(t *testing.T) {
 }
 
 func TestDeletingNineTenthsLeavesAThird(t *testing.T) {
+	t.Parallel()
 	if slowRun() {
 		t.Skip("a long test with one writer")
 	}

@@ -14,7 +14,7 @@ import (
 
 func ExampleIndex_SetMetadata() {
 	ix, _ := hot.New[uint64]()
-	defer ix.Close()
+	defer closeOrPanic(ix)
 	_ = ix.SetMetadata("source", "orders.csv")
 	fmt.Println(ix.Metadata("source"))
 	// Output: orders.csv true
@@ -57,7 +57,7 @@ func TestMetadataGoesWithTheIndex(t *testing.T) {
 func TestMetadataCountsAgainstTheBudget(t *testing.T) {
 	ix, err := hot.New[struct{}](hot.WithBudget(2 << 20))
 	noError(t, err)
-	defer ix.Close()
+	defer closeOrPanic(ix)
 	large := func(fill string) string { return strings.Repeat(fill, hot.MaxMetadataLen-1) }
 	noError(t, errors.Join(ix.SetMetadata("a", large("x")), ix.SetMetadata("a", large("y"))))
 	if err := ix.SetMetadata("b", ""); !errors.Is(err, hot.ErrMetadataTooLong) {
@@ -78,7 +78,7 @@ func TestMetadataCountsAgainstTheBudget(t *testing.T) {
 func TestNoMetadataIsLostBesideCompact(t *testing.T) {
 	ix, err := hot.New[struct{}]()
 	noError(t, err)
-	defer ix.Close()
+	defer closeOrPanic(ix)
 	const writers, each = 3, 200
 	var wg sync.WaitGroup
 	for w := range writers {

@@ -174,6 +174,7 @@ func (p *pair[V]) wander(t *rapid.T, keys *rapid.Generator[[]byte]) {
 // The keys drift from one kind to the next, so the index grows, shrinks and retrains,
 // and snapshots live through that.
 func TestLongRunAgreesWithModel(t *testing.T) {
+	t.Parallel()
 	eachSetup(t, func(t *testing.T, s setup) {
 		runs := []func(*testing.T, setup){longRun[struct{}], longRun[uint64], longRun[[]byte], longRun[modelRecord], longRun[string]}
 		runs[(int(s.layout)*4+int(s.codec))%len(runs)](t, s)
@@ -241,6 +242,7 @@ func (p *pair[V]) churnSnapshots(r *rand.Rand, key []byte) {
 }
 
 func TestIndexTrainsByItself(t *testing.T) {
+	t.Parallel()
 	// Auto needs more keys before a table saves a quarter.
 	t.Run("auto", func(t *testing.T) { trainsByItself[struct{}](t, hot.Auto, 8000) })
 	t.Run("hope", func(t *testing.T) { trainsByItself[uint64](t, hot.HOPE, 1500) })

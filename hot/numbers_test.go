@@ -74,6 +74,7 @@ func sizeByPut(t *testing.T, keys [][]byte) float64 {
 }
 
 func TestNumbersTakeLittleMoreThanTheirBound(t *testing.T) {
+	t.Parallel()
 	skipSizesInSlowRuns(t)
 	for _, s := range numberSets() {
 		built := bytesPerKey(t, s.keys, noValue)

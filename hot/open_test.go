@@ -100,6 +100,7 @@ func nearbyWrites[V any](t *testing.T, seed int) {
 }
 
 func TestASortedBatchIsMergedALeafAtATime(t *testing.T) {
+	t.Parallel()
 	eachSetup(t, func(t *testing.T, s setup) {
 		keys := corpusOf(corpusKinds[(int(s.layout)+int(s.codec))%len(corpusKinds)], 3000)
 		var built, added [][]byte

@@ -70,6 +70,7 @@ func phrasesAgree[V any](t *testing.T, s setup, keys [][]byte) {
 }
 
 func TestSizeOfPhrases(t *testing.T) {
+	t.Parallel()
 	skipSizesInSlowRuns(t)
 	for kind, bounds := range map[string][2]float64{"trees": {4.3, 4.44}, "inflections": {0.755, 0.81}} { // built, and edited
 		keys := corpusOf(kind, sizedKeys)

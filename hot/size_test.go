@@ -36,6 +36,7 @@ func atMost(t *testing.T, what string, got, bound float64) {
 }
 
 func TestSizeOfSets(t *testing.T) {
+	t.Parallel()
 	skipSizesInSlowRuns(t)
 	for kind, bounds := range map[string][5]float64{ // by codec; 0 is not tried
 		"paths":  {6.1, 13.3, 7.2, 6.1, 6.12},
@@ -60,6 +61,7 @@ func TestSizeOfSets(t *testing.T) {
 }
 
 func TestSizeOfValues(t *testing.T) {
+	t.Parallel()
 	skipSizesInSlowRuns(t)
 	keys, r, codec := corpusOf("paths", sizedKeys), rand.New(rand.NewPCG(1, 1)), hot.WithCodec(hot.FSST)
 	set, words := bytesPerKey(t, keys, noValue, codec), corpusOf("words", 200)

@@ -14,6 +14,10 @@ func descendAVX2(_ unsafe.Pointer, _, p uint32, _ *[layouts.HeadSize]byte, _ *la
 	return p, 0
 }
 
-func stepAVX2(_ unsafe.Pointer, _ uint32, _ *relptr.Ptr, _ *layouts.Probe, lanes uint64) uint64 { return lanes }
+func stepAVX2(_ unsafe.Pointer, _ uint32, _ *relptr.Ptr, _ *layouts.Probe, lanes uint64) uint64 {
+	return lanes
+}
 
-func stepAVX512(_ unsafe.Pointer, _ uint32, _ *relptr.Ptr, _ *layouts.Probe, lanes uint64) uint64 { return lanes }
+func stepAVX512(_ unsafe.Pointer, _ uint32, _ *relptr.Ptr, _ *layouts.Probe, lanes uint64) uint64 {
+	return lanes
+}

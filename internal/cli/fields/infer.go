@@ -203,7 +203,7 @@ func (e *timeEvidence) format() (_ *TimeFormat, fits bool) {
 	if f.digits, f.trimmed = e.most, e.fewest < e.most; f.trimmed {
 		f.digits = (e.most + 2) / 3 * 3
 	}
-	return &f, e.seen && !e.mixed && !(f.trimmed && e.endsInZero) && e.within(&f)
+	return &f, e.seen && !e.mixed && (!f.trimmed || !e.endsInZero) && e.within(&f)
 }
 
 // plainFormat returns the format of RFC 3339 in UTC.

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
@@ -28,7 +27,6 @@ type editor struct {
 	q           layouts.Probe
 	leaf        leaf.Leaf
 	place       leaf.Place
-	expansion   fsst.Expansion // of that leaf
 	records     []byte
 	ahead       *ahead // nil until the write has a large value
 	entry       logEntry
@@ -56,7 +54,6 @@ func (e *editor) release() {
 	}
 	e.entry.dir, e.entry.ticket, e.light = nil, 0, false
 	e.g, e.leaves.Tables, e.leaf = nil, nil, leaf.Leaf{}
-	e.expansion.Detach()
 	editors.Put(e)
 }
 
