@@ -277,6 +277,7 @@ func TestInsertsGiveTheHeightOfABulkLoad(t *testing.T) {
 			for _, key := range model.Shuffled(corpusOf(kind, scaled(2000)), uint64(i)) {
 				p.put(key, 0)
 			}
+			p.ix.Rest() // which seals the open leaves, as Save would
 			grown := p.ix.Stats().Height
 			p.reopen(tempIndexPath(t))
 			if loaded := p.ix.Stats().Height; grown != loaded || grown == 0 {

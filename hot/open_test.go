@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/sys/build"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -92,7 +93,8 @@ func nearbyWrites[V any](t *testing.T, seed int) {
 			}
 			p.verify()
 			p.reopen(path) // which verifies that the file has no open leaf
-			if p.verify(); opened == 0 {
+			// Under the race detector a pool drops its items at random, and with them what a writer remembers.
+			if p.verify(); opened == 0 && !build.Race {
 				t.Error("no leaf was opened")
 			}
 		})

@@ -48,7 +48,7 @@ func TestPutRebuildsAFullIndex(t *testing.T) {
 	if ix, err = hot.Open[uint64](path); err != nil {
 		t.Fatal(err)
 	}
-	defer ix.Close()
+	defer func() { _ = ix.Close() }()
 	if v, _ := ix.Get([]byte("count")); v != 11 || ix.Len() != 101 {
 		t.Errorf("the count is %d, among %d keys", v, ix.Len())
 	}

@@ -26,7 +26,7 @@ func TestDirectoryOfAProgram(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer ix.Close()
+	defer func() { _ = ix.Close() }()
 	if _, err := ix.Put([]byte("count"), 1); err != nil {
 		t.Fatal(err)
 	}

@@ -47,10 +47,10 @@ func searchProbe(node []byte, k *layouts.Probe) (entry, slot int) {
 // node's partial keys are at the given offset.
 func match(node []byte, at int, dense uint32) (entry, slot int) {
 	n, width := int(node[0]), node[1]&widthBits
-	// Each key is read as four bytes: the slots follow, and the bits past its width are masked out.
-	lacking, size := ^dense&(1<<(8<<width)-1), 1<<width
-	end := at + (n-1)*size
-	for end > at && binary.LittleEndian.Uint32(node[end:end+4])&lacking != 0 {
+	// Each key is read with the bytes before it, which are masked out. Those after it may be slots, which writers change.
+	size := 1 << width
+	lacking, end := ^dense<<((32-8*size)&31), at+(n-1)*size
+	for end > at && binary.LittleEndian.Uint32(node[end+size-4:end+size])&lacking != 0 {
 		end -= size
 	}
 	entry = (end - at) >> width

@@ -3,6 +3,8 @@ package phrase
 import (
 	"encoding/binary"
 	"slices"
+
+	"github.com/hotpack-go/hotpack/internal/sys/build"
 )
 
 // codes is a stored list of codes.
@@ -48,7 +50,8 @@ func (n *Numbering) twos(firsts []byte) (count int) {
 	for ; len(firsts) > 16; firsts = firsts[16:] {
 		count += n.twosAmong((*[16]byte)(firsts), 16)
 	}
-	if cap(firsts) >= 16 {
+	// What follows the codes is masked out, but may be another leaf, which the race detector would report.
+	if cap(firsts) >= 16 && !build.Race {
 		return count + n.twosAmong((*[16]byte)(firsts[:16]), len(firsts))
 	}
 	for _, b := range firsts {
