@@ -164,7 +164,7 @@ func holdsLock(t reflect.Type) bool {
 }
 
 func TestVetCanReportCopies(t *testing.T) {
-	for _, typ := range []reflect.Type{reflect.TypeFor[hot.Index[int]](), reflect.TypeFor[hot.Snapshot[int]](), reflect.TypeFor[hot.RowIndex]()} {
+	for _, typ := range []reflect.Type{reflect.TypeFor[hot.Index[uint64]](), reflect.TypeFor[hot.Snapshot[uint64]](), reflect.TypeFor[hot.RowIndex]()} {
 		if !holdsLock(typ) {
 			t.Errorf("%v holds nothing with Lock and Unlock", typ)
 		}

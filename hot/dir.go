@@ -102,7 +102,7 @@ func openDir[V any](dir string, opts []Option) (*Index[V], error) {
 	return values.wrap(values.recover(contents, opts))
 }
 
-func (c *valueCodec[V]) recover(contents *wal.Contents, opts []Option) (*store.Index, error) {
+func (c *valueType) recover(contents *wal.Contents, opts []Option) (*store.Index, error) {
 	settings := defaults(c.kind)
 	if r := contents.Checkpoint; r != nil {
 		if err := c.accepts(r.Kind); err != nil {

@@ -1,6 +1,10 @@
 package hot
 
-import "github.com/hotpack-go/hotpack/internal/engine/file"
+import (
+	"reflect"
+
+	"github.com/hotpack-go/hotpack/internal/engine/file"
+)
 
 // WithFanout lowers the number of entries in a node, so that few keys make a high trie.
 // Give it after WithLayout.
@@ -12,7 +16,7 @@ func (ix *Index[V]) Rest() { ix.core().Rest() }
 // TypeError returns what New, or Open of a path, would say of V. Those would compile a whole
 // Index for it, which takes about a second.
 func TypeError[V any](path string) error {
-	values, err := newValueCodec[V]()
+	values, err := valueTypeOf(reflect.TypeFor[V]())
 	if err != nil || path == "" {
 		return err
 	}

@@ -27,13 +27,13 @@ func (ix *Index[V]) Backward() iter.Seq2[[]byte, V] { return ix.RangeBackward(ni
 // Range yields the keys from from up to, but without, to. A nil to is no bound.
 // The key and a byte value are valid only until the next step: copy what you keep.
 func (ix *Index[V]) Range(from, to []byte) iter.Seq2[[]byte, V] {
-	return ix.scan(newRange(from, to, true))
+	return ix.scan(from, to, true)
 }
 
 // RangeBackward yields the keys of Range in descending order. The key and a byte value are valid
 // only until the next step: copy what you keep.
 func (ix *Index[V]) RangeBackward(from, to []byte) iter.Seq2[[]byte, V] {
-	return ix.scan(newRange(from, to, false))
+	return ix.scan(from, to, false)
 }
 
 // Prefix yields the keys that start with p, in ascending order. The key and a byte value are valid
@@ -60,25 +60,29 @@ var cursors = sync.Pool{New: func() any { return new(sourcedCursor) }}
 
 func (r *sourcedCursor) attach(view *store.View) { r.source.View, r.Source = view, &r.source }
 
-func (ix *Index[V]) borrow() *sourcedCursor {
+func (h *handle) borrow() *sourcedCursor {
 	r := cursors.Get().(*sourcedCursor)
-	r.attach(ix.view())
+	r.attach(h.made().view)
 	return r
 }
 
-func (ix *Index[V]) giveBack(r *sourcedCursor) {
+func (h *handle) giveBack(r *sourcedCursor) {
 	if r.Batch.Size()+r.source.Size() < 512<<10 {
 		r.source.Detach()
 		cursors.Put(r)
 	}
-	runtime.KeepAlive(ix.handle)
+	runtime.KeepAlive(h)
 }
 
-func (ix *Index[V]) scan(bounds scan.Range) iter.Seq2[[]byte, V] {
+// Inlining would compile the closures again for each caller, and those copies would call decode for each key.
+//
+//go:noinline
+func (ix *Index[V]) scan(from, to []byte, forward bool) iter.Seq2[[]byte, V] {
 	ix.view().MustBeOpen()
+	bounds := newRange(from, to, forward)
 	return func(yield func([]byte, V) bool) {
-		r := ix.borrow()
-		defer ix.giveBack(r)
+		r := ix.handle.borrow()
+		defer ix.handle.giveBack(r)
 		view, b := ix.view(), &r.Batch
 		r.Batches(bounds, func(i, end, step int) bool {
 			var v V
@@ -98,16 +102,21 @@ func (ix *Index[V]) scan(bounds scan.Range) iter.Seq2[[]byte, V] {
 
 // nearest returns a copy of the first key and value from s on.
 func (ix *Index[V]) nearest(s scan.Seek) (k []byte, v V, ok bool) {
-	r := ix.borrow()
-	defer ix.giveBack(r)
+	k, stored, ok := ix.handle.nearest(s, ix.values.kind)
+	return k, ix.decodeIf(stored, ok), ok
+}
+
+func (h *handle) nearest(s scan.Seek, kind leaf.Kind) (k []byte, value leaf.Value, ok bool) {
+	r := h.borrow()
+	defer h.giveBack(r)
 	if !r.Seek(s, 1) {
-		return nil, v, false
+		return nil, value, false
 	}
-	value := r.Batch.Value(r.At)
-	if value.Bytes != nil || ix.values.kind == leaf.Bytes {
+	value = r.Batch.Value(r.At)
+	if value.Bytes != nil || kind == leaf.Bytes {
 		value.Bytes = append([]byte{}, value.Bytes...)
 	}
-	return append([]byte{}, r.Batch.Key(r.At)...), ix.values.decode(value), true
+	return append([]byte{}, r.Batch.Key(r.At)...), value, true
 }
 
 // Floor returns the greatest key that is not above key. The results are new copies, as
@@ -157,18 +166,23 @@ func (ix *Index[V]) PrefixesOf(key []byte) iter.Seq2[[]byte, V] {
 	ix.view().MustBeOpen()
 	key = bytes.Clone(key[:min(len(key), MaxKeyLen)])
 	return func(yield func([]byte, V) bool) {
-		defer runtime.KeepAlive(ix.handle)
-		var lengths []int
-		for n := len(key); n >= 0; n-- {
-			if n = ix.view().LongestPrefix(key[:n]); n >= 0 {
-				lengths = append(lengths, n)
-			}
-		}
 		prefix := make([]byte, 0, len(key))
-		for _, n := range slices.Backward(lengths) {
+		for _, n := range ix.handle.prefixLengths(key) {
 			if v, ok := ix.Get(key[:n]); ok && !yield(append(prefix, key[:n]...), v) {
 				return
 			}
 		}
 	}
+}
+
+// prefixLengths returns the lengths of the stored keys that key starts with, the shortest first.
+func (h *handle) prefixLengths(key []byte) (lengths []int) {
+	defer runtime.KeepAlive(h)
+	for n := len(key); n >= 0; n-- {
+		if n = h.view.LongestPrefix(key[:n]); n >= 0 {
+			lengths = append(lengths, n)
+		}
+	}
+	slices.Reverse(lengths)
+	return lengths
 }

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/hotpack-go/hotpack/internal/engine/dfa"
+	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/store"
 	"github.com/hotpack-go/hotpack/match"
 )
@@ -34,30 +35,42 @@ var searchers = sync.Pool{New: func() any { return new(store.Searcher) }}
 // only until the next step: copy what you keep.
 func (ix *Index[V]) Search(a Automaton) iter.Seq2[[]byte, V] {
 	ix.view().MustBeOpen()
-	return func(yield func([]byte, V) bool) {
-		defer runtime.KeepAlive(ix.handle)
-		ix.view().MustBeOpen()
-		s := searchers.Get().(*store.Searcher)
-		defer func() {
-			if s.Stop(); s.Size() < 256<<10 {
-				searchers.Put(s)
+	return func(yield func([]byte, V) bool) { ix.search(a, yield) }
+}
+
+func (ix *Index[V]) search(a Automaton, yield func([]byte, V) bool) {
+	view := ix.view()
+	ix.handle.search(a, func(found *leaf.Entries) bool {
+		for i := range found.Len() {
+			if view.MustBeOpen(); !yield(found.Key(i), ix.values.decode(found.Value(i))) {
+				return false
 			}
-		}()
-		// Only this very type: one that embeds it may have changed its methods.
-		if p, ok := a.(*match.Pattern); ok {
-			s.StartDFA((*dfa.DFA)(p))
-		} else if !s.Start(a) {
-			return
 		}
-		s.Approach()
-		const maxWant = 1024
-		for want, more := 1, true; more; want = min(4*want, maxWant) {
-			more = s.Next(ix.view(), want)
-			for i := range s.Found.Len() {
-				if ix.view().MustBeOpen(); !yield(s.Found.Key(i), ix.values.decode(s.Found.Value(i))) {
-					return
-				}
-			}
+		return true
+	})
+}
+
+// search yields the matches in batches that grow.
+func (h *handle) search(a Automaton, yield func(*leaf.Entries) bool) {
+	defer runtime.KeepAlive(h)
+	h.view.MustBeOpen()
+	s := searchers.Get().(*store.Searcher)
+	defer func() {
+		if s.Stop(); s.Size() < 256<<10 {
+			searchers.Put(s)
+		}
+	}()
+	// Only this very type: one that embeds it may have changed its methods.
+	if p, ok := a.(*match.Pattern); ok {
+		s.StartDFA((*dfa.DFA)(p))
+	} else if !s.Start(a) {
+		return
+	}
+	s.Approach()
+	const maxWant = 1024
+	for want, more := 1, true; more; want = min(4*want, maxWant) {
+		if more = s.Next(h.view, want); !yield(&s.Found) {
+			return
 		}
 	}
 }

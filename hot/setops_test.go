@@ -104,7 +104,7 @@ func TestSetOperationsAllocateNothingForEachKey(t *testing.T) {
 	for i := range 1000 {
 		fmt.Fprintf(&text, "%060d ", i)
 	}
-	words, ix := listScan(text.String(), new(int)), succeeds(hot.New[int]())
+	words, ix := listScan(text.String(), new(int)), succeeds(hot.New[uint64]())
 	defer closeOrPanic(ix)
 	for word := range words {
 		succeeds(ix.Put([]byte(word), 1))

@@ -62,13 +62,15 @@ func newStats(keys, height int, layout trie.Layout, u memory.Usage) Stats {
 }
 
 // Stats returns the index's figures. It takes the same short time at any size.
-func (ix *Index[V]) Stats() Stats {
-	defer runtime.KeepAlive(ix.handle)
-	core := ix.core().Stats()
+func (ix *Index[V]) Stats() Stats { return ix.handle.stats() }
+
+func (h *handle) stats() Stats {
+	defer runtime.KeepAlive(h)
+	core := h.made().index.Stats()
 	s := newStats(core.Keys, core.Height, core.Layout, core.Usage)
 	s.Bytes, s.TableBytes, s.Codec, s.Trainings = core.Bytes, core.Tables, Codec(core.Codec), core.Trainings
 	s.Capacity = core.Scale.Reach()
-	dir := ix.core().DirUsage()
+	dir := h.index.DirUsage()
 	s.CheckpointBytes, s.LogBytes, s.Checkpoints = dir.CheckpointBytes, dir.LogBytes, dir.Checkpoints
 	return s
 }

@@ -70,11 +70,9 @@ func (s *StringIndex[V]) GetBatch(keys []string, values []V, found []bool) {
 // Len returns the number of keys.
 func (s *StringIndex[V]) Len() int { return s.index.Len() }
 
-func (s *StringIndex[V]) owned(scan iter.Seq2[[]byte, V]) iter.Seq2[string, V] {
-	return s.index.values.owned(scan)
-}
-
-// owned returns a scan that yields copies.
+// owned returns a scan that yields copies. Inlining would compile its closures again for each caller.
+//
+//go:noinline
 func (c *valueCodec[V]) owned(scan iter.Seq2[[]byte, V]) iter.Seq2[string, V] {
 	return func(yield func(string, V) bool) {
 		scan(func(key []byte, v V) bool { return yield(string(key), c.clone(v)) })
@@ -82,39 +80,41 @@ func (c *valueCodec[V]) owned(scan iter.Seq2[[]byte, V]) iter.Seq2[string, V] {
 }
 
 // All yields every key and its value, in ascending order.
-func (s *StringIndex[V]) All() iter.Seq2[string, V] { return s.owned(s.index.All()) }
+func (s *StringIndex[V]) All() iter.Seq2[string, V] { return s.index.values.owned(s.index.All()) }
 
 // Backward is All in descending order.
-func (s *StringIndex[V]) Backward() iter.Seq2[string, V] { return s.owned(s.index.Backward()) }
+func (s *StringIndex[V]) Backward() iter.Seq2[string, V] {
+	return s.index.values.owned(s.index.Backward())
+}
 
 // Range yields the keys from from up to, but without, to. An empty to is no bound.
 func (s *StringIndex[V]) Range(from, to string) iter.Seq2[string, V] {
-	return s.owned(s.index.Range(bytesOf(from), upperBound(to)))
+	return s.index.values.owned(s.index.Range(bytesOf(from), upperBound(to)))
 }
 
 // RangeBackward yields the keys of Range in descending order.
 func (s *StringIndex[V]) RangeBackward(from, to string) iter.Seq2[string, V] {
-	return s.owned(s.index.RangeBackward(bytesOf(from), upperBound(to)))
+	return s.index.values.owned(s.index.RangeBackward(bytesOf(from), upperBound(to)))
 }
 
 // Prefix yields the keys that start with p, in ascending order.
 func (s *StringIndex[V]) Prefix(p string) iter.Seq2[string, V] {
-	return s.owned(s.index.Prefix(bytesOf(p)))
+	return s.index.values.owned(s.index.Prefix(bytesOf(p)))
 }
 
 // PrefixBackward yields the keys of Prefix in descending order.
 func (s *StringIndex[V]) PrefixBackward(p string) iter.Seq2[string, V] {
-	return s.owned(s.index.PrefixBackward(bytesOf(p)))
+	return s.index.values.owned(s.index.PrefixBackward(bytesOf(p)))
 }
 
 // PrefixesOf yields the stored keys that key starts with, the shortest first.
 func (s *StringIndex[V]) PrefixesOf(key string) iter.Seq2[string, V] {
-	return s.owned(s.index.PrefixesOf(bytesOf(key)))
+	return s.index.values.owned(s.index.PrefixesOf(bytesOf(key)))
 }
 
 // Search yields the keys that a accepts, in ascending order.
 func (s *StringIndex[V]) Search(a Automaton) iter.Seq2[string, V] {
-	return s.owned(s.index.Search(a))
+	return s.index.values.owned(s.index.Search(a))
 }
 
 func withString[V any](key []byte, v V, ok bool) (string, V, bool) { return string(key), v, ok }

@@ -15,9 +15,9 @@ import (
 
 func TestStringFormsHaveEveryMethod(t *testing.T) {
 	for bytesForm, stringForm := range map[reflect.Type]reflect.Type{
-		reflect.TypeFor[*hot.Index[int]]():    reflect.TypeFor[*hot.StringIndex[int]](),
-		reflect.TypeFor[*hot.Snapshot[int]](): reflect.TypeFor[*hot.StringSnapshot[int]](),
-		reflect.TypeFor[*hot.Cursor[int]]():   reflect.TypeFor[*hot.StringCursor[int]](),
+		reflect.TypeFor[*hot.Index[uint64]]():    reflect.TypeFor[*hot.StringIndex[uint64]](),
+		reflect.TypeFor[*hot.Snapshot[uint64]](): reflect.TypeFor[*hot.StringSnapshot[uint64]](),
+		reflect.TypeFor[*hot.Cursor[uint64]]():   reflect.TypeFor[*hot.StringCursor[uint64]](),
 	} {
 		for m := range bytesForm.Methods() {
 			// Rest exists only in tests.

@@ -44,42 +44,52 @@ const (
 	textRecordForm // a record with strings or []byte in it
 )
 
-// valueCodec converts between V and the engine's values. It needs unsafe, since reflect
-// cannot set an unexported field, and changes the bits of a signalling NaN.
-type valueCodec[V any] struct {
+// valueType says how the values of a Go type are stored.
+type valueType struct {
 	kind   leaf.Kind
 	layout *record.Layout // for a record
 	form   valueForm
 }
 
+// valueCodec converts between V and the engine's values. It needs unsafe, since reflect
+// cannot set an unexported field, and changes the bits of a signalling NaN.
+//
+// A program compiles every generic method of this package again for each V, in each package that names it.
+// So work that does not depend on V belongs to valueType or handle.
+type valueCodec[V any] struct{ valueType }
+
 // newValueCodec returns the codec of V, or an ErrValueKind.
 func newValueCodec[V any]() (valueCodec[V], error) {
-	t := reflect.TypeFor[V]()
+	t, err := valueTypeOf(reflect.TypeFor[V]())
+	return valueCodec[V]{t}, err
+}
+
+func valueTypeOf(t reflect.Type) (valueType, error) {
 	switch k := t.Kind(); {
 	case t == reflect.TypeFor[record.Raw]():
-		return valueCodec[V]{kind: leaf.Records(nil), form: sliceForm}, nil
+		return valueType{kind: leaf.Records(nil), form: sliceForm}, nil
 	case k == reflect.Slice && t.Elem().Kind() == reflect.Uint8:
-		return valueCodec[V]{kind: leaf.Bytes, form: sliceForm}, nil
+		return valueType{kind: leaf.Bytes, form: sliceForm}, nil
 	case k == reflect.String:
-		return valueCodec[V]{kind: leaf.Bytes, form: stringForm}, nil
+		return valueType{kind: leaf.Bytes, form: stringForm}, nil
 	case (k == reflect.Uint64 || k == reflect.Uint || k == reflect.Uintptr) && t.Size() == 8:
-		return valueCodec[V]{kind: leaf.Uint, form: uintForm}, nil
+		return valueType{kind: leaf.Uint, form: uintForm}, nil
 	}
 	layout, err := record.LayoutOf(t)
 	switch {
 	case err != nil:
-		return valueCodec[V]{}, fmt.Errorf("%w: an index cannot hold a %v: %w", ErrValueKind, t, err)
+		return valueType{}, fmt.Errorf("%w: an index cannot hold a %v: %w", ErrValueKind, t, err)
 	case layout.Shape == nil:
-		return valueCodec[V]{kind: leaf.Set}, nil
+		return valueType{kind: leaf.Set}, nil
 	case layout.Shape.Texts > 0:
-		return valueCodec[V]{leaf.Records(layout.Shape), layout, textRecordForm}, nil
+		return valueType{leaf.Records(layout.Shape), layout, textRecordForm}, nil
 	}
-	return valueCodec[V]{leaf.Records(layout.Shape), layout, recordForm}, nil
+	return valueType{leaf.Records(layout.Shape), layout, recordForm}, nil
 }
 
-// accepts returns an ErrValueKind unless a file of the given kind holds values of type V.
-func (c *valueCodec[V]) accepts(kind leaf.Kind) error {
-	if c.kind == leaf.Records(nil) { // V is record.Raw, which takes the file's shape
+// accepts returns an ErrValueKind unless a file of the given kind holds values of this type.
+func (c *valueType) accepts(kind leaf.Kind) error {
+	if c.kind == leaf.Records(nil) { // record.Raw takes the file's shape
 		if kind.Class != leaf.RecordClass {
 			return fmt.Errorf("%w: it has %v, not records", ErrValueKind, kind)
 		}

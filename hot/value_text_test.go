@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/valuetypes"
 )
 
 type parcel struct {
@@ -34,7 +35,7 @@ func randomParcel(r *rand.Rand) parcel {
 
 func sameParcel(a, b parcel) bool { return reflect.DeepEqual(a, b) }
 
-func TestTextFieldsComeBack(t *testing.T) { valuesComeBack(t, 1500, randomParcel, sameParcel) }
+func TestTextFieldsComeBack(t *testing.T) { valuetypes.ComeBack(t, 1500, randomParcel, sameParcel) }
 
 func TestTextFieldsAreTheCallersOwn(t *testing.T) {
 	ix, key := succeeds(hot.New[parcel]()), []byte("key")
