@@ -13,7 +13,9 @@ import (
 //	| next: Ptr | previous: Ptr | granules: uint32 | unused … | granules: uint32 |
 //
 // Objects have no headers. So a segment has a bitmap of edges, in which the first and last granule
-// of each listed block are set, and a block that is freed finds its free neighbours there.
+// of each free block are set, and a block that is freed finds its free neighbours there.
+//
+// A block of a condemned segment leaves its list when a search meets it, and then has itself as its previous.
 type block struct {
 	next, previous relptr.Ptr
 	granules       uint32
@@ -69,7 +71,7 @@ func (p *pool) firstFrom(c int) int {
 	return 0
 }
 
-// edge reports whether a listed block starts or ends with the granule at an offset.
+// edge reports whether a free block starts or ends with the granule at an offset.
 func (s *segment) edge(offset int64) bool {
 	g := granulesIn(offset-s.start, s.scale)
 	return offset >= s.first && offset < s.end && s.edges[g/64]>>(g%64)&1 != 0
@@ -92,12 +94,16 @@ func (s *segment) flipEdges(from, to int64) {
 	}
 }
 
-// list makes the bytes between two offsets of s, if there are any, a listed block.
+// list makes the bytes between two offsets of s, if there are any, a free block, which is listed unless s is condemned.
 func (a *Arena) list(s *segment, from, to int64) {
 	if from == to {
 		return
 	}
 	pl, p, granules := &a.pools[s.kind], a.scale.Node(from), uint32(granulesIn(to-from, a.scale))
+	if s.flipEdges(from, to); s.condemned.Load() {
+		*a.block(p), *a.footer(to) = block{previous: p, granules: granules}, granules
+		return
+	}
 	c := classOf(granules)
 	*a.block(p), *a.footer(to) = block{next: pl.lists[c], granules: granules}, granules
 	if next := pl.lists[c]; next != relptr.Nil {
@@ -106,12 +112,15 @@ func (a *Arena) list(s *segment, from, to int64) {
 	pl.lists[c] = p
 	pl.nonEmpty[c/64] |= 1 << (c % 64)
 	pl.listed += to - from
-	s.flipEdges(from, to)
 }
 
-// unlist takes the block at an offset of s off its list, and returns its end.
+// unlist undoes list for the block at an offset of s, and returns its end.
 func (a *Arena) unlist(s *segment, from int64) (to int64) {
 	pl, b := &a.pools[s.kind], a.block(a.scale.Node(from))
+	to = from + a.sizeOf(b)
+	if s.flipEdges(from, to); b.previous == a.scale.Node(from) {
+		return to
+	}
 	if b.next != relptr.Nil {
 		a.block(b.next).previous = b.previous
 	}
@@ -120,13 +129,11 @@ func (a *Arena) unlist(s *segment, from int64) (to int64) {
 	} else if pl.lists[c] = b.next; b.next == relptr.Nil {
 		pl.nonEmpty[c/64] &^= 1 << (c % 64)
 	}
-	to = from + a.sizeOf(b)
 	pl.listed -= to - from
-	s.flipEdges(from, to)
 	return to
 }
 
-// freeBefore returns the start of the listed block that ends at an offset of s, or else that offset.
+// freeBefore returns the start of the free block that ends at an offset of s, or else that offset.
 func (a *Arena) freeBefore(s *segment, offset int64) int64 {
 	if !s.edge(offset - int64(a.scale.Granule())) {
 		return offset
@@ -159,7 +166,7 @@ func (a *Arena) fit(pl *pool, size int64) relptr.Ptr {
 			next = b.next
 			switch s := a.segmentAt(from); {
 			case s.condemned.Load():
-				a.unlist(s, from)
+				a.list(s, from, a.unlist(s, from))
 			case a.sizeOf(b) < size:
 				misses++
 			default:

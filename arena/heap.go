@@ -140,7 +140,7 @@ func (a *Arena) recycle(from, to int64) (end int64) {
 	s := a.segmentAt(from)
 	a.mu.Lock()
 	to = min(to, s.end)
-	if s.reusable() {
+	if s.edges != nil {
 		a.join(s, from, to)
 	} else {
 		s.free += to - from

@@ -87,6 +87,25 @@ func (a *Arena) condemn(mark int64, sparse float64, most int64, cost func(*segme
 	return found
 }
 
+// Uncondemn lets objects be allocated again in the condemned segments that still have some. It is for
+// an owner who has found no room to move those to. Heaps may be in use.
+func (a *Arena) Uncondemn() {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	for s := range a.segments {
+		if !s.condemned.Load() || s.live() == 0 || s.edges == nil {
+			continue
+		}
+		s.condemned.Store(false)
+		a.draining.Add(-int64(s.present))
+		for from := s.nextEdge(s.first); from < s.end; {
+			to := a.unlist(s, from)
+			a.list(s, from, to)
+			from = s.nextEdge(to)
+		}
+	}
+}
+
 // Draining returns the size of the condemned segments that are still mapped.
 func (a *Arena) Draining() int64 { return a.draining.Load() }
 

@@ -26,13 +26,16 @@ type Budget struct {
 // From strictBudget on, the reserve bears what the segments waste at their ends, and a delete too.
 const strictBudget = 4 << 20
 
-func (b *Budget) spare() int64 { return b.Limit / 64 }
+// A small index has segments of 4 KiB, so its spare is up to twice as large, to hold two of them.
+const smallSpare = 8 << 10
+
+func (b *Budget) spare() int64 { return max(b.Limit/64, min(b.Limit/32, smallSpare)) }
 
 func (b *Budget) reserve() int64 {
 	if b.Recovering.Load() {
 		return 2 * b.spare()
 	}
-	return b.Limit / 10
+	return max(b.Limit/10, 4*b.spare())
 }
 
 // Charge adds to the Go heap that the index holds.
@@ -89,9 +92,11 @@ func (s *Space) limitLeaving(bytes int64) int64 {
 	return max(s.share()-bytes, 1)
 }
 
-// writeLimit returns the size to which writers may grow the arena, and topLimit that for reclaiming.
-func (s *Space) writeLimit() int64 { return s.limitLeaving(2 * s.owner.spare()) }
-func (s *Space) topLimit() int64   { return s.limitLeaving(s.owner.spare() / 2) }
+// writeLimit returns the size to which writers may grow the arena, topLimit that for reclaiming, and
+// marginLimit that for a delete after reclaiming has failed.
+func (s *Space) writeLimit() int64  { return s.limitLeaving(2 * s.owner.spare()) }
+func (s *Space) topLimit() int64    { return s.limitLeaving(s.owner.spare() / 2) }
+func (s *Space) marginLimit() int64 { return s.limitLeaving(s.owner.spare() / 4) }
 
 // loadLimit bounds a bulk load, which leaves no free space behind.
 func (s *Space) loadLimit() int64 { return s.limitLeaving(s.owner.reserve() * 3 / 4) }
@@ -108,7 +113,7 @@ func (w *Writer) admissible(headroom int64) bool {
 // admit enters a change in the account, if it is admissible.
 func (s *Space) admit(w *Writer) error {
 	// The Go heap may have grown into the arena's room. Then even free blocks must wait.
-	if !w.moving && !w.overdraft && !s.shrinksTo(s.topLimit()) {
+	if !w.moving && w.overdraft == noOverdraft && !s.shrinksTo(s.topLimit()) {
 		return arena.ErrLimit
 	}
 	growth := w.growth()

@@ -134,7 +134,8 @@ func (s *Space) step() bool {
 		s.eachHeap(s.collect)
 	}
 	if err != nil && !errors.Is(err, errSealed) {
-		r.rest = 64
+		s.Arena.Uncondemn() // the holes that the round has made may be all the room there is
+		r.active, r.rest = false, 64
 		s.owner.Report(fmt.Errorf("reclaiming free space: %w", err))
 	}
 	return err == nil

@@ -13,12 +13,34 @@ func LacksRoom(err error) bool {
 	return errors.Is(err, errNotAdmitted) || errors.Is(err, arena.ErrLimit) || errors.Is(err, arena.ErrFull)
 }
 
+// overdraft is how far a delete may go that has no other way to room.
+type overdraft uint8
+
+const (
+	noOverdraft overdraft = iota
+	intoMargin
+	pastBudget
+)
+
+// overdraftFor returns the most that the failed change may have.
+func (s *Space) overdraftFor(w *Writer) overdraft {
+	switch {
+	case !w.Shrinking || !s.accounted() || w.kept > 0:
+		return noOverdraft
+	case !w.exclusive && (w.fresh > s.owner.reserve()/2 || s.owner.Limit < strictBudget):
+		return pastBudget
+	}
+	return intoMargin
+}
+
 // limitFor returns the size to which a try may grow the arena.
 func (s *Space) limitFor(w *Writer) int64 {
 	switch claimant := s.claimant.Load(); {
-	case w.overdraft && !w.exclusive && (w.fresh > s.owner.reserve()/2 || s.owner.Limit < strictBudget):
+	case w.overdraft == pastBudget:
 		return 0 // no put goes in until the arena is within the budget again
-	case w.overdraft || w.moving:
+	case w.overdraft == intoMargin:
+		return s.marginLimit()
+	case w.moving:
 		return s.topLimit()
 	case claimant != nil && claimant != w:
 		return 1 // the room that is being made is not for others
@@ -34,7 +56,7 @@ func (s *Space) retry(w *Writer, change Change, err error) error {
 		if c.end(); recalled {
 			o.loans.Unlock()
 		}
-		w.overdraft = false
+		w.overdraft = noOverdraft
 	}()
 	for ; LacksRoom(err); _, err = s.try(w, change) {
 		if !errors.Is(err, errNotAdmitted) {
@@ -46,13 +68,13 @@ func (s *Space) retry(w *Writer, change Change, err error) error {
 			c.end()
 			o.recallLoans()
 			recalled = true
-		case !w.overdraft && w.Shrinking && s.accounted() && w.kept == 0:
-			w.overdraft = true
+		case w.overdraft < s.overdraftFor(w):
+			w.overdraft++
 		default:
 			return s.refuse(w, err)
 		}
 	}
-	if w.overdraft {
+	if w.overdraft != noOverdraft {
 		s.drain()
 	}
 	return err

@@ -22,8 +22,8 @@ type Writer struct {
 	weight    int  // how many of a caller's writes it makes; 0 for maintenance
 	exclusive bool // the space is paused for it
 	moving    bool // it is reclaiming
-	overdraft bool // it is a delete that has no other way to room
 	last      int  // the number of the shard that it had
+	overdraft overdraft
 
 	space    *Space
 	shard    *shard
