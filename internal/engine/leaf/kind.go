@@ -1,6 +1,7 @@
 package leaf
 
 import (
+	"bytes"
 	"iter"
 
 	"github.com/hotpack-go/hotpack/internal/engine/record"
@@ -111,4 +112,9 @@ func (k Kind) recordLoad(n int) int { return n * k.fixedBytes() / 4 }
 type Value struct {
 	Uint  uint64
 	Bytes []byte
+}
+
+// Equal reports whether two values of one kind are the same.
+func (v Value) Equal(other Value) bool {
+	return v.Uint == other.Uint && bytes.Equal(v.Bytes, other.Bytes)
 }

@@ -68,14 +68,23 @@ func (w *allocator) Admit(_, stale []trie.Block) error {
 	}
 	w.measure(stale)
 	s := w.space
-	var err error
-	if s.accounted() {
-		err = s.admit((*Writer)(w))
+	if !s.accounted() {
+		return (*Writer)(w).log()
 	}
-	if err == nil && w.Log != nil {
-		if err, w.Log = w.Log.Append(), nil; err != nil && s.accounted() {
-			s.occupied.Add(-w.growth())
-		}
+	if err := s.admit((*Writer)(w)); err != nil {
+		return err
+	}
+	err := (*Writer)(w).log()
+	if err != nil {
+		s.occupied.Add(-w.growth())
+	}
+	return err
+}
+
+// log is the last step of the commit point.
+func (w *Writer) log() (err error) {
+	if w.Log != nil {
+		err, w.Log = w.Log.Append(), nil
 	}
 	return err
 }

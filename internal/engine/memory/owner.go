@@ -25,11 +25,11 @@ type Owner struct {
 	armed    atomic.Bool // the idle timer is running
 	watch    watch
 
-	records, tables    atomic.Int64 // Go heap, as given to Charge and ChargeTables
-	moved, refused     atomic.Int64
-	failures           atomic.Int64
-	lastFailure        atomic.Pointer[string]
-	writeTime, changes atomic.Int64
+	records, tables             atomic.Int64 // Go heap, as given to Charge and ChargeTables
+	moved, refused              atomic.Int64
+	failures                    atomic.Int64
+	lastFailure                 atomic.Pointer[string]
+	writeTime, changes, written atomic.Int64
 
 	mu        sync.Mutex
 	tasks     []*Task

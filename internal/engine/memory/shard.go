@@ -20,8 +20,9 @@ type shard struct {
 	retiredBytes          [2]atomic.Int64 // of nodes, and of leaves
 	recent                int64           // bytes retired since the last try to free some
 	writes, changes, work int             // since the last maintenance: writes, those that changed the tree, bytes replaced
-	lastWrite             time.Duration   // of the first of those
-	_                     [24]byte        // up to two cache lines
+	written               int             // bytes that those changes put
+	lastWrite             time.Duration   // of the first of the writes
+	_                     [16]byte        // up to two cache lines
 }
 
 func (s *Space) shards(yield func(*shard) bool) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/hotpack-go/hotpack/internal/engine/epoch"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
 )
@@ -27,6 +28,9 @@ type Writer struct {
 
 	space    *Space
 	shard    *shard
+	guard    epoch.Guard
+	timed    bool // the try is, since started
+	started  time.Time
 	asked    int64      // for new objects, by the change under way
 	demand              // of the last change
 	headroom int64      // that the change found; others may have deleted since
@@ -54,12 +58,15 @@ func (w *Writer) InPlace() (serial int64, ok bool) {
 
 // CommitInPlace takes a change in place through the commit point. The caller holds the leaf's lock, and
 // makes the change unless this fails.
-func (w *Writer) CommitInPlace() error { return (*allocator)(w).Admit(nil, nil) }
+// It takes no memory, and so needs no admission.
+func (w *Writer) CommitInPlace() error { return w.log() }
 
-// Count notes a change that has succeeded and may matter to the tables, and adds to the number of keys.
-func (w *Writer) Count(keys int64) {
+// Count notes a change that has succeeded and may matter to the tables: by how many keys it changes the
+// index, and how many bytes of keys and values it has written.
+func (w *Writer) Count(keys int64, bytes int) {
 	if w.weight > 0 {
 		w.shard.changes += int(max(keys, -keys, 1))
+		w.shard.written += bytes
 	}
 	if w.fork.private != nil {
 		w.fork.keys += keys
@@ -135,20 +142,51 @@ func (s *Space) try(w *Writer, change Change) (due bool, err error) {
 		s.owner.Readers.Wait()
 		sh = s.enter(w)
 	}
-	defer s.leave(w, sh)
 	if s.sealed {
+		s.leave(w, sh)
 		return false, errSealed
 	}
-	var start time.Time
-	timed := w.weight > 1 || w.weight == 1 && sh.writes == 0
-	if timed {
-		start = time.Now()
+	if w.timed = w.weight > 1 || w.weight == 1 && sh.writes == 0; w.timed {
+		w.started = time.Now()
 	}
-	err = s.run(w, sh, change)
-	if s.collectIfDue(sh); timed {
-		sh.lastWrite = time.Since(start) / time.Duration(w.weight)
+	w.Tree, w.space, w.shard, w.Memory, w.Shrinking = s.Tree, s, sh, (*allocator)(w), false
+	if heap := s.heapOf(sh); s.owner.Limit > 0 {
+		heap.SetLimit(s.limitFor(w))
 	}
-	return !w.moving && s.count(sh, max(w.weight, 1)), err
+	w.guard = s.owner.Readers.Enter()
+	defer w.endTry()
+	for err = change(w); err != nil && errors.Is(err, trie.ErrConflict); {
+		err = change(w)
+	}
+	if w.moving {
+		return false, err
+	}
+	sh.writes += max(w.weight, 1)
+	if due = sh.writes >= maintainWrites || sh.work >= maintainBytes; due {
+		s.account(w)
+	}
+	return due, err
+}
+
+// endTry lets go of all that a try holds, also after a panic.
+func (w *Writer) endTry() {
+	s, sh := w.space, w.shard
+	w.Abandon()
+	w.guard.Leave()
+	w.Detach()
+	w.tracer.reset()
+	w.Tree, w.space, w.shard, w.Log, w.guard = nil, nil, nil, nil, epoch.Guard{}
+	if sh.recent > 0 {
+		s.collectIfDue(sh)
+	}
+	if w.timed {
+		w.stopClock(sh)
+	}
+	s.leave(w, sh)
+}
+
+func (w *Writer) stopClock(sh *shard) {
+	sh.lastWrite, w.timed = time.Since(w.started)/time.Duration(w.weight), false
 }
 
 // enter returns the shard for a try. An exclusive writer gets all the others too.
@@ -168,43 +206,26 @@ func (s *Space) leave(w *Writer, sh *shard) {
 	}
 }
 
-// count notes writes, and reports whether maintenance is due.
-func (s *Space) count(sh *shard, writes int) (due bool) {
-	if sh.writes += writes; sh.writes < maintainWrites && sh.work < maintainBytes {
-		return false
+// account adds to the owner's Work what has been done with the writer's shard since the last maintenance.
+func (s *Space) account(w *Writer) {
+	o, sh := s.owner, w.shard
+	if w.timed {
+		w.stopClock(sh)
 	}
-	s.owner.writeTime.Add(int64(sh.lastWrite) * int64(sh.writes))
-	s.owner.changes.Add(int64(sh.changes))
-	sh.writes, sh.changes, sh.work, sh.lastWrite = 0, 0, 0, 0
-	return true
-}
-
-// run calls change with a shard that the caller holds.
-func (s *Space) run(w *Writer, sh *shard, change Change) error {
-	w.Tree, w.space, w.shard, w.Memory, w.Shrinking = s.Tree, s, sh, (*allocator)(w), false
-	guard := s.owner.Readers.Enter()
-	defer func() {
-		w.Abandon()
-		guard.Leave()
-		w.Detach()
-		w.tracer.reset()
-		w.Tree, w.space, w.shard, w.Log = nil, nil, nil, nil
-	}()
-	if heap := s.heapOf(sh); s.owner.Limit > 0 {
-		heap.SetLimit(s.limitFor(w))
-	}
-	for {
-		if err := change(w); err == nil || !errors.Is(err, trie.ErrConflict) {
-			return err
-		}
-	}
+	o.writeTime.Add(int64(sh.lastWrite) * int64(sh.writes))
+	o.changes.Add(int64(sh.changes))
+	o.written.Add(int64(sh.written))
+	sh.writes, sh.changes, sh.written, sh.work, sh.lastWrite = 0, 0, 0, 0, 0
 }
 
 // Work is what callers' writes have done so far.
 type Work struct {
 	Time    time.Duration // estimated from a few of them
 	Changes int64         // that were given to Count
+	Written int64         // likewise, in bytes
 }
 
 // Work lags by a few writes.
-func (o *Owner) Work() Work { return Work{time.Duration(o.writeTime.Load()), o.changes.Load()} }
+func (o *Owner) Work() Work {
+	return Work{time.Duration(o.writeTime.Load()), o.changes.Load(), o.written.Load()}
+}

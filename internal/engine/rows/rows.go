@@ -123,7 +123,7 @@ var editors = sync.Pool{New: func() any { return new(editor) }}
 
 func (e *editor) counted(rows int64, err error) error {
 	if err == nil {
-		e.w.Count(rows)
+		e.w.Count(rows, 0)
 	}
 	return err
 }

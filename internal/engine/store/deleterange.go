@@ -105,7 +105,7 @@ func (r *rangeDelete) step() error {
 	if err != nil {
 		return err
 	}
-	w.Count(int64(-n))
+	w.Count(int64(-n), 0)
 	r.deleted, r.done = r.deleted+n, end < all
 	r.from = append(append(r.from[:0], r.g.decode(&r.buf, keys.Key(keys.Len()-1))...), 0)
 	r.mergeAll()

@@ -111,7 +111,7 @@ func (d *differ) next() bool {
 			c.Key, c.New = is.Key(is.at), is.Value(is.at)
 			is.at++
 		}
-		if order != 0 || c.Old.Uint != c.New.Uint || !bytes.Equal(c.Old.Bytes, c.New.Bytes) {
+		if order != 0 || !c.Old.Equal(c.New) {
 			if d.Change = c; d.sameCodes {
 				d.Key = was.state.decode(&d.buf, c.Key)
 			}

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"bytes"
 	"errors"
 	"sync"
 
@@ -20,10 +19,11 @@ type editor struct {
 	batch       leaf.Entries
 	old, run    leaf.Entries // what PutRun merges
 	pieces      pieces       // of batch
-	light       bool         // the write was made in place, and so needed no working memory
+	uses        uint8
 	heat        heat
 	first, code []byte
-	key         []byte // as the trie sees it
+	key         []byte // as the trie sees it: in the probe or, if it does not fit there, in long
+	long        []byte
 	q           layouts.Probe
 	leaf        leaf.Leaf
 	place       leaf.Place
@@ -36,26 +36,39 @@ var editors = sync.Pool{New: func() any { return new(editor) }}
 
 func newEditor() *editor { return editors.Get().(*editor) }
 
-// maxPooled bounds the working memory that is kept for the next write.
-const maxPooled = 4 << 20
+// maxPooled bounds the working memory that is kept for later writes. The collector takes an editor that
+// is not used, so one that is need only be measured now and then.
+const maxPooled, measureEvery = 4 << 20, 64
 
-// release gives e back, less the working memory that a very large leaf left behind.
 func (e *editor) release() {
+	if e.uses++; e.ahead != nil || e.uses%measureEvery == 0 {
+		e.shed()
+	}
+	e.entry.dir, e.entry.ticket = nil, 0
+	e.g, e.leaves.Tables, e.leaf = nil, nil, leaf.Leaf{}
+	editors.Put(e)
+}
+
+// shed lets go of the working memory that a very large leaf or value left behind.
+func (e *editor) shed() {
 	if e.ahead != nil {
 		e.ahead.release()
 		e.ahead, e.leaves.Ahead = nil, nil
 	}
-	if !e.light && e.leaves.Size()+e.batch.Size()+e.old.Size() > maxPooled {
+	if e.leaves.Size()+e.batch.Size()+e.old.Size()+e.run.Size()+cap(e.entry.encoded) > maxPooled {
 		e.leaves.Shed()
-		e.batch, e.old = leaf.Entries{}, leaf.Entries{}
+		e.batch, e.old, e.run, e.entry.encoded = leaf.Entries{}, leaf.Entries{}, leaf.Entries{}, nil
 	}
-	if cap(e.entry.encoded) > maxPooled {
-		e.entry.encoded = nil
-	}
-	e.entry.dir, e.entry.ticket, e.light = nil, 0, false
-	e.g, e.leaves.Tables, e.leaf = nil, nil, leaf.Leaf{}
-	editors.Put(e)
 }
+
+// edit is a put or, without keep, a delete of the editor's key, at the place that find gave.
+type edit struct {
+	leaf.Value
+	keep bool
+}
+
+func (e *editor) inserts(c *edit) bool    { return c.keep && !e.place.Found }
+func (e *editor) overwrites(c *edit) bool { return c.keep && e.place.Found }
 
 // use readies e for a change to g, whose tables stay as they are during a change.
 func (e *editor) use(g *generation) {
@@ -77,9 +90,11 @@ func (e *editor) aimAtCode(key []byte) {
 	if stale := min(len(e.key), len(e.q.Head)); stale > len(key) {
 		clear(e.q.Head[len(key):stale])
 	}
-	e.key = append(e.key[:0], key...)
+	if e.key = e.q.Head[:copy(e.q.Head[:], key)]; len(e.key) < len(key) {
+		e.long = append(e.long[:0], key...)
+		e.key = e.long
+	}
 	e.q.Key = layouts.NewKey(e.key, 0)
-	copy(e.q.Head[:], key)
 }
 
 // descend goes to the leaf for the key, and reports whether the tree has any.
@@ -104,55 +119,53 @@ func (e *editor) find() bool {
 }
 
 // put sets the value at the place that find gave. If the key has that value, it needs no room.
-func (e *editor) put(v leaf.Value) error {
-	err := e.store(v)
-	if err != nil && e.place.Found && memory.LacksRoom(err) {
-		if old := e.leaf.AppendValue(nil, e.place.Rank); old.Uint == v.Uint && bytes.Equal(old.Bytes, v.Bytes) {
-			return nil
-		}
+func (e *editor) put(c *edit) error {
+	e.w.Shrinking = false
+	if e.logNext(); !e.place.Found {
+		return e.counted(1, len(e.key)+len(c.Bytes), e.insert(c))
 	}
-	return err
-}
-
-func (e *editor) store(v leaf.Value) error {
-	w := &e.w
-	w.Shrinking = false
-	e.logNext()
-	switch {
-	case w.Leaf == relptr.Nil:
-		return e.counted(1, w.Replace(w.NewLeaf(e.leaves.One(e.key, v))))
-	case e.place.Found && e.g.settings.Kind == leaf.Set:
+	if e.g.settings.Kind.Class == leaf.SetClass {
 		return nil
-	case e.place.Outside:
-		if bit := w.Mismatch(e.q.Key); !w.Covers(bit) || !e.leaf.IsOpen() && e.leaves.TooLargeToShare(&e.leaf, v) {
-			return e.counted(1, e.insertLeaf(v, bit))
-		}
 	}
-	var err error
-	if e.leaf.IsOpen() {
-		err = e.editOpen(edit{v, true})
-	} else {
-		err = e.putSealed(edit{v, true})
-	}
+	err := e.putInLeaf(c)
 	switch {
-	case !e.place.Found:
-		return e.counted(1, err)
+	case err != nil && memory.LacksRoom(err) && e.leaf.AppendValue(nil, e.place.Rank).Equal(c.Value):
+		return nil
 	case e.g.settings.Kind.HasText():
-		return e.counted(0, err)
+		return e.counted(0, len(c.Bytes), err)
 	}
 	return err // no table depends on a number
 }
 
+func (e *editor) insert(c *edit) error {
+	switch w := &e.w; {
+	case w.Leaf == relptr.Nil:
+		return w.Replace(w.NewLeaf(e.leaves.One(e.key, c.Value)))
+	case e.place.Outside:
+		if bit := w.Mismatch(e.q.Key); !w.Covers(bit) || !e.leaf.IsOpen() && e.leaves.TooLargeToShare(&e.leaf, c.Value) {
+			return e.insertLeaf(c, bit)
+		}
+	}
+	return e.putInLeaf(c)
+}
+
+func (e *editor) putInLeaf(c *edit) error {
+	if e.leaf.IsOpen() {
+		return e.editOpen(c)
+	}
+	return e.putSealed(c)
+}
+
 // insertLeaf gives the key a leaf of its own, which parts from the editor's at a bit.
-func (e *editor) insertLeaf(v leaf.Value, bit uint32) error {
-	if done, err := e.tryOpeningNew(v, bit); done {
+func (e *editor) insertLeaf(c *edit, bit uint32) error {
+	if done, err := e.tryOpeningNew(c, bit); done {
 		return err
 	}
 	e.heat.inserts = finger{}
-	return e.w.Insert(&e.q.Key, bit, e.w.NewLeaf(e.leaves.One(e.key, v)))
+	return e.w.Insert(&e.q.Key, bit, e.w.NewLeaf(e.leaves.One(e.key, c.Value)))
 }
 
-func (e *editor) putSealed(c edit) error {
+func (e *editor) putSealed(c *edit) error {
 	w, solitary := &e.w, e.leaves.Solitary(c.Value)
 	if solitary && e.leaf.Single() && e.place.Found {
 		w.Drop(w.Leaf, e.leaf.Size())
@@ -177,9 +190,9 @@ func (e *editor) putSealed(c edit) error {
 	return err
 }
 
-func (e *editor) counted(keys int64, err error) error {
+func (e *editor) counted(keys int64, bytes int, err error) error {
 	if err == nil {
-		e.w.Count(keys)
+		e.w.Count(keys, bytes)
 	}
 	return err
 }
@@ -197,6 +210,7 @@ func (e *editor) split() error {
 
 // delete removes the key that find found.
 func (e *editor) delete() (err error) {
+	c := new(edit)
 	e.w.Shrinking = true
 	e.logNext()
 	var sparse bool
@@ -209,19 +223,19 @@ func (e *editor) delete() (err error) {
 		e.w.Drop(e.w.Leaf, e.leaf.Size())
 		err = e.w.Remove()
 	case e.leaf.IsOpen():
-		err = e.editOpen(edit{})
+		err = e.editOpen(c)
 	default:
-		streak, done := e.streakAt(edit{}), false
-		if done, err = e.tryOpening(edit{}, streak); !done {
+		streak, done := e.streakAt(c), false
+		if done, err = e.tryOpening(c, streak); !done {
 			sparse = e.leaves.Sparse(&e.leaf)
 			err = e.replace(e.leaves.Delete(&e.leaf, &e.place, e.key))
-			e.noteSealed(edit{}, streak)
+			e.noteSealed(c, streak)
 		}
 	}
 	if err == nil && sparse {
 		e.mergeAll()
 	}
-	return e.counted(-1, err)
+	return e.counted(-1, 0, err)
 }
 
 // mergeAll joins the key's leaf with its siblings for as long as they fit in one.
@@ -260,18 +274,15 @@ func (e *editor) merge() bool {
 	return err == nil || errors.Is(err, trie.ErrConflict)
 }
 
-// set puts a key or, without keep, deletes it.
-func (e *editor) set(key []byte, v leaf.Value, keep bool) (found bool, err error) {
-	if done, err := e.setAtFinger(key, edit{v, keep}); done && err == nil {
-		if keep {
-			return false, e.counted(1, nil)
-		}
-		return true, e.counted(-1, nil)
+// set makes an edit of a key, and reports whether that was there.
+func (e *editor) set(key []byte, c *edit) (found bool, err error) {
+	if f := e.heat.finger(c.keep); f.streak > 0 && e.setAtFinger(f, key, c) {
+		return !c.keep, nil
 	}
 	e.aim(key)
 	for {
-		if found, err = e.find(), nil; keep {
-			err = e.put(v)
+		if found, err = e.find(), nil; c.keep {
+			err = e.put(c)
 		} else if found {
 			err = e.delete()
 		}

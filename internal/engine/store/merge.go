@@ -80,7 +80,7 @@ func (e *editor) putRun(dir *wal.Dir, keys [][]byte, value func(int) leaf.Value)
 	e.pieces.cut(&e.leaves, &e.batch)
 	e.entry.count = n
 	e.logNext()
-	return n, e.counted(int64(added), e.replaceByPieces(-1, leaf.Layout{}))
+	return n, e.counted(int64(added), run.Weight(), e.replaceByPieces(-1, leaf.Layout{}))
 }
 
 // mergeRun makes the batch the entries of the leaf and of the run, and returns how many keys are new.

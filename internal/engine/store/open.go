@@ -65,17 +65,8 @@ func (e *editor) era() uint32 {
 
 func (h *heat) at(p relptr.Ptr) *recentLeaf { return &h.recent[uint32(p)*0x9e3779b1>>25] }
 
-// edit is a put or a delete of the editor's key, at the place that find gave.
-type edit struct {
-	leaf.Value
-	keep bool
-}
-
-func (e *editor) inserts(c edit) bool    { return c.keep && !e.place.Found }
-func (e *editor) overwrites(c edit) bool { return c.keep && e.place.Found }
-
 // streakAt returns the streak of a sealed leaf with this write, or 0 if it could not be made in place.
-func (e *editor) streakAt(c edit) int {
+func (e *editor) streakAt(c *edit) int {
 	if !e.overwrites(c) && !e.leaf.AtEnd(&e.place) {
 		return 0
 	}
@@ -92,7 +83,7 @@ func (e *editor) streakAt(c edit) int {
 }
 
 // noteSealed records a write that has left a sealed leaf.
-func (e *editor) noteSealed(c edit, streak int) {
+func (e *editor) noteSealed(c *edit, streak int) {
 	if streak > 0 { // otherwise the leaf is forgotten with its old pointer
 		*e.heat.at(e.w.Leaf) = recentLeaf{e.w.Leaf, uint32(streak % openStreak), e.era()}
 	}
@@ -102,7 +93,7 @@ func (e *editor) noteSealed(c edit, streak int) {
 }
 
 // tryOpening makes the write by opening the sealed leaf, if its streak calls for that and there is room. It reports whether it did.
-func (e *editor) tryOpening(c edit, streak int) (done bool, err error) {
+func (e *editor) tryOpening(c *edit, streak int) (done bool, err error) {
 	if streak < e.g.open.streak || e.leaves.Solitary(c.Value) || e.leaf.Size() > e.largestOpen()/2 || !e.g.mayOpen(e.leaf.Size()) {
 		return false, nil
 	}
@@ -118,14 +109,14 @@ func (e *editor) tryOpening(c edit, streak int) (done bool, err error) {
 }
 
 // tryOpeningNew is tryOpening for a key that gets a leaf of its own at a bit.
-func (e *editor) tryOpeningNew(v leaf.Value, bit uint32) (done bool, err error) {
-	if _, ok := e.w.InPlace(); !ok || e.heat.inserts.streak < longStreak || e.leaves.Solitary(v) {
+func (e *editor) tryOpeningNew(c *edit, bit uint32) (done bool, err error) {
+	if _, ok := e.w.InPlace(); !ok || e.heat.inserts.streak < longStreak || e.leaves.Solitary(c.Value) {
 		return false, nil
 	}
 	b := &e.batch
 	b.Reset(e.g.settings.Kind)
-	b.Append(e.key, v)
-	as, ok := e.layout(edit{v, true}, 0, 1, e.heat.inserts.size, int64(bit))
+	b.Append(e.key, c.Value)
+	as, ok := e.layout(c, 0, 1, e.heat.inserts.size, int64(bit))
 	if !ok {
 		return false, nil
 	}
@@ -145,7 +136,7 @@ func (e *editor) largestOpen() int { return min(4*cutFactor*e.leaves.Limit, leaf
 
 // layout plans an open leaf for a range of the batch, below a branch at the given bit. It is at least as large as had,
 // the size of the open leaf that it follows. It reports whether such a leaf is allowed.
-func (e *editor) layout(c edit, from, to, had int, above int64) (as leaf.Layout, ok bool) {
+func (e *editor) layout(c *edit, from, to, had int, above int64) (as leaf.Layout, ok bool) {
 	least, values := e.batch.OpenSize(from, to)
 	as = leaf.Layout{Size: least + values, Growing: e.inserts(c), Down: e.inserts(c) && e.place.Rank == 0, Span: uint32(above + 1)}
 	if as.Growing {
@@ -175,23 +166,30 @@ func (g *generation) shut(l *leaf.Leaf) bool {
 }
 
 // setAtFinger is set if the write can be made in place in the leaf of the writer's finger. It reports whether it could.
-func (e *editor) setAtFinger(key []byte, c edit) (done bool, err error) {
-	f, l, p := e.heat.finger(c.keep), &e.leaf, &e.place
-	if f.streak == 0 || f.shut != e.g.open.shut.Load() || e.g.dict != nil {
-		return false, nil
+func (e *editor) setAtFinger(f *finger, key []byte, c *edit) bool {
+	l, p := &e.leaf, &e.place
+	if f.shut != e.g.open.shut.Load() || e.g.dict != nil {
+		return false
 	}
 	e.g.load(l, f.leaf)
 	k := layouts.NewKey(key, 0)
 	if !l.LocateAtEnd(&k, p) || p.Found == c.keep || !c.keep && l.Single() {
-		return false, nil
+		return false
 	}
-	e.w.Shrinking = !c.keep
 	e.logNext()
-	return e.editInPlace(f.leaf, key, c)
+	if done, err := e.editInPlace(f.leaf, key, c); !done || err != nil {
+		return false
+	}
+	if c.keep {
+		e.w.Count(1, len(key)+len(c.Bytes))
+	} else {
+		e.w.Count(-1, 0)
+	}
+	return true
 }
 
 // editInPlace makes a write to the editor's leaf, which is open and lies at a pointer, if that is possible in place.
-func (e *editor) editInPlace(at relptr.Ptr, key []byte, c edit) (done bool, err error) {
+func (e *editor) editInPlace(at relptr.Ptr, key []byte, c *edit) (done bool, err error) {
 	l, p := &e.leaf, &e.place
 	if serial, ok := e.w.InPlace(); !ok || l.Serial() != serial || l.IsShut() {
 		return false, nil
@@ -210,16 +208,20 @@ func (e *editor) editInPlace(at relptr.Ptr, key []byte, c edit) (done bool, err 
 		f.streak, f.size, f.leaf, f.shut = f.streak+1, l.Size(), at, e.g.open.shut.Load()
 	}
 	c.applyTo(l, p, key)
-	e.light = true
 	return true, nil
 }
 
 // editOpen makes a write to an open leaf, which the key belongs in and is not the last of.
-func (e *editor) editOpen(c edit) error {
-	l, p, w := &e.leaf, &e.place, &e.w
-	if done, err := e.editInPlace(w.Leaf, e.key, c); done {
+func (e *editor) editOpen(c *edit) error {
+	if done, err := e.editInPlace(e.w.Leaf, e.key, c); done {
 		return err
 	}
+	return e.copyOpen(c)
+}
+
+// copyOpen is editOpen for a write that cannot be made in place.
+func (e *editor) copyOpen(c *edit) error {
+	l, p, w := &e.leaf, &e.place, &e.w
 	serial, inPlace := w.InPlace()
 	switch {
 	case !e.g.shut(l):
@@ -242,7 +244,7 @@ func (e *editor) editOpen(c edit) error {
 	return e.orSeal(w.Replace(copied))
 }
 
-func (c edit) applyTo(l *leaf.Leaf, p *leaf.Place, key []byte) {
+func (c *edit) applyTo(l *leaf.Leaf, p *leaf.Place, key []byte) {
 	if c.keep {
 		l.PutInPlace(p, key, c.Value)
 	} else {
@@ -263,7 +265,7 @@ func (e *editor) orSeal(err error) error {
 
 // rebuild makes a put for which a shut leaf has no room. If the leaf is large it is cut, and only the
 // part with the key stays open, and only if the key is at its end.
-func (e *editor) rebuild(c edit) error {
+func (e *editor) rebuild(c *edit) error {
 	b, had := &e.batch, e.leaf.Size()
 	b.Reset(e.g.settings.Kind)
 	e.leaves.AppendEdited(b, &e.leaf, &e.place, e.key, c.Value, true)

@@ -204,7 +204,7 @@ func (ix *Index) replayStretch(entries []byte) (err error) {
 		if entries, _ = e.Parse(entries); e.Op == wal.DeleteRange {
 			_, err = ix.DeleteRange(e.Key, append(e.Value.Bytes, 0))
 		} else {
-			_, _, err = ix.set(e.Key, e.Value, e.Op == wal.Put)
+			_, _, err = ix.set(e.Key, &edit{e.Value, e.Op == wal.Put})
 		}
 	}
 	return err

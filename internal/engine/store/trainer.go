@@ -35,6 +35,8 @@ type trainer struct {
 
 const (
 	timeShare, maxBackOff = 8, 4
+	// An entry takes at most about so much more than its key and its value's bytes.
+	maxEntryOverhead = 16
 	// A round takes about firstCost however few the keys, so only a largeIndex pays for it by growth.
 	firstCost, largeIndex = 100 * time.Millisecond, 1 << 20
 )
@@ -119,9 +121,11 @@ const (
 func (ix *Index) staleness(g *generation, now measure) staleness {
 	was, tables := ix.trainer.trained, g.tables.Load()
 	added, writes, keys := now.leafBytes-was.leafBytes, now.Changes-was.Changes, max(now.keys, was.keys)
+	// Leaves also grow as numbers are overwritten with wider ones, which no table helps.
+	added = min(added, now.Written-was.Written+maxEntryOverhead*writes)
 	tableBytes, _ := ix.tables.sizes(tables)
 	switch {
-	case now.leafBytes >= was.leafBytes*5/2:
+	case added >= was.leafBytes*3/2:
 		return outgrown
 	case writes > 3*keys, now.leafBytes < was.leafBytes*5/8 && tableBytes > now.leafBytes/8:
 		return changed

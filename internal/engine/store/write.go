@@ -22,14 +22,16 @@ func CheckEntry(kind leaf.Kind, key []byte, v leaf.Value) error {
 
 // Put sets the value of a key, and reports whether it had one.
 func (ix *Index) Put(key []byte, v leaf.Value) (replaced bool, err error) {
-	replaced, t, err := ix.put(key, v)
-	err = ix.commit(t, err)
+	replaced, t, err := ix.set(key, &edit{v, true})
+	if ix.dir != nil {
+		err = ix.commit(t, err)
+	}
 	return replaced && err == nil, err
 }
 
 // PutUncommitted is Put that does not wait for the disk. Commit does, for many.
 func (ix *Index) PutUncommitted(key []byte, v leaf.Value) error {
-	_, _, err := ix.put(key, v)
+	_, _, err := ix.set(key, &edit{v, true})
 	if ix.dir != nil && err == nil {
 		err = ix.drain()
 	}
@@ -42,35 +44,36 @@ func (ix *Index) drain() error {
 	return ix.dir.Drain()
 }
 
-func (ix *Index) put(key []byte, v leaf.Value) (replaced bool, t wal.Ticket, err error) {
-	if err := CheckEntry(ix.Kind(), key, v); err != nil && !ix.owner.Closed() {
-		return false, 0, err
-	}
-	return ix.set(key, v, true)
-}
-
 // Delete removes a key, and reports whether it was there.
 func (ix *Index) Delete(key []byte) (found bool, err error) {
 	if len(key) > MaxKey && !ix.owner.Closed() {
 		return false, nil
 	}
-	found, t, err := ix.set(key, leaf.Value{}, false)
-	err = ix.commit(t, err)
+	found, t, err := ix.set(key, new(edit))
+	if ix.dir != nil {
+		err = ix.commit(t, err)
+	}
 	return found && err == nil, err
 }
 
-func (ix *Index) set(key []byte, v leaf.Value, keep bool) (found bool, t wal.Ticket, err error) {
+// set makes an edit of a key, and reports whether that was there. It does not wait for the disk.
+func (ix *Index) set(key []byte, c *edit) (found bool, t wal.Ticket, err error) {
+	if err := CheckEntry(ix.Kind(), key, c.Value); err != nil && !ix.owner.Closed() {
+		return false, 0, err
+	}
 	if err := ix.admit(); err != nil {
 		return false, 0, err
 	}
 	e := newEditor()
-	e.entry.set(ix.dir, entryOf(key, v, keep))
-	if len(v.Bytes) >= slowToCode {
-		e.leaves.Ahead = ix.codeAhead(e, v)
+	if ix.dir != nil {
+		e.entry.set(ix.dir, entryOf(key, c.Value, c.keep))
+	}
+	if len(c.Bytes) >= slowToCode {
+		e.leaves.Ahead = ix.codeAhead(e, c.Value)
 	}
 	err = e.ended(ix.owner.Write(&e.w, func(*memory.Writer) (err error) {
 		e.use(ix.current.Load())
-		found, err = e.set(key, v, keep)
+		found, err = e.set(key, c)
 		return err
 	}))
 	t = e.entry.ticket
@@ -129,8 +132,10 @@ func (ix *Index) Update(key []byte, decide Decision) error {
 			if err := e.prepare(v, patient); err != nil {
 				return err
 			}
-			e.entry.set(ix.dir, entryOf(key, v, true))
-			return e.put(v)
+			if ix.dir != nil {
+				e.entry.set(ix.dir, entryOf(key, v, true))
+			}
+			return e.put(&edit{v, true})
 		case action == Remove && found:
 			e.entry.set(ix.dir, entryOf(key, leaf.Value{}, false))
 			return e.delete()
