@@ -7,6 +7,7 @@ package main
 //go:generate go run . -kernel keys -out ../fsst/expand_amd64.s
 //go:generate go run . -kernel prefetch -out ../../sys/cpu/prefetch_amd64.s
 //go:generate go run . -kernel expand -out ../phrase/expand_amd64.s
+//go:generate go run . -kernel shift -out ../bitpack/shift_amd64.s
 
 import (
 	"flag"
@@ -16,7 +17,7 @@ import (
 )
 
 func main() {
-	kernel := flag.String("kernel", "", "descend, scan, keys, prefetch or expand")
+	kernel := flag.String("kernel", "", "descend, scan, keys, prefetch, expand or shift")
 	flag.Parse()
 	build.ConstraintExpr("!purego")
 	switch *kernel {
@@ -37,6 +38,8 @@ func main() {
 		expandKernel("resolveAVX512", true, (*expander).resolve)
 		expandKernel("unfoldAVX2", false, (*expander).unfold)
 		expandKernel("unfoldAVX512", true, (*expander).unfold)
+	case "shift":
+		shift()
 	default:
 		log.Fatalf("unknown kernel %q", *kernel)
 	}

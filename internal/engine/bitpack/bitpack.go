@@ -74,36 +74,6 @@ var selectInByte = func() (table [256][8]uint8) {
 	return table
 }()
 
-// MaxInsert is the most bits that Insert adds.
-const MaxInsert = 56
-
-// Insert appends the string b, which has size bits, with the n bits of v before position at. It is
-// quicker than a Writer, and may write in the spare capacity of dst.
-func Insert(dst, b []byte, size, at int, v uint64, n int) []byte {
-	start, whole := len(dst), at>>3
-	dst = append(slices.Grow(dst, len(b)+16), b[:whole]...)
-	b = b[whole:]
-	out := dst[len(dst) : len(dst)+len(b)+16]
-	// One rotation puts a word's two parts in place.
-	first, before, carried := Word(b, 0), uint64(1)<<(at&7)-1, uint64(1)<<(n&63)-1
-	word := bits.RotateLeft64(first&^before, n)
-	binary.LittleEndian.PutUint64(out, first&before|v<<(at&7)|word&^carried)
-	i := 8
-	for ; i+16 <= len(b); i += 16 {
-		from, to := (*[16]byte)(b[i:]), (*[16]byte)(out[i:])
-		low, high := bits.RotateLeft64(binary.LittleEndian.Uint64(from[:]), n), bits.RotateLeft64(binary.LittleEndian.Uint64(from[8:]), n)
-		binary.LittleEndian.PutUint64(to[:], word&carried|low&^carried)
-		binary.LittleEndian.PutUint64(to[8:], low&carried|high&^carried)
-		word = high
-	}
-	for ; i < len(b)+8; i += 8 {
-		next := bits.RotateLeft64(Word(b, i), n)
-		binary.LittleEndian.PutUint64(out[i:], word&carried|next&^carried)
-		word = next
-	}
-	return dst[:start+(size+n+7)>>3]
-}
-
 // Writer appends bits to Bytes, which lacks the last of them until Finish.
 type Writer struct {
 	Bytes   []byte
@@ -128,34 +98,25 @@ func (w *Writer) Zeros(n int) {
 	}
 }
 
-// Copy appends the bits of b from position from up to, but without, to.
-func (w *Writer) Copy(b []byte, from, to int) {
-	if to-from >= 64 {
-		head := -from & 7
-		w.Write(Read(b, from, head), head)
-		from += head
-		words := (to - from) &^ 63
-		w.copyWords(b[from>>3 : (from+words)>>3])
-		from += words
+// Ones appends n set bits.
+func (w *Writer) Ones(n int) {
+	for ; n > 0; n -= 64 {
+		w.Write(1<<uint(n)-1, min(n, 64))
 	}
-	w.Write(Read(b, from, to-from), to-from)
 }
 
-func (w *Writer) copyWords(b []byte) {
-	if w.held&7 == 0 {
-		w.Bytes = append(w.Finish(), b...)
-		return
+// Copy appends the bits of b from position from up to, but without, to.
+func (w *Writer) Copy(b []byte, from, to int) {
+	if to-from > 64 {
+		head := -w.held & 7
+		w.Write(Read(b, from, head), head)
+		from += head
+		start, whole := len(w.Finish()), (to-from)>>3
+		w.Bytes = slices.Grow(w.Bytes, whole)[:start+whole]
+		shift(w.Bytes[start:], b[from>>3:], from&7)
+		from += 8 * whole
 	}
-	start := len(w.Bytes)
-	w.Bytes = slices.Grow(w.Bytes, len(b))[:start+len(b)]
-	out, pending, held := w.Bytes[start:][:len(b)], w.pending, w.held
-	// One rotation puts a word's two parts in place.
-	for i, kept := 0, uint64(1)<<(held&63)-1; i+8 <= len(b); i += 8 {
-		word := bits.RotateLeft64(binary.LittleEndian.Uint64(b[i:i+8:i+8]), held)
-		binary.LittleEndian.PutUint64(out[i:i+8:i+8], pending|word&^kept)
-		pending = word & kept
-	}
-	w.pending = pending
+	w.Write(Read(b, from, to-from), to-from)
 }
 
 // Finish pads the bits with zeros to a whole byte, and returns Bytes. More may be written after that.

@@ -3,7 +3,11 @@ package bitpack
 import (
 	"bytes"
 	"math/rand/v2"
+	"slices"
 	"testing"
+
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
+	"github.com/hotpack-go/hotpack/internal/testing/guard"
 )
 
 func bit(b []byte, at int) uint64 { return uint64(b[at/8] >> (at % 8) & 1) }
@@ -49,7 +53,10 @@ func TestWriterAgreesWithSingleBits(t *testing.T) {
 			b := randomBytes(r)
 			from := r.IntN(8*len(b) + 1)
 			to := from + r.IntN(8*len(b)-from+1)
-			switch r.IntN(4) {
+			switch r.IntN(5) {
+			case 2:
+				b = bytes.Repeat([]byte{0xff}, len(b))
+				w.Ones(to - from)
 			case 0:
 				to = min(to, from+64)
 				w.Write(Read(b, from, to-from), to-from)
@@ -75,22 +82,59 @@ func TestWriterAgreesWithSingleBits(t *testing.T) {
 	}
 }
 
-func TestInsertAgreesWithAWriter(t *testing.T) {
+func TestSpliceAgreesWithSingleBits(t *testing.T) {
+	cpu.Each(func(kernel string) {
+		r := rand.New(rand.NewPCG(1, 1))
+		for range 2000 {
+			b := slices.Clip(slices.Concat(randomBytes(r), randomBytes(r), randomBytes(r))[r.IntN(4):])
+			size := max(8*len(b)-r.IntN(12), 0)
+			at, n := r.IntN(size+1), r.IntN(65)
+			removed, v := r.IntN(size-at+1)>>r.IntN(8), r.Uint64()&(1<<n-1)
+			w := Writer{Bytes: []byte("x")}
+			for i := range at {
+				w.Write(bit(b, i), 1)
+			}
+			w.Write(v, n)
+			for i := at + removed; i < size; i++ {
+				w.Write(bit(b, i), 1)
+			}
+			dirty := append(bytes.Repeat([]byte{0xff}, r.IntN(200))[:0], 'x')
+			if got, want := Splice(dirty, b, size, at, removed, v, n), w.Finish(); !bytes.Equal(got, want) {
+				t.Fatalf("%s: %d bits %x for %d at %d of %x give %x, want %x", kernel, n, v, removed, at, b, got, want)
+			}
+		}
+	})
+}
+
+func TestShiftStaysWithinItsSlices(t *testing.T) {
+	from, to := guard.New(t), guard.New(t)
+	cpu.Each(func(kernel string) {
+		for n := 1; n < 100; n++ {
+			for extra := range 2 {
+				src, dst := from.AtEnd(bytes.Repeat([]byte{0x18}, n+extra), 0), to.AtEnd(make([]byte, n), 0)
+				if shift(dst, src, 3); !bytes.Equal(dst, bytes.Repeat([]byte{3}, n)) {
+					t.Fatalf("%s: %x is shifted to %x", kernel, src, dst)
+				}
+			}
+		}
+	})
+}
+
+func TestPackAgreesWithRead(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
-	for range 5000 {
-		b := append(randomBytes(r), randomBytes(r)...)[r.IntN(3):]
-		size := max(8*len(b)-r.IntN(8), 0)
-		w := Writer{}
-		w.Copy(b, 0, size)
-		b = w.Finish()
-		at, n := r.IntN(size+1), r.IntN(MaxInsert+1)
-		v := r.Uint64() & (1<<n - 1)
-		w = Writer{Bytes: []byte("x")}
-		w.Copy(b, 0, at)
-		w.Write(v, n)
-		w.Copy(b, at, size)
-		if got, want := Insert([]byte("x"), b, size, at, v, n), w.Finish(); !bytes.Equal(got, want) {
-			t.Fatalf("%d bits %x at %d of %x give %x, want %x", n, v, at, b, got, want)
+	for n := range 65 {
+		numbers := make([]uint64, 1+r.IntN(30))
+		for i := range numbers {
+			numbers[i] = r.Uint64()
+		}
+		b := Pack(bytes.Repeat([]byte{0xff}, 300)[:1], numbers, n, 7, 12, 2)[1:]
+		if len(b) != (n*len(numbers)+7)/8 || Count(b, 8*len(b)) != Count(b, n*len(numbers)) {
+			t.Fatalf("%d numbers of %d bits are packed as %x", len(numbers), n, b)
+		}
+		for i, v := range numbers {
+			if got, want := Read(b, i*n, n), (v-7-3*uint64(i))&(1<<n-1); got != want {
+				t.Fatalf("number %d of %d bits is %x, want %x", i, n, got, want)
+			}
 		}
 	}
 }

@@ -37,22 +37,26 @@ func Resume(dst, b []byte, n int) Writer {
 	return Writer{append(dst, b[:n/8]...), Read(b, n&^7, n&7), n & 7}
 }
 
-// Pack appends n bits for each number, and pads them to a whole byte. They are what is left of number i
-// after base + slope*i>>shift is taken off, which must fit.
+// Pack appends n bits for each number, and pads them to a whole byte. They are the low bits of what is left of number i
+// after base + slope*i>>shift is taken off. It may write in the spare capacity of dst.
 func Pack(dst []byte, numbers []uint64, n int, base uint64, slope int64, shift uint) []byte {
+	mask, rise := uint64(1)<<uint(n)-1, int64(0)
+	if n > WordBits {
+		w := Writer{Bytes: dst}
+		for _, v := range numbers {
+			w.Write((v-base-uint64(rise>>(shift&63)))&mask, n)
+			rise += slope
+		}
+		return w.Finish()
+	}
 	start, size := len(dst), (len(numbers)*n+7)/8
 	dst = slices.Grow(dst, size+8)
-	out, pending, held, rise := dst[start:start+size+8], uint64(0), 0, int64(0)
+	out, at, pending := dst[start:start+size+8], 0, uint64(0)
 	for _, v := range numbers {
-		v, rise = v-base-uint64(rise>>(shift&63)), rise+slope
-		pending |= v << (held & 63)
-		if held += n; held >= 64 {
-			binary.LittleEndian.PutUint64(out, pending)
-			out, held = out[8:], held-64
-			pending = v >> 1 >> ((n - held - 1) & 63)
-		}
+		pending |= (v - base - uint64(rise>>(shift&63))) & mask << (at & 7)
+		binary.LittleEndian.PutUint64(out[at>>3:], pending)
+		pending, at, rise = pending>>((at&7+n)&56), at+n, rise+slope
 	}
-	binary.LittleEndian.PutUint64(out, pending)
 	return dst[:start+size]
 }
 

@@ -162,17 +162,8 @@ func (w *Writer) editLine(dst, b []byte, count int, e marks.Edit, number uint64)
 	} else if e.Added == 1 && !f.fits(place, number) {
 		return nil, false
 	}
-	if e.Added == e.Removed {
-		dst = append(dst, b[:head+(count*f.width+7)/8]...)
-		bitpack.Overwrite(dst[len(dst)-(count*f.width+7)/8:], e.Rank*f.width, f.width, number-f.line(place))
-		return dst, true
-	}
-	residues := bitpack.Resume(append(dst, b[:head]...), f.residues, e.Rank*f.width)
-	if e.Added == 1 {
-		residues.Write(number-f.line(place), f.width)
-	}
-	residues.Copy(f.residues, (e.Rank+e.Removed)*f.width, count*f.width)
-	return residues.Finish(), true
+	residue := (number - f.line(place)) & -uint64(e.Added)
+	return bitpack.Splice(append(dst, b[:head]...), f.residues, count*f.width, e.Rank*f.width, e.Removed*f.width, residue, e.Added*f.width), true
 }
 
 func (f *Frame) fits(place int, number uint64) bool {

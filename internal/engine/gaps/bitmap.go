@@ -57,13 +57,10 @@ func (m bitmap) decode(out []uint64, from int) {
 func appendBitmap(dst []byte, numbers []uint64) []byte {
 	first := numbers[0] >> 3
 	dst = binary.AppendUvarint(dst, first)
-	start := len(dst)
-	dst = append(dst, make([]byte, numbers[len(numbers)-1]>>3-first+1)...)
-	set := dst[start:]
-	for _, x := range numbers {
-		set[x>>3-first] |= 1 << (x & 7)
-	}
-	return dst
+	start, size := len(dst), int(numbers[len(numbers)-1]>>3-first)+1
+	dst = append(dst, make([]byte, size+8)...)
+	setBits(dst[start:], numbers, 0, first<<3, 0)
+	return dst[:start+size]
 }
 
 // insert appends the bitmap with x too. It fails if that would take over a byte for each number.

@@ -1,6 +1,7 @@
 package gaps
 
 import (
+	"encoding/binary"
 	"math"
 	"math/bits"
 	"unsafe"
@@ -9,8 +10,7 @@ import (
 // byteSet has a bit for each byte.
 type byteSet [4]uint64
 
-func (s *byteSet) add(c byte)      { s[c>>6] |= 1 << (c & 63) }
-func (s *byteSet) has(c byte) bool { return s[c>>6]>>(c&63)&1 != 0 }
+func (s *byteSet) add(c byte) { s[c>>6] |= 1 << (c & 63) }
 
 func (s *byteSet) union(t *byteSet) byteSet {
 	return byteSet{s[0] | t[0], s[1] | t[1], s[2] | t[2], s[3] | t[3]}
@@ -86,9 +86,9 @@ func (s *spelling) append(dst []byte) []byte {
 		return append(dst, s.a, s.b)
 	}
 	dst = append(dst, byte(s.radix-1))
-	for _, c := range allBytes {
-		if s.letters.has(c) {
-			dst = append(dst, c)
+	for i, word := range s.letters {
+		for ; word != 0; word &= word - 1 {
+			dst = append(dst, byte(64*i+bits.TrailingZeros64(word)))
 		}
 	}
 	return dst
@@ -106,14 +106,37 @@ const columnSize = int(unsafe.Sizeof(column{}))
 func (p *Planner) surveyColumns() {
 	p.columns = resize(p.columns, p.length-len(p.prefix))
 	for i := range p.columns {
-		var seen, first byteSet
 		keys := p.keys[len(p.prefix)+i:]
-		for at, length := 0, p.length; at < len(keys); at += length {
-			seen.add(keys[at])
-		}
+		var first byteSet
 		first.add(keys[0])
-		p.columns[i].seen, p.columns[i].varies = seen, seen != first
+		c := &p.columns[i]
+		c.seen = bytesAt(keys, p.length)
+		c.varies = c.seen != first
 	}
+}
+
+// bytesAt returns the set of every step-th byte of b.
+func bytesAt(b []byte, step int) (set byteSet) {
+	const few = 48
+	if len(b) < few*step {
+		for at := 0; at < len(b); at += step {
+			set.add(b[at])
+		}
+		return set
+	}
+	// To set a flag need not wait for the last, as to set a bit does. A product then gathers eight.
+	var flags [256]byte
+	for at := 0; at < len(b); at += step {
+		flags[b[at]] = 1
+	}
+	for i := range set {
+		var word uint64
+		for j := range 8 {
+			word = word>>8 | binary.LittleEndian.Uint64(flags[64*i+8*j:])*0x0102040810204080&(0xff<<56)
+		}
+		set[i] = word
+	}
+	return set
 }
 
 // shareAlphabet gives all columns the smallest named alphabet that will do.
@@ -171,12 +194,8 @@ func (p *Planner) narrowAlphabets(count int) bool {
 	}
 	first := &p.columns[0]
 	size, least, greatest := first.seen.bounds()
-	used := 0 // letters in its range
-	for _, c := range named[first.a].letters {
-		if least <= c && c <= greatest {
-			used++
-		}
-	}
+	letters := named[first.a]
+	used := int(letters.digit(greatest)-letters.digit(least)) + 1 // in its range
 	if holes := count*(digitCost[used]-digitCost[size]) - (2+size)*byteCost; holes > 0 {
 		first.spelling, saving = spelling{field: listedField, radix: uint16(size), letters: first.seen}, saving+holes
 	}

@@ -4,7 +4,7 @@ package gaps
 // runs it codes the two lists again.
 //
 // An edit fails if the form cannot hold the result, or is due to be chosen again: when the keys have
-// doubled or halved since it was planned, or runs have broken up.
+// doubled or halved since it was planned, or runs have broken up into a list.
 type Editor struct {
 	runs runTable
 }
@@ -13,83 +13,86 @@ type Editor struct {
 func (e *Editor) Size() int { return e.runs.size() }
 
 func (k *Keys) header() []byte { return k.bytes[:len(k.bytes)-len(k.numbers)] }
-func (k *Keys) planned() int   { return int(k.bytes[1]) * int(k.bytes[1]) }
 
-// Halved reports whether at most half as many keys are left as the form was planned for.
-func (k *Keys) Halved() bool { return 2*k.count <= k.planned() }
+// planned returns about how many keys the form b was planned for.
+func planned(b []byte) int { return int(b[1]) * int(b[1]) }
 
-// Insert appends k with a key that it lacks, whose rank is that which Locate gave.
-func (e *Editor) Insert(dst []byte, k *Keys, key []byte, rank int) (out []byte, ok bool) {
-	var r fieldReader
-	x, ok := k.numberOf(&r, key)
-	if !ok {
+// Halved reports whether count is at most half as many keys as the form b was planned for.
+func Halved(b []byte, count int) bool { return 2*count <= planned(b) }
+
+// Insert appends k with a key that it lacks, at the place that Locate gave.
+func (e *Editor) Insert(dst []byte, k *Keys, key []byte, p Place) (out []byte, ok bool) {
+	if !p.Numbered {
 		return dst, false
 	}
+	start, due := len(dst), k.count >= 2*planned(k.bytes)
 	dst = append(dst, k.header()...)
-	due := k.count >= 2*k.planned()
-	switch k.kind() {
-	case runsKind:
+	switch {
+	case k.kind() == runsKind:
 		var old runs
 		// The last run ends at the count, so a number that continues it changes no byte.
-		if old.load(k.numbers, k.count); rank == k.count {
-			if start, from, _ := old.run(old.starts.count); x-start == uint64(rank-from) {
+		if old.load(k.numbers, k.count); p.Rank == k.count {
+			if first, from, _ := old.run(old.starts.count); p.number-first == uint64(p.Rank-from) {
 				return append(dst, k.numbers...), true
 			}
 		}
 		e.runs.fromRuns(&old)
-		e.runs.insert(x, rank, k.count+1)
-		return e.runs.append(dst), !due && e.runsPay(k.count+1)
-	case bitmapKind:
-		dst, ok = loadBitmap(k.numbers).insert(dst, x, k.count)
+		e.runs.insert(p.number, p.Rank, k.count+1)
+		dst, ok = e.appendRuns(dst, start, k.count+1)
 		return dst, ok && !due
+	case due:
+		return dst, false
+	case k.kind() == bitmapKind:
+		return loadBitmap(k.numbers).insert(dst, p.number, k.count)
 	}
 	var l list
 	l.load(k.numbers, k.count, k.tailBits)
-	if dst, ok = l.insertUpper(dst, rank, x); !ok || due {
+	if dst, ok = l.insertUpper(dst, p.Rank, p.number); !ok {
 		return dst, false
 	}
-	return l.insertRecord(dst, rank, x, &r, key)
-}
-
-// Delete appends k without the key of the given rank, which is not its only one.
-func (e *Editor) Delete(dst []byte, k *Keys, key []byte, rank int) (out []byte, ok bool) {
-	dst = append(dst, k.header()...)
-	due := k.Halved()
-	if k.kind() == listKind {
-		var l list
-		l.load(k.numbers, k.count, k.tailBits)
-		return l.delete(dst, rank), !due
+	if k.tailBits == 0 {
+		return l.insertLow(dst, p.Rank, p.number), true
 	}
 	var r fieldReader
-	x, _ := k.numberOf(&r, key)
-	if k.kind() == bitmapKind {
-		return loadBitmap(k.numbers).delete(dst, x), !due
+	r.start(k.fields, len(k.prefix()), len(key))
+	r.limbs(nil, nil)
+	return l.insertTailed(dst, p.Rank, p.number, &r, key)
+}
+
+// Delete appends k without the key that Locate found, which is not its only one.
+func (e *Editor) Delete(dst []byte, k *Keys, p Place) (out []byte, ok bool) {
+	if Halved(k.bytes, k.count) {
+		return dst, false
+	}
+	start := len(dst)
+	dst = append(dst, k.header()...)
+	switch k.kind() {
+	case listKind:
+		var l list
+		l.load(k.numbers, k.count, k.tailBits)
+		return l.delete(dst, p.Rank), true
+	case bitmapKind:
+		return loadBitmap(k.numbers).delete(dst, p.number), true
 	}
 	var old runs
 	old.load(k.numbers, k.count)
 	e.runs.fromRuns(&old)
-	e.runs.delete(x, rank, k.count-1)
-	return e.runs.append(dst), !due && e.runsPay(k.count-1)
+	e.runs.delete(p.number, p.Rank, k.count-1)
+	return e.appendRuns(dst, start, k.count-1)
 }
 
-// numberOf returns the number of key, if it has one. It leaves r, which is zero, at the tail.
-func (k *Keys) numberOf(r *fieldReader, key []byte) (x uint64, ok bool) {
-	if !k.frames(key) {
-		return 0, false
-	}
-	if k.integers() {
-		return k.number(bigEndian(key, len(k.prefix()), len(key)))
-	}
-	r.start(k.fields, len(k.prefix()), len(key))
-	lead, _, ok := r.limb(key)
-	x, exact := k.number(lead)
-	return x, ok && exact
-}
-
-// runsPay reports whether the edited runs, of so many numbers, are still the best kind.
-func (e *Editor) runsPay(count int) bool {
+// appendRuns appends the edited runs, of so many numbers, to the header at dst[start:]. If they have broken
+// up it makes them a bitmap, or fails where a list would be smaller than that.
+func (e *Editor) appendRuns(dst []byte, start, count int) (out []byte, ok bool) {
 	t := &e.runs
 	last := len(t.starts) - 1
 	span := t.starts[last] + uint64(count-1) - t.ranks[last] - t.starts[0]
-	return runsSize(last+1, count, span) <= runsLimit(count, span)
+	switch {
+	case runsSize(last+1, count, span) <= runsLimit(count, span):
+		return t.append(dst), true
+	case bitmapSize(span) > listSize(count, span):
+		return dst, false
+	}
+	dst[start] = dst[start]&^kindBits | bitmapKind
+	return t.appendBitmap(dst, count), true
 }

@@ -1,6 +1,9 @@
 package gaps
 
-import "math/bits"
+import (
+	"encoding/binary"
+	"math/bits"
+)
 
 // The fields cover the columns after the prefix. Each starts with its type<<5 | columns-1.
 //
@@ -146,9 +149,7 @@ func (r *fieldReader) limbs(out []uint64, keys []byte) (top uint64) {
 		}
 		top = joined
 		if span := r.top + 1; r.raw() {
-			for i, from, to := 0, r.from, r.to; i < len(out); i, from, to = i+1, from+r.length, to+r.length {
-				out[i] = out[i]*span + bigEndian(keys, from, to)
-			}
+			addRaw(out, span, keys, r.from, r.to, r.length)
 		} else {
 			for i := range out {
 				v, _ := r.value(keys[i*r.length:])
@@ -157,6 +158,17 @@ func (r *fieldReader) limbs(out []uint64, keys []byte) (top uint64) {
 		}
 	}
 	return top
+}
+
+// addRaw multiplies each of out by span, and adds some raw columns of its key.
+func addRaw(out []uint64, span uint64, keys []byte, from, to, length int) {
+	for ; len(out) > 0 && to < 8; out, from, to = out[1:], from+length, to+length {
+		out[0] = out[0]*span + bigEndian(keys, from, to)
+	}
+	for i, v := range out {
+		out[i] = v*span + binary.BigEndian.Uint64(keys[to-8:to:to])&(span-1)
+		to += length
+	}
 }
 
 // tailBits returns the bits of all limbs from that at which r stands, and leaves r at the end.

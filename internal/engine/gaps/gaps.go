@@ -104,8 +104,8 @@ func (k *Keys) integers() bool { return k.bytes[0]&(spelledFlag|tailedFlag) == 0
 // Length returns the length of each key.
 func (k *Keys) Length() int { return int(k.bytes[2]) }
 
-// Scattered reports what Planner.Scattered said when the form was chosen.
-func (k *Keys) Scattered() bool { return k.bytes[0]&scatteredFlag != 0 }
+// Scattered reports what Planner.Scattered said when the form b was chosen.
+func Scattered(b []byte) bool { return b[0]&scatteredFlag != 0 }
 
 // Weight returns the bytes that count towards a leaf's limit.
 func (k *Keys) Weight() int { return weight(len(k.numbers), k.count, k.tailBits) }
@@ -113,10 +113,19 @@ func (k *Keys) Weight() int { return weight(len(k.numbers), k.count, k.tailBits)
 // weight counts an eighth of the tails, which a write copies but a search passes by.
 func weight(size, count, tailBits int) int { return size - count*tailBits*7/64 }
 
+// Place is where a key is, or would be.
+type Place struct {
+	Rank  int // how many keys are less
+	Found bool
+	// Numbered is set unless the key has no number in this form. It may still have a tail that the fields cannot spell.
+	Numbered bool
+	number   uint64
+}
+
 // Find reports whether key is there, and if so at which rank.
 func (k *Keys) Find(key []byte) (rank int, found bool) {
-	rank, found, _ = k.search(key)
-	return rank, found
+	p, _ := k.search(key)
+	return p.Rank, p.Found
 }
 
 // Has reports whether key is there. Of a bitmap it reads one bit.
@@ -124,27 +133,33 @@ func (k *Keys) Has(key []byte) bool {
 	if k.bytes[0]&^scatteredFlag == bitmapKind {
 		return k.frames(key) && loadBitmap(k.numbers).has(bigEndian(key, int(k.bytes[3]), len(key)))
 	}
-	_, found, _ := k.search(key)
-	return found
+	p, _ := k.search(key)
+	return p.Found
 }
 
-// Locate returns how many keys are less than key, and whether it is there.
-func (k *Keys) Locate(key []byte) (rank int, found bool) {
-	if rank, found, ok := k.search(key); ok {
-		return rank, found
+// Locate returns the place of key.
+func (k *Keys) Locate(key []byte) Place {
+	if p, ok := k.search(key); ok {
+		return p
 	}
+	return Place{Rank: k.rankOfStray(key)}
+}
+
+// rankOfStray returns how many keys are less than one that the fields cannot spell.
+func (k *Keys) rankOfStray(key []byte) int {
 	switch bytes.Compare(key[:min(len(key), len(k.prefix()))], k.prefix()) {
 	case -1:
-		return 0, false
+		return 0
 	case 1:
-		return k.count, false
+		return k.count
 	}
 	var buf [MaxKey]byte
 	near, above := k.nearest(buf[:0], key)
-	if rank, found, _ = k.search(near); found && !above {
-		rank++
+	p, _ := k.search(near)
+	if p.Found && !above {
+		p.Rank++
 	}
-	return rank, false
+	return p.Rank
 }
 
 // nearest appends a string that the fields can spell, with no other such between it and key, which
@@ -176,15 +191,14 @@ func (k *Keys) nearest(dst, key []byte) (near []byte, above bool) {
 }
 
 // search is Locate, except that it may give up on a key that the fields cannot spell.
-func (k *Keys) search(key []byte) (rank int, found, ok bool) {
+func (k *Keys) search(key []byte) (p Place, ok bool) {
 	if !k.frames(key) {
-		return 0, false, false
+		return p, false
 	}
 	if !k.integers() {
 		return k.searchLimbs(key)
 	}
-	rank, found = k.searchLead(bigEndian(key, int(k.bytes[3]), len(key)))
-	return rank, found, true
+	return k.searchLead(bigEndian(key, int(k.bytes[3]), len(key))), true
 }
 
 // frames reports whether key has the length and the prefix of the keys.
@@ -215,50 +229,49 @@ func (k *Keys) number(lead uint64) (x uint64, exact bool) {
 	return x + min(off, 1), off == 0
 }
 
-func (k *Keys) searchLead(lead uint64) (rank int, found bool) {
-	x, exact := k.number(lead)
+func (k *Keys) searchLead(lead uint64) (p Place) {
+	p.number, p.Numbered = k.number(lead)
 	switch k.kind() {
 	case listKind:
 		var l list
 		l.load(k.numbers, k.count, 0)
-		rank, _, found = l.search(x)
+		p.Rank, _, p.Found = l.search(p.number)
 	case bitmapKind:
-		rank, found = loadBitmap(k.numbers).search(x, k.count)
+		p.Rank, p.Found = loadBitmap(k.numbers).search(p.number, k.count)
 	default:
-		rank, found = searchRuns(k.numbers, k.count, x)
+		p.Rank, p.Found = searchRuns(k.numbers, k.count, p.number)
 	}
-	return rank, found && exact
+	p.Found = p.Found && p.Numbered
+	return p
 }
 
-func (k *Keys) searchLimbs(key []byte) (rank int, found, ok bool) {
+func (k *Keys) searchLimbs(key []byte) (p Place, ok bool) {
 	var r fieldReader
 	r.start(k.fields, int(k.bytes[3]), len(key))
 	lead, _, ok := r.limb(key)
 	if !ok {
-		return 0, false, false
+		return p, false
 	}
 	if k.tailBits == 0 {
-		rank, found = k.searchLead(lead)
-		return rank, found, true
+		return k.searchLead(lead), true
 	}
 	var l list
 	l.load(k.numbers, k.count, k.tailBits)
 	rank, end, found := l.search(lead)
-	if !found {
-		return rank, false, true
+	if p = (Place{Rank: rank, Numbered: true, number: lead}); !found {
+		return p, true
 	}
 	// Of the rest of the bucket, those with the same lead come first.
 	low := l.lowOf(rank)
-	found = false
-	rank += sort.Search(end-rank, func(i int) bool {
+	p.Rank += sort.Search(end-rank, func(i int) bool {
 		if l.lowOf(rank+i) != low {
 			return true
 		}
 		order, spelled := l.compareTail(rank+i, r, key)
-		found, ok = found || order == 0 && spelled, ok && spelled
+		p.Found, ok = p.Found || order == 0 && spelled, ok && spelled
 		return order >= 0
 	})
-	return rank, found, ok
+	return p, ok
 }
 
 // compareTail compares the tail of a rank with that of key, at which r stands. It fails if it comes

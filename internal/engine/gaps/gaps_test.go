@@ -108,7 +108,7 @@ type subject struct {
 }
 
 func (s *subject) plan() {
-	size := s.planner.Plan(bytes.Join(s.want, nil), len(s.want[0]))
+	size := s.planner.Plan(bytes.Join(s.want, nil), len(s.want[0]), len(s.want)%3 == 1 && s.bytes != nil)
 	b := s.planner.Append(nil)
 	if s.adopt(b); size < len(b)-16 {
 		s.t.Errorf("%d bytes were planned, and %d written", size, len(b))
@@ -134,8 +134,8 @@ func (s *subject) adopt(b []byte) {
 
 func (s *subject) locate(key []byte) (rank int, found bool) {
 	rank, found = slices.BinarySearchFunc(s.want, key, bytes.Compare)
-	if got, ok := s.Locate(key); got != rank || ok != found {
-		s.t.Fatalf("Locate(%q) in %x = %d, %t; want %d, %t", key, s.bytes, got, ok, rank, found)
+	if p := s.Locate(key); p.Rank != rank || p.Found != found {
+		s.t.Fatalf("Locate(%q) in %x = %+v; want %d, %t", key, s.bytes, p, rank, found)
 	}
 	if got, ok := s.Find(key); ok != found || ok && got != rank || s.Has(key) != found {
 		s.t.Fatalf("Find(%q) in %x = %d, %t; want %d, %t", key, s.bytes, got, ok, rank, found)
@@ -148,10 +148,10 @@ func (s *subject) toggle(e *Editor, key []byte) (edited bool) {
 	var b []byte
 	switch rank, found := s.locate(key); {
 	case !found:
-		b, edited = e.Insert(nil, &s.Keys, key, rank)
+		b, edited = e.Insert(nil, &s.Keys, key, s.Locate(key))
 		s.want = slices.Insert(s.want, rank, key)
 	case len(s.want) > 2:
-		b, edited = e.Delete(nil, &s.Keys, key, rank)
+		b, edited = e.Delete(nil, &s.Keys, s.Locate(key))
 		s.want = slices.Delete(s.want, rank, rank+1)
 	default:
 		return true
@@ -243,11 +243,10 @@ func TestScattered(t *testing.T) {
 			numbers[i] = c.number(uint64(i))
 		}
 		var p Planner
-		var k Keys
-		p.Plan(bytes.Join(integers(numbers...), nil), 8)
+		p.Plan(bytes.Join(integers(numbers...), nil), 8, false)
 		got := p.Scattered(19)
-		if k.Load(p.Append(nil), len(numbers)); got != c.want || k.Scattered() != c.want {
-			t.Errorf("%s: Scattered is %t, and then %t", c.name, got, k.Scattered())
+		if stored := Scattered(p.Append(nil)); got != c.want || stored != c.want {
+			t.Errorf("%s: Scattered is %t, and then %t", c.name, got, stored)
 		}
 	}
 }
@@ -296,7 +295,7 @@ func FuzzValid(f *testing.F) {
 	var p Planner
 	for _, fam := range families() {
 		keys := fam.keys[:min(len(fam.keys), 26)]
-		p.Plan(bytes.Join(keys, nil), len(keys[0]))
+		p.Plan(bytes.Join(keys, nil), len(keys[0]), false)
 		f.Add(p.Append(nil), uint8(len(keys)), keys[1])
 	}
 	f.Fuzz(func(t *testing.T, b []byte, count uint8, other []byte) {

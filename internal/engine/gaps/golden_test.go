@@ -21,7 +21,7 @@ func TestGoldenForms(t *testing.T) {
 		var p Planner
 		for _, fam := range families() {
 			keys := bytes.Join(fam.keys, nil)
-			p.Plan(keys, len(fam.keys[0]))
+			p.Plan(keys, len(fam.keys[0]), false)
 			p.Scattered(19)
 			text = fmt.Appendf(text, format, fam.name, len(fam.keys), p.Append(nil), sha256.Sum256(keys))
 		}

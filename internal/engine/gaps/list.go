@@ -103,7 +103,13 @@ func (l *list) decode(out []uint64, from int) {
 }
 
 // lowBits returns the low bits that make a list smallest. It then has one to two buckets for each number.
-func lowBits(count int, span uint64) int { return bits.Len64(span/uint64(count)|1) - 1 }
+func lowBits(count int, span uint64) int {
+	low := bits.Len64(span) - bits.Len(uint(count))
+	if span>>(low&63) < uint64(count) {
+		low--
+	}
+	return max(low, 0)
+}
 
 // listSize returns about the size of a list with no tails, whose numbers lie so far apart.
 func listSize(count int, span uint64) int {
@@ -117,24 +123,29 @@ func startList(dst []byte, numbers []uint64) (out []byte, low int) {
 	low = lowBits(len(numbers), numbers[last]-numbers[0]) & 63
 	first := numbers[0] >> low
 	dst = binary.AppendUvarint(append(dst, byte(low)), first)
-	start := len(dst)
-	dst = append(dst, make([]byte, (int(numbers[last]>>low-first)+last)/8+1)...)
-	upper := dst[start:]
-	for i, x := range numbers {
-		at := int(x>>low-first) + i
-		upper[at>>3] |= 1 << (at & 7)
+	start, size := len(dst), (int(numbers[last]>>low-first)+last)/8+1
+	dst = append(dst, make([]byte, size+8)...)
+	setBits(dst[start:], numbers, low, first, 1)
+	return dst[:start+size], low
+}
+
+// setBits sets bit x>>low - first + step*i for each number x of rank i. The bits are clear, and run on to the end of a word.
+func setBits(set []byte, numbers []uint64, low int, first, step uint64) {
+	var word, last uint64
+	for _, x := range numbers {
+		at := x>>(low&63) - first
+		if at^last >= 64 {
+			word = 0
+		}
+		word, last, first = word|1<<(at&63), at, first-step
+		binary.LittleEndian.PutUint64(set[at>>6*8:], word)
 	}
-	return dst, low
 }
 
 // appendList appends the list of some numbers that have no tails.
 func appendList(dst []byte, numbers []uint64) []byte {
 	dst, low := startList(dst, numbers)
-	w := bitpack.Writer{Bytes: dst}
-	for _, x := range numbers {
-		w.Write(x&(1<<(low&63)-1), low)
-	}
-	return w.Finish()
+	return bitpack.Pack(dst, numbers, low, 0, 0, 0)
 }
 
 // insertUpper appends the list with x at a rank, up to its records. It fails if x is so far from the
@@ -150,8 +161,8 @@ func (l *list) insertUpper(dst []byte, rank int, x uint64) (out []byte, ok bool)
 	// Its one may need empty buckets before it, at the end, or after it, at the start.
 	at := int(bucket-first) + rank
 	before, after := max(at-end, 0), int(l.first-first)
-	if at -= before; before+after < bitpack.MaxInsert {
-		return bitpack.Insert(dst, l.body[:l.records>>3], end, at, 1<<before, before+1+after), true
+	if at -= before; before+after < 64 {
+		return bitpack.Splice(dst, l.body, end, at, 0, 1<<before, before+1+after), true
 	}
 	w := bitpack.Writer{Bytes: dst}
 	w.Copy(l.body, 0, at)
@@ -162,12 +173,15 @@ func (l *list) insertUpper(dst []byte, rank int, x uint64) (out []byte, ok bool)
 	return w.Finish(), true
 }
 
-// insertRecord appends the records with that of a key at a rank. Its number is x, and r stands at its tail.
-func (l *list) insertRecord(dst []byte, rank int, x uint64, r *fieldReader, key []byte) (out []byte, ok bool) {
+// insertLow appends the records, which have no tails, with that of x at a rank.
+func (l *list) insertLow(dst []byte, rank int, x uint64) []byte {
 	_, low := l.split(x)
-	if !r.more() && l.low <= bitpack.MaxInsert {
-		return bitpack.Insert(dst, l.body[l.records>>3:], l.count*l.low, rank*l.low, low, l.low), true
-	}
+	return bitpack.Splice(dst, l.body[l.records>>3:], l.count*l.low, rank*l.low, 0, low, l.low)
+}
+
+// insertTailed appends the records with that of a key at a rank. Its number is x, and r stands at its tail.
+func (l *list) insertTailed(dst []byte, rank int, x uint64, r *fieldReader, key []byte) (out []byte, ok bool) {
+	_, low := l.split(x)
 	w := bitpack.Writer{Bytes: dst}
 	w.Copy(l.body, l.records, l.records+rank*l.width)
 	for w.Write(low, l.low); r.more(); {
@@ -177,13 +191,8 @@ func (l *list) insertRecord(dst []byte, rank int, x uint64, r *fieldReader, key 
 		}
 		w.Write(limb, bits.Len64(top))
 	}
-	return l.finish(&w, rank), true
-}
-
-// finish appends the records from a rank on.
-func (l *list) finish(w *bitpack.Writer, rank int) []byte {
 	w.Copy(l.body, l.records+rank*l.width, l.records+l.count*l.width)
-	return w.Finish()
+	return w.Finish(), true
 }
 
 // delete appends the list without a rank, which is not its only one.
@@ -197,10 +206,6 @@ func (l *list) delete(dst []byte, rank int) []byte {
 	case l.count - 1:
 		at = bitpack.SelectOne(l.body, rank-1) + 1
 	}
-	w := bitpack.Writer{Bytes: binary.AppendUvarint(append(dst, byte(l.low)), first)}
-	w.Copy(l.body, 0, at)
-	w.Copy(l.body, after, end)
-	w.Finish()
-	w.Copy(l.body, l.records, l.records+rank*l.width)
-	return l.finish(&w, rank+1)
+	dst = bitpack.Splice(binary.AppendUvarint(append(dst, byte(l.low)), first), l.body, end, at, after-at, 0, 0)
+	return bitpack.Splice(dst, l.body[l.records>>3:], l.count*l.width, rank*l.width, l.width, 0, 0)
 }

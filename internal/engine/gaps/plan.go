@@ -47,7 +47,10 @@ func (p *Planner) key(i int) []byte { return p.keys[i*p.length:][:p.length] }
 
 // Plan chooses the form for two or more ascending keys of one length, which lie end to end, and returns
 // about its size. The other methods read the keys again.
-func (p *Planner) Plan(keys []byte, length int) (size int) {
+//
+// They are drifting if one has just left the fields of their last plan, as rising times do again and again. Alphabets that
+// are cut to fit must then save a fifth, to be worth the next plan.
+func (p *Planner) Plan(keys []byte, length int, drifting bool) (size int) {
 	p.keys, p.length, p.scattered = keys, length, false
 	count := len(keys) / length
 	p.prefix = keys[:bytesx.Shared(p.key(0), p.key(count-1))]
@@ -58,7 +61,7 @@ func (p *Planner) Plan(keys []byte, length int) (size int) {
 	size = p.choice.headerSize(len(p.prefix)) + p.choice.size
 	if p.other.leads = p.other.leads[:0]; p.narrowAlphabets(count) {
 		p.try(&p.other)
-		if other := p.other.headerSize(len(p.prefix)) + p.other.size; other < size {
+		if other := p.other.headerSize(len(p.prefix)) + p.other.size; other < size && (!drifting || other < size*4/5) {
 			p.choice, p.other, size = p.other, p.choice, other
 		}
 	}

@@ -3,6 +3,8 @@ package gaps
 import (
 	"encoding/binary"
 	"slices"
+
+	"github.com/hotpack-go/hotpack/internal/engine/bitpack"
 )
 
 // runs is a view of numbers that mostly follow each other. For each run but the first, one list has
@@ -140,6 +142,19 @@ func (t *runTable) append(dst []byte) []byte {
 	t.list = appendList(t.list[:0], t.starts[1:])
 	dst = binary.AppendUvarint(binary.AppendUvarint(dst, uint64(len(t.starts)-1)), uint64(len(t.list)))
 	return appendList(append(dst, t.list...), t.ranks[1:])
+}
+
+// appendBitmap appends the runs, of so many numbers, as a bitmap.
+func (t *runTable) appendBitmap(dst []byte, count int) []byte {
+	w := bitpack.Writer{Bytes: binary.AppendUvarint(dst, t.starts[0]>>3)}
+	at, ends := t.starts[0]&^7, append(t.ranks[1:], uint64(count))
+	for i, start := range t.starts {
+		length := ends[i] - t.ranks[i]
+		w.Zeros(int(start - at))
+		w.Ones(int(length))
+		at = start + length
+	}
+	return w.Finish()
 }
 
 // insert adds x at a rank. There are then count numbers.

@@ -22,11 +22,14 @@ func spreadOf(leads []uint64) spread {
 			s.stride = gcd(s.stride, gap)
 		}
 	}
-	for i := 1; i < len(leads); i++ {
-		if leads[i]-leads[i-1] == s.stride {
-			s.steps++
+	steps, last := 0, leads[0]
+	for _, lead := range leads[1:] {
+		if lead-last == s.stride {
+			steps++
 		}
+		last = lead
 	}
+	s.steps = steps
 	return s
 }
 
@@ -63,7 +66,10 @@ func (s spread) best(tailed bool) (kind byte, size int) {
 	if tailed {
 		return listKind, listSize(s.count, s.span)
 	}
-	span := s.span / max(s.stride, 1)
+	span := s.span
+	if s.stride > 1 {
+		span /= s.stride
+	}
 	kind, size = listKind, listSize(s.count, span)
 	if other := bitmapSize(span); other <= size {
 		kind, size = bitmapKind, other

@@ -2,6 +2,7 @@ package leaf
 
 import (
 	"github.com/hotpack-go/hotpack/frontcoding"
+	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -42,12 +43,20 @@ func (w *Maker) frontCoded(b *Entries, from, to int) choice {
 
 // choose picks the smallest form for a range of b, after codeFirst for its start. If that is gaps, w.planner has the plan.
 func (w *Maker) choose(b *Entries, from, to int) choice {
-	c, n := w.frontCoded(b, from, to), to-from
 	keys, length, ok := b.fixed(from, to)
+	n := to - from
 	if !ok || n == 1 {
-		return c
+		return w.frontCoded(b, from, to)
 	}
-	size := w.planner.Plan(keys, length)
+	size := w.planner.Plan(keys, length, w.drifting)
+	// Without phrases, front coding takes a byte for each key, and need not be tried against far less.
+	c := choice{size: n}
+	if w.Tables.Phrases() != nil || n-size <= w.leafCost()+length {
+		c = w.frontCoded(b, from, to)
+	} else {
+		w.adopt(b)
+		w.prepareValues(b, to)
+	}
 	if size < c.size && c.form == coded && w.Tables.Phrases() != nil {
 		// Only parsing tells what phrases save.
 		w.out = w.appendRun(w.out[:0], b, from, to)
@@ -87,11 +96,42 @@ func (w *Maker) scattered(c choice, b *Entries, from, to int) bool {
 }
 
 // FillOf returns how full a leaf made of a range of b would be. It is overfull if several would be smaller.
+// If it is one of gaps and fits, b keeps its keys for Encode.
 func (w *Maker) FillOf(b *Entries, from, to int) int {
 	w.codeFirst(b, from)
 	c := w.choose(b, from, to)
 	if c.fill <= Full && to-from > 1 && w.scattered(c, b, from, to) {
 		return Full + 1
 	}
+	if c.fill <= Full && c.form == gapped {
+		b.planned.add(from, to, &w.planner)
+	}
 	return c.fill
+}
+
+// plannedRanges is the form of gaps for some ranges of an Entries.
+type plannedRanges struct {
+	ranges []plannedRange
+	forms  []byte
+}
+
+type plannedRange struct{ from, to, start, end int }
+
+func (p *plannedRanges) reset()    { p.ranges, p.forms = p.ranges[:0], p.forms[:0] }
+func (p *plannedRanges) size() int { return 32*cap(p.ranges) + cap(p.forms) }
+
+func (p *plannedRanges) add(from, to int, planner *gaps.Planner) {
+	start := len(p.forms)
+	p.forms = planner.Append(p.forms)
+	p.ranges = append(p.ranges, plannedRange{from, to, start, len(p.forms)})
+}
+
+// form returns that of a range, or nil.
+func (p *plannedRanges) form(from, to int) []byte {
+	for _, r := range p.ranges {
+		if r.from == from && r.to == to {
+			return p.forms[r.start:r.end]
+		}
+	}
+	return nil
 }

@@ -24,8 +24,9 @@ func (w *Maker) Put(l *Leaf, p *Place, key []byte, v Value) []byte {
 	if (l.tables == nil || l.tables == w.Tables) && !l.filter().full() && w.spliceKeys(l, p, key) {
 		return w.finishEdit(l, key, &e)
 	}
+	w.drifting = l.form() == gapped && !p.gaps.Numbered
 	edited := w.rewrite(l, key, &e)
-	if w.spoils(l, edited, key) {
+	if w.drifting = false; w.spoils(l, edited, key) {
 		return nil
 	}
 	return edited
@@ -87,9 +88,9 @@ func (w *Maker) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 	case gapped:
 		var k gaps.Keys
 		if k.Load(l.keys, l.count); p.Found {
-			dst, ok = w.gaps.Delete(dst, &k, key, p.Rank)
+			dst, ok = w.gaps.Delete(dst, &k, p.gaps)
 		} else {
-			dst, ok = w.gaps.Insert(dst, &k, key, p.Rank)
+			dst, ok = w.gaps.Insert(dst, &k, key, p.gaps)
 		}
 	default:
 		return false // the old forms are not written
@@ -118,11 +119,15 @@ func (w *Maker) fixed(l *Leaf) bool {
 }
 
 func (w *Maker) finishEdit(l *Leaf, key []byte, e *edit) []byte {
-	start := len(w.out)
-	if w.out = append(w.out, l.filter()...); len(w.out) > start && e.added == 1 {
-		filter(w.out[start:]).add(key)
+	if l.flags&filteredFlag != 0 {
+		start := len(w.out)
+		if w.out = append(w.out, l.filter()...); e.added == 1 {
+			filter(w.out[start:]).add(key)
+		}
 	}
-	w.out = w.appendEditedValues(w.out, l, e)
+	if w.Kind.Class != SetClass {
+		w.out = w.appendEditedValues(w.out, l, e)
+	}
 	return w.out
 }
 

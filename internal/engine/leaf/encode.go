@@ -1,8 +1,11 @@
 package leaf
 
 import (
+	"encoding/binary"
+	"math/bits"
+	"slices"
+
 	"github.com/hotpack-go/hotpack/frontcoding"
-	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/gaps"
@@ -32,6 +35,8 @@ type Maker struct {
 	ends    []int // of the subtrees that Cut chooses from
 	old     Entries
 	tail    tail
+
+	drifting bool // for the planner
 }
 
 // Size returns the bytes of working memory that w holds on to.
@@ -45,11 +50,16 @@ func (w *Maker) Shed() {
 	*w = Maker{Format: w.Format, Tables: w.Tables, TableID: w.TableID, Rare: w.Rare}
 }
 
-// Prepare works out the entries of b before the given one, each as it follows the last.
-func (w *Maker) Prepare(b *Entries, to int) {
+// adopt has b forget what was worked out with other tables.
+func (w *Maker) adopt(b *Entries) {
 	if b.tables != w.Tables {
 		b.forget(w.Tables)
 	}
+}
+
+// Prepare works out the entries of b before the given one, each as it follows the last.
+func (w *Maker) Prepare(b *Entries, to int) {
+	w.adopt(b)
 	if len(b.plainEnds) == 0 {
 		b.plainEnds, b.codedEnds = append(b.plainEnds, 0), append(b.codedEnds, 0)
 	}
@@ -57,25 +67,40 @@ func (w *Maker) Prepare(b *Entries, to int) {
 		b.codeEnds = append(b.codeEnds, 0)
 	}
 	b.pad()
-	table := w.Tables.keys()
-	for i := len(b.shared); i < to; i++ {
-		var prev []byte
-		if i > 0 {
-			prev = b.Key(i - 1)
+	from := len(b.shared)
+	if from < to {
+		b.preparePlain(from, to)
+	}
+	for i, table := from, w.Tables.keys(); i < to && table != nil; i++ {
+		if len(b.codeEnds) == i+1 {
+			dropped := b.keyEnds[i] - b.keyEnds[max(i-1, 0)] - b.shared[i]
+			b.codes = table.Entry(b.codes, dropped, b.padded(i)[b.shared[i]:])
+			b.codeEnds = append(b.codeEnds, len(b.codes))
 		}
-		key := b.padded(i)
-		shared := bytesx.Shared(prev, key)
-		b.shared = append(b.shared, shared)
-		b.plainEnds = append(b.plainEnds, b.plainEnds[i]+frontcoding.EntrySize(len(prev)-shared, len(key)-shared))
-		if table != nil {
-			if len(b.codeEnds) == i+1 {
-				b.codes = table.Entry(b.codes, len(prev)-shared, key[shared:])
-				b.codeEnds = append(b.codeEnds, len(b.codes))
-			}
-			b.codedEnds = append(b.codedEnds, b.codedEnds[i]+phrase.Size(b.codes[b.codeEnds[i]:b.codeEnds[i+1]]))
-		}
+		b.codedEnds = append(b.codedEnds, b.codedEnds[i]+phrase.Size(b.codes[b.codeEnds[i]:b.codeEnds[i+1]]))
 	}
 	w.prepareValues(b, to)
+}
+
+// preparePlain extends b.shared and b.plainEnds by a range. The keys are padded, so it can compare whole words.
+func (b *Entries) preparePlain(from, to int) {
+	b.shared, b.plainEnds = slices.Grow(b.shared, to-from)[:to], slices.Grow(b.plainEnds, to-from)[:to+1]
+	keys, ends := b.keys[:len(b.keys)+8], b.keyEnds[from+1:to+1]
+	shares, sizes := b.shared[from:][:len(ends)], b.plainEnds[from+1:][:len(ends)]
+	prev, start, size := b.keyEnds[max(from-1, 0)], b.keyEnds[from], b.plainEnds[from]
+	for i, end := range ends {
+		shared, most := 0, min(start-prev, end-start)
+		for ; shared < most; shared += 8 {
+			p, q := prev+shared, start+shared
+			if x := binary.LittleEndian.Uint64(keys[p:p+8:p+8]) ^ binary.LittleEndian.Uint64(keys[q:q+8:q+8]); x != 0 {
+				shared += bits.TrailingZeros64(x) >> 3
+				break
+			}
+		}
+		shared = min(shared, most)
+		size += frontcoding.EntrySize(start-prev-shared, end-start-shared)
+		shares[i], sizes[i], prev, start = shared, size, start, end
+	}
 }
 
 // Decode makes b the keys and values of l. If l is coded with w's tables, b keeps
@@ -95,8 +120,12 @@ func (w *Maker) Decode(b *Entries, l *Leaf) {
 
 // Encode returns the leaf for a range of b, whose keys must ascend.
 func (w *Maker) Encode(b *Entries, from, to int) []byte {
-	w.codeFirst(b, from)
-	c := w.choose(b, from, to)
+	w.adopt(b)
+	c, planned := choice{form: gapped}, b.planned.form(from, to)
+	if planned == nil {
+		w.codeFirst(b, from)
+		c = w.choose(b, from, to)
+	}
 	flags, symbols := c.form, 0
 	dst := w.blankHeader()
 	switch c.form {
@@ -113,8 +142,10 @@ func (w *Maker) Encode(b *Entries, from, to int) []byte {
 			}
 		}
 	default:
-		w.planner.Scattered(w.leafCost())
-		dst = w.planner.Append(dst)
+		if dst = append(dst, planned...); planned == nil {
+			w.planner.Scattered(w.leafCost())
+			dst = w.planner.Append(dst)
+		}
 	}
 	if c.form == coded || w.Tables.codesValues() {
 		flags |= byte(w.TableID) << tableShift

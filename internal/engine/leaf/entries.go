@@ -35,6 +35,7 @@ type Entries struct {
 	codeEnds  []int
 	codedEnds []int // running size of the codes
 	stored    storedValues
+	planned   plannedRanges
 }
 
 // Reset empties b, and makes it one of the given kind.
@@ -52,11 +53,12 @@ func (b *Entries) forget(tables *Tables) {
 	b.tables, b.shared, b.codes = tables, b.shared[:0], b.codes[:0]
 	b.plainEnds, b.codeEnds, b.codedEnds = b.plainEnds[:0], b.codeEnds[:0], b.codedEnds[:0]
 	b.stored.reset()
+	b.planned.reset()
 }
 
 // Size returns the bytes that b holds on to.
 func (b *Entries) Size() int {
-	return b.expander.Size() + cap(b.references) + cap(b.keys) + cap(b.values) + b.stored.size() + 2*cap(b.codes) + 8*(cap(b.keyEnds)+cap(b.leads)+cap(b.numbers)+
+	return b.expander.Size() + cap(b.references) + cap(b.keys) + cap(b.values) + b.stored.size() + b.planned.size() + 2*cap(b.codes) + 8*(cap(b.keyEnds)+cap(b.leads)+cap(b.numbers)+
 		cap(b.valueEnds)+cap(b.shared)+cap(b.plainEnds)+cap(b.codeEnds)+cap(b.codedEnds))
 }
 

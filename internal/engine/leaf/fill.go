@@ -39,6 +39,16 @@ func (f *Format) gapsFit(keys, weight, valueBytes, rest int) bool {
 	return max(weight/2, valueBytes/4) <= f.Limit && (keys <= f.mostKeys() || keys <= gapsFactor*(f.Limit/2) && weight+rest <= 2*f.Limit)
 }
 
+func (f *Format) gapsOfLeafFit(l *Leaf) bool {
+	var k gaps.Keys
+	k.Load(l.keys, l.count)
+	rest := 0
+	if l.count > f.mostKeys() {
+		rest = l.Size() - l.after
+	}
+	return f.gapsFit(l.count, k.Weight(), l.valueLoad(), rest)
+}
+
 // load returns the load of so many symbols. Under phrases it goes by the codes that they
 // are likely to take, as the time of a lookup does.
 func (t *Tables) load(symbols int) int {
@@ -72,13 +82,7 @@ func (f *Format) Fill(l *Leaf) int {
 // Overfull reports whether l should be split before it grows.
 func (f *Format) Overfull(l *Leaf) bool {
 	if l.form() == gapped {
-		var k gaps.Keys
-		k.Load(l.keys, l.count)
-		rest := 0
-		if l.count > f.mostKeys() {
-			rest = l.Size() - l.after
-		}
-		return l.count > 1 && (k.Scattered() || !f.gapsFit(l.count, k.Weight(), l.valueLoad(), rest))
+		return l.count > 1 && (gaps.Scattered(l.keys) || (l.count > f.mostKeys() || len(l.keys) > 2*f.Limit || f.Kind.hasBytes()) && !f.gapsOfLeafFit(l))
 	}
 	load := len(l.keys)
 	if l.form() == coded {
@@ -92,12 +96,9 @@ func (f *Format) Overfull(l *Leaf) bool {
 
 // Sparse reports whether l is empty enough to try merging it with a sibling.
 func (f *Format) Sparse(l *Leaf) bool {
-	if l.form() == gapped {
-		// Small leaves of gaps may be best left apart, and it takes all their keys to find that out.
-		var k gaps.Keys
-		if k.Load(l.keys, l.count); !k.Halved() {
-			return false
-		}
+	// Small leaves of gaps may be best left apart, and it takes all their keys to find that out.
+	if l.form() == gapped && !gaps.Halved(l.keys, l.count) {
+		return false
 	}
 	return (l.form() != coded || max(4*l.length, l.tables.load(l.count)) < f.Limit) && f.Fill(l) < Full/2
 }

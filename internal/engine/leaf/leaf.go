@@ -217,9 +217,13 @@ type Place struct {
 
 	plain   frontcoding.Place
 	coded   fsst.Place
+	gaps    gaps.Place
 	follows bool   // Follows set it, and coded is not set
 	bit     uint32 // for the next tail
 }
+
+// fetched is about how many bytes of a leaf the descent has sent for. An edit or a scan will read the rest too.
+const fetched = 448
 
 // Locate sets p to the place of q's key.
 func (l *Leaf) Locate(q *keybits.Probe, p *Place) {
@@ -237,9 +241,13 @@ func (l *Leaf) Locate(q *keybits.Probe, p *Place) {
 		p.plain = frontcoding.Search(l.keys, q.Bytes)
 		p.Rank, p.Found = p.plain.Rank, p.plain.Found
 	case gapped:
+		if len(l.keys) > fetched {
+			cpu.Prefetch(l.keys[fetched:])
+		}
 		var k gaps.Keys
 		k.Load(l.keys, l.count)
-		p.Rank, p.Found = k.Locate(q.Bytes)
+		p.gaps = k.Locate(q.Bytes)
+		p.Rank, p.Found = p.gaps.Rank, p.gaps.Found
 	case packed:
 		r := loadRecords(l.keys, l.count)
 		p.Rank, p.Found = r.locate(q.Bytes)
