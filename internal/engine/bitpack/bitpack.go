@@ -30,10 +30,10 @@ func Read(b []byte, at, n int) uint64 {
 
 // Count returns how many bits before position end are set.
 func Count(b []byte, end int) (n int) {
-	for ; end >= 64; b, end = b[8:], end-64 {
-		n += bits.OnesCount64(binary.LittleEndian.Uint64(b))
+	for i, whole := 0, b[:end>>6*8]; i+8 <= len(whole); i += 8 {
+		n += bits.OnesCount64(binary.LittleEndian.Uint64(whole[i : i+8 : i+8]))
 	}
-	return n + bits.OnesCount64(Word(b, 0)&(1<<(end&63)-1))
+	return n + bits.OnesCount64(Word(b, end>>6*8)&(1<<(end&63)-1))
 }
 
 // SelectOne returns the position of the set bit that has rank others before it. There must be one.

@@ -26,6 +26,9 @@ func (e *Editor) Insert(dst []byte, k *Keys, key []byte, p Place) (out []byte, o
 		return dst, false
 	}
 	start, due := len(dst), k.count >= 2*planned(k.bytes)
+	if k.kind() == bitmapKind && !due {
+		return k.flip(dst, p)
+	}
 	dst = append(dst, k.header()...)
 	switch {
 	case k.kind() == runsKind:
@@ -42,8 +45,6 @@ func (e *Editor) Insert(dst []byte, k *Keys, key []byte, p Place) (out []byte, o
 		return dst, ok && !due
 	case due:
 		return dst, false
-	case k.kind() == bitmapKind:
-		return loadBitmap(k.numbers).insert(dst, p.number, k.count)
 	}
 	var l list
 	l.load(k.numbers, k.count, k.tailBits)
@@ -64,21 +65,34 @@ func (e *Editor) Delete(dst []byte, k *Keys, p Place) (out []byte, ok bool) {
 	if Halved(k.bytes, k.count) {
 		return dst, false
 	}
+	if k.kind() == bitmapKind {
+		return k.flip(dst, p)
+	}
 	start := len(dst)
-	dst = append(dst, k.header()...)
-	switch k.kind() {
-	case listKind:
+	if dst = append(dst, k.header()...); k.kind() == listKind {
 		var l list
 		l.load(k.numbers, k.count, k.tailBits)
 		return l.delete(dst, p.Rank), true
-	case bitmapKind:
-		return loadBitmap(k.numbers).delete(dst, p.number), true
 	}
 	var old runs
 	old.load(k.numbers, k.count)
 	e.runs.fromRuns(&old)
 	e.runs.delete(p.number, p.Rank, k.count-1)
 	return e.appendRuns(dst, start, k.count-1)
+}
+
+// flip is Insert or Delete for a bitmap. Between its first byte and its last, only a bit changes.
+func (k *Keys) flip(dst []byte, p Place) (out []byte, ok bool) {
+	m := loadBitmap(k.numbers)
+	if at := p.number>>3 - m.first; at > 0 && at < uint64(len(m.bits)-1) {
+		dst = append(dst, k.bytes...)
+		dst[len(dst)-len(m.bits)+int(at)] ^= 1 << (p.number & 7)
+		return dst, true
+	}
+	if dst = append(dst, k.header()...); p.Found {
+		return m.delete(dst, p.number), true
+	}
+	return m.insert(dst, p.number, k.count)
 }
 
 // appendRuns appends the edited runs, of so many numbers, to the header at dst[start:]. If they have broken

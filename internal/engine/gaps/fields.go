@@ -150,11 +150,8 @@ func (r *fieldReader) limbs(out []uint64, keys []byte) (top uint64) {
 		top = joined
 		if span := r.top + 1; r.raw() {
 			addRaw(out, span, keys, r.from, r.to, r.length)
-		} else {
-			for i := range out {
-				v, _ := r.value(keys[i*r.length:])
-				out[i] = out[i]*span + v
-			}
+		} else if len(out) > 0 {
+			r.addDigits(out, keys)
 		}
 	}
 	return top
@@ -168,6 +165,24 @@ func addRaw(out []uint64, span uint64, keys []byte, from, to, length int) {
 	for i, v := range out {
 		out[i] = v*span + binary.BigEndian.Uint64(keys[to-8:to:to])&(span-1)
 		to += length
+	}
+}
+
+// addDigits is addRaw for the field's columns, which are in any alphabet.
+func (r *fieldReader) addDigits(out []uint64, keys []byte) {
+	ranks, offset, radix := r.ranks, r.offset, r.radix()
+	if ranks == nil {
+		ranks = new([256]uint8)
+		for rank, c := range r.letters {
+			ranks[c] = uint8(rank)
+		}
+	}
+	// A column at a time, so that no product waits for the last.
+	for column, length := r.from, r.length; column < r.to; column++ {
+		at := column
+		for i, v := range out {
+			out[i], at = v*radix+uint64(ranks[keys[at]]-offset), at+length
+		}
 	}
 }
 

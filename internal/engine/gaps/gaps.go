@@ -203,7 +203,14 @@ func (k *Keys) search(key []byte) (p Place, ok bool) {
 
 // frames reports whether key has the length and the prefix of the keys.
 func (k *Keys) frames(key []byte) bool {
-	return len(key) == k.Length() && string(key[:k.bytes[3]]) == string(k.prefix())
+	b, n := k.bytes[fixedHeader:], int(k.bytes[3])
+	switch {
+	case len(key) != k.Length():
+		return false
+	case n < 8 && len(key) >= 8 && len(b) >= 8:
+		return (binary.LittleEndian.Uint64(key)^binary.LittleEndian.Uint64(b))&(1<<(8*n)-1) == 0
+	}
+	return string(key[:n]) == string(b[:n])
 }
 
 // bigEndian returns key[from:to], which is one to eight bytes, as a number.

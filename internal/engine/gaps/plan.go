@@ -15,6 +15,7 @@ type Planner struct {
 	length        int
 	choice, other plan
 	scattered     bool
+	forgone       int
 
 	columns []column // after the prefix
 	runs    runTable
@@ -49,9 +50,9 @@ func (p *Planner) key(i int) []byte { return p.keys[i*p.length:][:p.length] }
 // about its size. The other methods read the keys again.
 //
 // They are drifting if one has just left the fields of their last plan, as rising times do again and again. Alphabets that
-// are cut to fit must then save a fifth, to be worth the next plan.
+// are cut to fit must then save a third, to be worth the next plan.
 func (p *Planner) Plan(keys []byte, length int, drifting bool) (size int) {
-	p.keys, p.length, p.scattered = keys, length, false
+	p.keys, p.length, p.scattered, p.forgone = keys, length, false, 0
 	count := len(keys) / length
 	p.prefix = keys[:bytesx.Shared(p.key(0), p.key(count-1))]
 	p.surveyColumns()
@@ -61,7 +62,9 @@ func (p *Planner) Plan(keys []byte, length int, drifting bool) (size int) {
 	size = p.choice.headerSize(len(p.prefix)) + p.choice.size
 	if p.other.leads = p.other.leads[:0]; p.narrowAlphabets(count) {
 		p.try(&p.other)
-		if other := p.other.headerSize(len(p.prefix)) + p.other.size; other < size && (!drifting || other < size*4/5) {
+		if other := p.other.headerSize(len(p.prefix)) + p.other.size; drifting && other >= size*2/3 {
+			p.forgone = max(size-other, 0)
+		} else if other < size {
 			p.choice, p.other, size = p.other, p.choice, other
 		}
 	}
@@ -82,6 +85,9 @@ func (p *Planner) try(c *plan) {
 	c.kind, c.size = s.best(c.tailBits > 0)
 	c.stride, c.size = s.stride, c.size+c.tailSize()
 }
+
+// Forgone returns the bytes that the last plan would have saved, had the keys not been drifting.
+func (p *Planner) Forgone() int { return p.forgone }
 
 // Weight returns about what Keys.Weight will.
 func (p *Planner) Weight() int { return weight(p.choice.size, len(p.choice.leads), p.choice.tailBits) }

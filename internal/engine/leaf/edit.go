@@ -1,6 +1,8 @@
 package leaf
 
 import (
+	"slices"
+
 	"github.com/hotpack-go/hotpack/frontcoding"
 	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
@@ -40,7 +42,11 @@ func (w *Maker) spoils(l *Leaf, edited, key []byte) bool {
 	}
 	var after Leaf
 	after.Load(edited, w.Kind, nil)
-	return len(after.keys) > len(l.keys)+len(key)+3*w.leafCost() || after.form() != gapped && l.count > w.Limit/2
+	size := len(after.keys)
+	if after.form() == gapped {
+		size -= w.planner.Forgone()
+	}
+	return size > len(l.keys)+len(key)+3*w.leafCost() || after.form() != gapped && l.count > w.Limit/2
 }
 
 // Delete returns l, which has other keys too, without the key that Locate found at p.
@@ -56,7 +62,7 @@ func (w *Maker) Delete(l *Leaf, p *Place, key []byte) []byte {
 // added if not. It fails if the leaf's form cannot hold the result.
 func (w *Maker) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 	at := l.after - len(l.keys) // the new header is likely to be as long as the old
-	dst := append(w.out[:0], l.bytes[:at]...)
+	dst := slices.Grow(w.out[:0], at)[:at]
 	flags, count, symbols := l.flags, l.Len()+1, 0
 	if p.Found {
 		count -= 2

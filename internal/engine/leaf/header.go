@@ -74,22 +74,32 @@ func sealKeys(dst []byte, flags byte, keys, symbols int) []byte {
 func sealKeysAt(dst []byte, at int, flags byte, keys, symbols int) []byte {
 	flags &^= shortFlag | countedFlag
 	size, isCoded := len(dst)-at, flags&formBits == coded
-	h := make([]byte, 0, maxHeader)
+	short, n := size < 512 && keys <= 256 && (!isCoded || symbols-keys < 256), 5
+	switch {
+	case short && isCoded:
+		n = 4
+	case short:
+		n = 3
+	case isCoded:
+		n = 7
+	case size >= longSize:
+		n = maxHeader
+	}
+	if n != at {
+		var blank [maxHeader]byte
+		dst = slices.Replace(dst, 0, at, blank[:n]...)
+	}
 	switch le := binary.LittleEndian; {
-	case size < 512 && keys <= 256 && (!isCoded || symbols-keys < 256):
-		if h = append(h, flags|shortFlag|byte(size>>8<<7), byte(keys-1), byte(size)); isCoded {
-			h = append(h, byte(symbols-keys))
+	case short:
+		if dst[0], dst[1], dst[2] = flags|shortFlag|byte(size>>8<<7), byte(keys-1), byte(size); isCoded {
+			dst[3] = byte(symbols - keys)
 		}
 	case isCoded:
-		h = le.AppendUint16(le.AppendUint16(le.AppendUint16(append(h, flags|countedFlag), uint16(symbols)), uint16(size)), uint16(keys))
+		le.AppendUint16(le.AppendUint16(le.AppendUint16(append(dst[:0], flags|countedFlag), uint16(symbols)), uint16(size)), uint16(keys))
 	default:
-		if h = le.AppendUint16(le.AppendUint16(append(h, flags), uint16(keys)), uint16(min(size, longSize))); size >= longSize {
-			h = le.AppendUint32(h, uint32(size))
+		if h := le.AppendUint16(le.AppendUint16(append(dst[:0], flags), uint16(keys)), uint16(min(size, longSize))); size >= longSize {
+			le.AppendUint32(h, uint32(size))
 		}
 	}
-	if len(h) == at {
-		copy(dst, h)
-		return dst
-	}
-	return slices.Replace(dst, 0, at, h...)
+	return dst
 }
