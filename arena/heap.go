@@ -19,15 +19,16 @@ type Heap struct {
 	// A writer soon wants the sizes again that it frees. The cache has them ready, by kind
 	// and size, and needs no lock.
 	cache  *cache // nil in a small arena
-	cached int64
-	most   int64 // that it may hold; it is emptied when full
+	blocks int    // in it
+	cached int64  // bytes
+	most   int64  // that it may hold; it is emptied when full
 }
 
 type cache [2][cachedSizes]relptr.Ptr
 
-// A cache has blocks of fewer than cachedSizes granules. It holds up to maxCached bytes, and all
-// of them together a 64th of the arena.
-const cachedSizes, maxCached = 256, 256 << 10
+// A cache has blocks of fewer than cachedSizes granules, and all caches together hold up to a 32nd of the
+// arena. One holds at most maxCached blocks, which bounds the time that emptying it takes.
+const cachedSizes, maxCached = 256, 2048
 
 // NewHeap returns a heap that lasts as long as the arena.
 func (a *Arena) NewHeap() *Heap {
@@ -62,7 +63,7 @@ func (h *Heap) alloc(kind, size int) (p relptr.Ptr, room []byte, err error) {
 	size = scale.Round(size)
 	if c := granulesIn(int64(size), scale); h.cached > 0 && c < cachedSizes && h.cache[kind][c] != relptr.Nil {
 		p = h.cache[kind][c]
-		h.cache[kind][c], h.cached = h.arena.block(p).next, h.cached-int64(size)
+		h.cache[kind][c], h.cached, h.blocks = h.arena.block(p).next, h.cached-int64(size), h.blocks-1
 	} else if p, err = h.find(kind, size); err != nil {
 		return relptr.Nil, nil, err
 	}
@@ -98,8 +99,8 @@ func (h *Heap) find(kind, size int) (p relptr.Ptr, err error) {
 func (h *Heap) sizeCache() {
 	const own = int64(unsafe.Sizeof(cache{}))
 	a := h.arena
-	most := min(maxCached, a.size.Load()/64/int64(len(a.heaps)))
-	if h.cache == nil && most > own && a.within(h.limit, own) {
+	most := a.size.Load() / 32 / int64(len(a.heaps))
+	if h.cache == nil && most > 2*own && a.within(h.limit, own) {
 		h.cache = new(cache)
 		a.overhead.Add(own)
 	}
@@ -127,8 +128,8 @@ func (h *Heap) Free(p relptr.Ptr, size int) {
 		return
 	}
 	*a.block(p) = block{next: h.cache[s.kind][c], granules: uint32(c)}
-	h.cache[s.kind][c], h.cached = p&^1, h.cached+int64(size)
-	if h.cached > h.most {
+	h.cache[s.kind][c], h.cached, h.blocks = p&^1, h.cached+int64(size), h.blocks+1
+	if h.cached > h.most || h.blocks > maxCached {
 		a.mu.Lock()
 		defer a.mu.Unlock()
 		h.flush()
@@ -155,6 +156,7 @@ func (a *Arena) recycle(from, to int64) (end int64) {
 // flush moves the cache to the free lists. The caller holds the arena's lock.
 func (h *Heap) flush() {
 	a := h.arena
+	h.blocks = 0
 	for i := 0; h.cached > 0; i++ {
 		for list := &h.cache[i%2][i/2]; *list != relptr.Nil; {
 			from, b := a.scale.Offset(*list), *a.block(*list)
