@@ -129,6 +129,7 @@ func (b *Builder[V]) input() store.Input {
 		Repeat:   b.pass(nil, store.Repeating),
 		Load:     b.pass(b.duplicate, store.Loading),
 		Metadata: b.metadata,
+		Memory:   b.config.memory,
 	}
 }
 

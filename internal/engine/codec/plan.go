@@ -7,6 +7,7 @@ import (
 	"github.com/hotpack-go/hotpack/hope"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/engine/parallel"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -18,8 +19,19 @@ type Plan struct {
 	Size int64
 	// Leaves estimates their number. Size has their padding to granules of 16 bytes.
 	Leaves int64
-	// Memory bounds the working memory of a load, or is 0.
-	Memory int64
+}
+
+// AppendCoded appends a range of entries to dst, with their keys in the codes of dict unless that is nil.
+func AppendCoded(dst *leaf.Entries, dict *hope.Dictionary, src *leaf.Entries, from, to int) {
+	if dict == nil {
+		dst.AppendEntries(src, from, to)
+		return
+	}
+	var code []byte
+	for i := from; i < to; i++ {
+		code = dict.Encode(code[:0], src.Key(i))
+		dst.Append(code, src.Value(i))
+	}
 }
 
 // leafOverhead is about what a leaf takes in its node.
@@ -28,31 +40,25 @@ const leafOverhead = 7
 // estimate sets p.Size, by making leaves of the trial runs. The index is scale times
 // what the sampler saw.
 func (s *Sampler) estimate(p *Plan, scale int, tick func()) {
-	w := leaf.Maker{Format: s.format, Tables: p.Tables, TableID: 1}
+	type trial struct{ size, leaves, weight int64 }
 	var size, leaves, weight int64
-	var b leaf.Entries
-	var code []byte
-	for i := range s.runs {
-		r := &s.runs[i]
-		b.Reset(s.format.Kind)
-		for j := range r.Len() {
-			key := r.Key(j)
-			if p.Dict != nil {
-				code = p.Dict.Encode(code[:0], key)
-				key = code
-			}
-			b.Append(key, r.Value(j))
-		}
-		for from, left := 0, int64(-1); from < b.Len(); {
-			to := w.Cut(&b, from, left, false)
-			size += int64(len(w.Encode(&b, from, to)) + relptr.Granule/2 + leafOverhead)
-			if from, leaves = to, leaves+1; to < b.Len() {
-				left = int64(b.Bit(to))
+	parallel.Each(s.limits.Cores, len(s.runs), func() func(int, *trial) {
+		w := leaf.Maker{Format: s.format, Tables: p.Tables, TableID: 1}
+		var b leaf.Entries
+		return func(i int, t *trial) {
+			r := &s.runs[i]
+			b.Reset(s.format.Kind)
+			AppendCoded(&b, p.Dict, &r.Entries, 0, r.Len())
+			*t = trial{weight: r.weight}
+			for _, l := range w.Pack(&b, b.Whole()) {
+				t.size, t.leaves = t.size+int64(len(l)+relptr.Granule/2+leafOverhead), t.leaves+1
 			}
 		}
-		weight += r.weight
+	}, func(t *trial) bool {
+		size, leaves, weight = size+t.size, leaves+t.leaves, weight+t.weight
 		tick()
-	}
+		return true
+	})
 	p.Leaves = int64(float64(leaves)*float64(s.weight)/float64(max(weight, 1))) * int64(scale)
 	p.Size = s.limits.Fixed + int64(float64(size)*float64(s.weight)/float64(max(weight, 1)))*int64(scale)
 	if s.limits.Live {
@@ -97,8 +103,9 @@ func (all *candidates) best(c Codec) Plan {
 	return all.symbols
 }
 
-// train trains the tables that the codec may use.
-func (s *Sampler) train(c Codec, scale int, tick func()) (all candidates, err error) {
+// train trains the tables that the codec may use. It calls compressible, if that is not nil,
+// once it has a table for the keys.
+func (s *Sampler) train(c Codec, scale int, tick, compressible func()) (all candidates, err error) {
 	// try makes the plan with some tables the best so far, if it is smaller or forced.
 	try := func(tables *leaf.Tables, force bool) {
 		if p := (Plan{Tables: tables}); tables != nil {
@@ -118,17 +125,20 @@ func (s *Sampler) train(c Codec, scale int, tick func()) (all candidates, err er
 		try(&leaf.Tables{Values: values}, false)
 		try(s.withDictionaries(values), false)
 	}
-	if c != HOPE && (c != Auto || !s.entries.Noise()) {
-		keys, err := fsst.Train(s.entries, scale, tick)
-		if s.entries.Free(); err != nil {
-			return all, err
+	keys, err := s.trainKeys(c, scale, tick)
+	if err != nil {
+		return all, err
+	}
+	if keys != nil {
+		if compressible != nil {
+			compressible()
 		}
 		try(all.symbols.Tables.WithKeys(keys), c != Auto)
 	}
 	if Of(all.symbols.Tables) == Plain || c == FSST || s.stretches == nil {
 		return all, nil
 	}
-	keys, err := fsst.TrainPhrases(all.symbols.Tables.Keys, s.stretches, scale, tick)
+	keys, err = fsst.TrainPhrases(all.symbols.Tables.Keys, s.stretches, scale, tick)
 	if err == nil {
 		all.phrases.Tables = all.symbols.Tables.WithKeys(keys)
 		s.estimate(&all.phrases, scale, tick)
@@ -148,10 +158,16 @@ func (s *Sampler) Choose(c Codec, tick func(), addRare func(*Plan) error) (Plan,
 	var training sync.WaitGroup
 	defer training.Wait()
 	var hopeErr error
-	if s.limits.WholeKeys > 0 {
-		training.Go(func() { hoped.Dict, hopeErr = s.trainHOPE() })
+	// Under Auto, keys that are no use to a symbol table are none to HOPE either.
+	startHOPE := func() {
+		if s.limits.WholeKeys > 0 {
+			training.Go(func() { hoped.Dict, hopeErr = s.trainHOPE() })
+		}
 	}
-	all, err := s.train(c, 1, tick)
+	if c == HOPE {
+		startHOPE()
+	}
+	all, err := s.train(c, 1, tick, startHOPE)
 	training.Wait()
 	if err = errors.Join(err, hopeErr); err != nil {
 		return Plan{}, err
@@ -197,7 +213,7 @@ func (s *Sampler) Promising(current *leaf.Tables, scale int, tick func()) (bool,
 			return true, nil
 		}
 	}
-	all, err := s.train(Auto, scale, tick)
+	all, err := s.train(Auto, scale, tick, nil)
 	return all.symbols.saves(adoptSaving/2, &all.plain) || all.plain.Tables != nil, err
 }
 
@@ -205,7 +221,7 @@ func (s *Sampler) Promising(current *leaf.Tables, scale int, tick func()) (bool,
 // and whether they are enough better than the current ones to rewrite every leaf for. It
 // calls tick every few milliseconds, at points that depend on the sample alone.
 func (s *Sampler) Retrain(c Codec, current *leaf.Tables, scale int, tick func()) (tables *leaf.Tables, better bool, err error) {
-	all, err := s.train(c, scale, tick)
+	all, err := s.train(c, scale, tick, nil)
 	if err != nil {
 		return nil, false, err
 	}

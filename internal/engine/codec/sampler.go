@@ -44,6 +44,7 @@ type Limits struct {
 	Runs      int  // runs of neighbouring keys, to try the codecs on
 	Live      bool // the index takes writes, so tables need their matchers
 	AllTexts  bool // the leaves that are not sampled are to be given to Count
+	Cores     int  // to train on; zero is one
 	// Fixed is the index's bytes that no codec changes. A saving is a share of the whole.
 	Fixed int64
 }
@@ -63,7 +64,7 @@ type Sampler struct {
 	sinceFirst      int // bytes of entries since one was taken as the first of a leaf
 	keys            int64
 
-	// Every wholeStride-th key, and how much of it front coding drops.
+	// Every wholeStride-th key, and how much of it front coding drops. Both strides are powers of two.
 	whole       leaf.Entries
 	skips       []int
 	wholeStride int64
@@ -88,7 +89,7 @@ func NewSampler(format leaf.Format, limits Limits) (*Sampler, error) {
 	var failure error
 	sample := func(size int) *fsst.Sample {
 		sample, err := fsst.NewSample(size)
-		sample.Live, failure = limits.Live, errors.Join(failure, err)
+		sample.Live, sample.Cores, failure = limits.Live, limits.Cores, errors.Join(failure, err)
 		return sample
 	}
 	s.entries = sample(limits.Bytes)
@@ -144,7 +145,7 @@ func (s *Sampler) Add(key []byte, v leaf.Value) {
 	if s.values != nil {
 		s.addTexts(v)
 	}
-	if s.limits.WholeKeys > 0 && s.keys%s.wholeStride == 0 {
+	if s.limits.WholeKeys > 0 && s.keys&(s.wholeStride-1) == 0 {
 		s.addWhole(key, skip)
 	}
 	s.addToRun(key, v)
@@ -172,7 +173,7 @@ func (s *Sampler) addToRun(key []byte, v leaf.Value) {
 		s.startRun()
 	}
 	weight := 1 + len(key) + len(v.Bytes)
-	if (s.runCount-1)%s.runStride == 0 {
+	if (s.runCount-1)&(s.runStride-1) == 0 {
 		r := &s.runs[len(s.runs)-1]
 		v = s.shorten(v)
 		r.Append(key, v)

@@ -36,23 +36,18 @@ func TrainPhrases(t *Table, s *Sample, scale int, tick func()) (*Table, error) {
 	if err := memory.Err(); err != nil {
 		return nil, err
 	}
-	symbols, seen := symbols[:0], 0
-	for context, text := range s.each(0, 1) {
-		if len(symbols) > len(s.records) {
-			break
+	symbols = symbols[:0]
+	s.parse(t, s.blocks(), 0, 1, func(codes []Code) bool {
+		if len(symbols) == 0 && codes[0] == 0 {
+			codes = codes[1:]
 		}
-		if context&opens != 0 && len(symbols) > 0 {
-			symbols = append(symbols, 0)
-		}
-		symbols = t.record(symbols, context&^opens, text)
-		if seen += recordHeader + len(text); seen >= tickBytes {
-			seen = 0
-			tick()
-		}
-	}
+		symbols = append(symbols, codes[:min(len(codes), cap(symbols)-1-len(symbols))]...)
+		tick()
+		return true
+	})
 	old := t.symbols()
 	phrases, numbers, err := phrase.Train(&phrase.Sample{
-		Symbols: append(symbols, 0), Pages: t.pages, End: t.end, Live: s.Live,
+		Symbols: append(symbols, 0), Pages: t.pages, End: t.end, Live: s.Live, Cores: s.Cores,
 		Scale:  s.scale(scale) * phrase.ScaleUnit / scaleUnit,
 		Admits: func(list []Code) bool { _, ok := summary(list, old, t.pages); return ok },
 	}, tick)

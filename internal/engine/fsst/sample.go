@@ -2,7 +2,6 @@ package fsst
 
 import (
 	"encoding/binary"
-	"iter"
 	"math"
 	"math/rand/v2"
 
@@ -25,6 +24,10 @@ type Sample struct {
 	Live bool
 	// Stretches says that the sample is for phrases.
 	Stretches bool
+	// Cores is how many a training may use. Zero is one. The table is the same for any number.
+	Cores int
+	// Promising, if not nil, is shown a rough table early in Train, which gives up unless it reports true.
+	Promising func(rough *Table) bool
 
 	memory  osmem.Scratch
 	records []byte
@@ -118,7 +121,7 @@ func (s *Sample) Noise() bool {
 	oneIn := uint64(len(s.records)/len(watched) + 1)
 	var counts [256]int64
 	var total, squares, seen, repeated int64
-	for _, text := range s.each(0, 1) {
+	for _, text := range eachRecord(s.records, 0, 1) {
 		for i, b := range text {
 			if counts[b]++; i+4 > len(text) {
 				continue
@@ -137,26 +140,4 @@ func (s *Sample) Noise() bool {
 		total, squares = total+n, squares+n*n
 	}
 	return 181*squares < total*total && 32*repeated < seen
-}
-
-// each yields the context and text of every stride-th record, from the given one on.
-func (s *Sample) each(first, stride int) iter.Seq2[int, []byte] {
-	return func(yield func(int, []byte) bool) {
-		for at, skip := 0, first%stride; at < len(s.records); skip-- {
-			context, text := int(binary.LittleEndian.Uint16(s.records[at:])), at+recordHeader
-			at = text + int(s.records[at+2])
-			if skip == 0 {
-				if skip = stride; !yield(context, s.records[text:at]) {
-					return
-				}
-			}
-		}
-	}
-}
-
-func (t *Table) record(dst []Code, context int, text []byte) []Code {
-	if context == 0 {
-		return t.ready().text(t, dst, text)
-	}
-	return t.Entry(dst, context-1, text)
 }

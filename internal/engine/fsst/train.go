@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hotpack-go/hotpack/internal/engine/paircount"
+	"github.com/hotpack-go/hotpack/internal/engine/parallel"
 	"github.com/hotpack-go/hotpack/internal/sys/osmem"
 )
 
@@ -26,8 +27,8 @@ const (
 	oneByteCost, twoByteCost = 5, 9
 	// Counts are scaled to the whole data in sixteenths.
 	scaleUnit = 16
-	// Progress is reported after this many bytes of sample.
-	tickBytes = 16 << 10
+	// After so many rounds, which see a tenth of what all do, a table is within about an eighth of its best.
+	roughRounds = 6
 )
 
 // candidate is a symbol that the next table may have.
@@ -46,24 +47,24 @@ func (c *candidate) compareSymbol(d *candidate) int {
 
 type trainer struct {
 	sample     *Sample
+	blocks     []block
 	tick       func()
 	table      Table
 	matcher    matcher
 	counts     []uint32
 	pairs      paircount.Table
 	candidates []candidate
-	codes      []Code
 	scale      int64 // uses in the whole data for one in this round, in sixteenths
 }
 
 // Train returns the table that makes the whole data, its own size included, about
 // the smallest. The whole is scale times what the sample was offered. Train calls tick
-// every few milliseconds, at points that depend on the sample alone.
+// every few milliseconds, at points that depend on the sample alone. It returns nil if it gives up.
 func Train(s *Sample, scale int, tick func()) (*Table, error) {
 	var memory osmem.Scratch
 	defer memory.Free()
 	most := min(requiredSymbols+256+len(s.records)/8, 1<<16)
-	tr := &trainer{sample: s, tick: tick}
+	tr := &trainer{sample: s, blocks: s.blocks(), tick: tick}
 	tr.table.meta, tr.table.texts = osmem.Make[meta](&memory, most), osmem.Make[byte](&memory, (most+1)*maxText)
 	tr.table.bases = osmem.Make[uint32](&memory, most/groupSize+1)
 	tr.matcher.lengths = osmem.Make[uint16](&memory, matcherSlots(most))
@@ -87,6 +88,9 @@ func Train(s *Sample, scale int, tick func()) (*Table, error) {
 	}
 	tr.choose()
 	for round, stride := range strides {
+		if round == roughRounds && s.Promising != nil && !s.Promising(&tr.table) {
+			return nil, nil
+		}
 		stride = s.stride(stride)
 		tr.scale = s.scale(scale) * int64(stride)
 		grow := round < len(strides)-pruningRounds
@@ -121,20 +125,17 @@ func (tr *trainer) price(length int) int64 {
 func (tr *trainer) count(round, stride int, pairs bool) {
 	clear(tr.counts)
 	tr.pairs.Reset()
-	seen := 0
-	for context, text := range tr.sample.each(round, stride) {
-		tr.codes = tr.table.record(tr.codes[:0], context, text)
-		for i, c := range tr.codes {
-			tr.counts[c]++
-			if pairs && i > 0 {
-				tr.pairs.Add(uint32(tr.codes[i-1]), uint32(c))
+	tr.sample.parse(&tr.table, tr.blocks, round, stride, func(codes []Code) bool {
+		var prev Code
+		for _, c := range codes {
+			if tr.counts[c]++; pairs && min(prev, c) != 0 {
+				tr.pairs.Add(uint32(prev), uint32(c))
 			}
+			prev = c
 		}
-		if seen += recordHeader + len(text); seen >= tickBytes {
-			seen = 0
-			tr.tick()
-		}
-	}
+		tr.tick()
+		return true
+	})
 }
 
 // uses scales a count to the whole data. One use is taken at face value, as any
@@ -153,33 +154,46 @@ func cost(c Code) int64 {
 	return oneByteCost
 }
 
-// rateSymbols makes a candidate of each symbol. Its gain is against parsing its own
-// text without it.
+// rateSymbols makes a candidate of each symbol that was used, or is required.
 func (tr *trainer) rateSymbols() {
+	const atOnce = 2048
 	t := &tr.table
 	tr.candidates = tr.candidates[:0]
-	for id := t.pages; id < len(t.meta); id++ {
-		m := t.meta[id]
-		c := candidate{symbol: t.symbol(id), count: tr.uses(tr.counts[id])}
-		if m.required() < 0 {
-			if c.count == 0 {
-				continue
-			}
-			without := int64(2 * twoByteCost)
-			if code, n := tr.matcher.longest(t, m.context(), c.text, max(m.length()-1, 0)); code >= 0 && m.length() > 0 {
-				without = cost(Code(code))
-				tr.codes = tr.matcher.text(t, tr.codes[:0], t.text(id)[n:])
-				for _, code := range tr.codes {
-					without += cost(code)
+	parallel.Each(tr.sample.Cores, (len(t.meta)-t.pages+atOnce-1)/atOnce, func() func(int, *[]candidate) {
+		return func(i int, rated *[]candidate) {
+			*rated = (*rated)[:0]
+			for id := t.pages + i*atOnce; id < min(t.pages+(i+1)*atOnce, len(t.meta)); id++ {
+				c := candidate{symbol: t.symbol(id), count: tr.uses(tr.counts[id])}
+				if c.meta.required() < 0 {
+					if c.count == 0 {
+						continue
+					}
+					c.gain = c.count * (tr.costWithout(id) - twoByteCost)
 				}
+				*rated = append(*rated, c)
 			}
-			c.gain = c.count * (without - twoByteCost)
 		}
-		tr.candidates = append(tr.candidates, c)
-		if id%4096 == 0 {
-			tr.tick()
-		}
+	}, func(rated *[]candidate) bool {
+		tr.candidates = append(tr.candidates, *rated...)
+		tr.tick()
+		return true
+	})
+}
+
+// costWithout returns the cost of parsing a symbol's own text without it.
+func (tr *trainer) costWithout(id int) int64 {
+	t := &tr.table
+	s := t.symbol(id)
+	code, n := tr.matcher.longest(t, s.meta.context(), s.text, max(s.meta.length()-1, 0))
+	if code < 0 || s.meta.length() == 0 {
+		return 2 * twoByteCost
 	}
+	var room [maxText]Code
+	without := cost(Code(code))
+	for _, code := range tr.matcher.text(t, room[:0], t.text(id)[n:]) {
+		without += cost(code)
+	}
+	return without
 }
 
 // ratePairs adds the best pairs to the candidates, each joined and cut to 16 bytes.
@@ -196,7 +210,7 @@ func (tr *trainer) ratePairs() {
 		}
 	}
 	tr.tick()
-	slices.Sort(worthy)
+	parallel.Sort(tr.sample.Cores, worthy)
 	tr.tick()
 	for _, pair := range slices.Backward(worthy[max(len(worthy)-len(tr.counts), 0):]) {
 		a, b := t.meta[pair.Left()], t.meta[pair.Right()]
@@ -239,7 +253,7 @@ func (tr *trainer) choose() {
 		}
 	}
 	all = slices.DeleteFunc(all, func(c candidate) bool { return c.gain <= 0 })
-	slices.SortFunc(all, func(a, b candidate) int {
+	parallel.SortFunc(tr.sample.Cores, all, func(a, b candidate) int {
 		if a.gain != b.gain {
 			return cmp.Compare(b.gain, a.gain)
 		}
@@ -261,7 +275,7 @@ func (tr *trainer) choose() {
 		n += len(page)
 	}
 	all = all[:n]
-	slices.SortFunc(all, func(a, b candidate) int {
+	parallel.SortFunc(tr.sample.Cores, all, func(a, b candidate) int {
 		if a.count != b.count {
 			return cmp.Compare(b.count, a.count)
 		}
@@ -315,7 +329,7 @@ func (s *Sample) Ticks() (n int) {
 		return 0
 	}
 	for _, stride := range strides {
-		n += len(s.records)/s.stride(stride)/tickBytes + 5
+		n += len(s.records)/s.stride(stride)/blockBytes + 5
 	}
 	return n
 }

@@ -20,6 +20,7 @@ type choice struct {
 
 // codeFirst codes key i as the first of a leaf.
 func (w *Maker) codeFirst(b *Entries, i int) {
+	w.firstAt = i
 	if table := w.Tables.keys(); table != nil {
 		b.pad()
 		w.first = table.Entry(w.first[:0], 0, b.padded(i))

@@ -1,84 +1,119 @@
 package leaf
 
-import (
-	"slices"
+import "iter"
 
-	"github.com/hotpack-go/hotpack/internal/base/keybits"
-)
+// Sorted entries are cut from the top: a subtree that does not suit a leaf is parted at its root. A bulk load
+// and a writer differ only in what suits them, as a writer wants room for the next write.
 
-// Cut returns the end of the leaf that starts at key from of b: the largest subtree that starts
-// there, is not overfull, and would not be smaller as several leaves. The key before it is parted from it by the
-// bit left, or left is -1.
-//
-// If more keys may follow b and the answer could depend on them, Cut returns from.
-func (w *Maker) Cut(b *Entries, from int, left int64, more bool) int {
-	if !w.findSubtrees(b, from, left, more) {
-		return from
-	}
-	for _, end := range slices.Backward(w.ends[1:]) {
-		if w.codeFirst(b, from); !w.scattered(w.choose(b, from, end), b, from, end) {
-			return end
-		}
-	}
-	return from + 1
+// Span is the first Len keys of some entries, as a stretch of a larger trie. Left and Right are the bits that part
+// it from the keys on either side, or -1. The branches at those bits must be in no leaf: see Seam.
+type Span struct {
+	Len         int
+	Left, Right int64
 }
 
-// findSubtrees lists in w.ends the subtrees that start at a key and fit in a leaf, and reports whether those are all.
-func (w *Maker) findSubtrees(b *Entries, from int, left int64, more bool) bool {
-	w.codeFirst(b, from)
-	w.ends = w.ends[:0]
-	lowest, fixed := int64(keybits.EndBit), true
-	for end := from + 1; ; end++ {
-		if fixed = fixed && b.sameLength(from, end-1); w.hopeless(b, from, end, fixed) {
-			return true
-		}
-		bit := int64(-1)
-		if end < b.Len() {
-			if end >= len(b.shared) {
-				w.Prepare(b, min(end+16, b.Len()))
-			}
-			if 8*int64(b.shared[end]) > lowest {
-				continue
-			}
-			bit = int64(b.Bit(end))
-		} else if more {
-			return false
-		}
-		if bit >= lowest {
+// Whole returns the span of all of b, with nothing on either side.
+func (b *Entries) Whole() Span { return Span{b.Len(), -1, -1} }
+
+// cut yields the ranges of the largest subtrees in a span that suit a leaf. It asks suits just before it
+// yields a range, unless that is one key.
+func (w *Maker) cut(b *Entries, s Span, suits func(b *Entries, from, to int) bool, yield func(from, to int) bool) {
+	// w.ends has the ends of the subtrees that are yet to come, the nearest last.
+	w.ends = append(w.ends[:0], s.Len)
+	for from := 0; from < s.Len; {
+		to := w.ends[len(w.ends)-1]
+		if to-from > 1 && (!s.holds(b, from, to) || !suits(b, from, to)) {
+			at, _ := b.Root(from, to)
+			w.ends = append(w.ends, at)
 			continue
 		}
-		// The keys up to end are a whole subtree.
-		if end-from > 1 && !w.fits(b, from, end) {
-			return true
+		if !yield(from, to) {
+			return
 		}
-		if w.ends, lowest = append(w.ends, end), bit; bit <= left {
-			return true
-		}
+		from, w.ends = to, w.ends[:len(w.ends)-1]
 	}
 }
 
-// fits reports whether a range is within the limits of a leaf, after codeFirst for its start.
-func (w *Maker) fits(b *Entries, from, to int) bool {
-	if w.frontCoded(b, from, to).fill <= Full {
+// holds reports whether the subtree over a range that cut came to lies wholly in the span.
+func (s Span) holds(b *Entries, from, to int) bool {
+	outer := int64(-1)
+	if from == 0 {
+		outer = s.Left
+	}
+	if to == s.Len {
+		outer = max(outer, s.Right)
+	}
+	if outer < 0 {
 		return true
 	}
-	if w.choose(b, from, to).saving <= 0 {
-		return false
-	}
-	rest := 0
-	if to-from > w.mostKeys() {
-		w.out = w.appendValues(w.out[:0], b, from, to)
-		if rest = len(w.out); w.Filter {
-			rest += filterHeader + 8*filterWords(to-from)
-		}
-	}
-	return w.gapsFit(to-from, w.planner.Weight(), w.valueLoadOf(b, from, to), rest)
+	_, root := b.Root(from, to)
+	return int64(root) > outer
 }
 
-func (b *Entries) sameLength(i, j int) bool { return len(b.Key(i)) == len(b.Key(j)) }
+// Cut appends to ends those of the leaves that a writer would split b into.
+func (w *Maker) Cut(ends []int, b *Entries) []int {
+	w.cut(b, b.Whole(), w.suitsWriter, func(_, to int) bool {
+		ends = append(ends, to)
+		return true
+	})
+	return ends
+}
 
-// hopeless reports whether a range is too much for any leaf. It is fixed if its keys have one length.
-// That keeps Cut's look-ahead short, whatever the keys and values.
+func (w *Maker) suitsWriter(b *Entries, from, to int) bool {
+	return to-from <= w.mostKeys() && !w.hopeless(b, from, to, true) && w.FillOf(b, from, to) <= Full
+}
+
+// Pack yields the leaves of a bulk load for a span of b, each with the end of its keys: the largest subtrees that are
+// not overfull, and would not be smaller as several leaves.
+func (w *Maker) Pack(b *Entries, s Span) iter.Seq2[int, []byte] {
+	return func(yield func(int, []byte) bool) {
+		var c choice
+		w.firstAt = -1
+		w.cut(b, s, func(b *Entries, from, to int) (ok bool) {
+			c, ok = w.suitsLoad(b, from, to)
+			return ok
+		}, func(from, to int) bool {
+			if to-from == 1 || w.firstAt != from { // the choice was not made, or others were made since
+				return yield(to, w.Encode(b, from, to))
+			}
+			return yield(to, w.encodeAs(c, nil, b, from, to))
+		})
+	}
+}
+
+// suitsLoad reports whether a bulk load makes one leaf of a range, and then returns its form.
+func (w *Maker) suitsLoad(b *Entries, from, to int) (c choice, ok bool) {
+	if w.hopeless(b, from, to, true) {
+		return c, false
+	}
+	_, _, fixed := b.fixed(from, to)
+	if w.hopeless(b, from, to, fixed) {
+		return c, false
+	}
+	if w.firstAt != from {
+		w.codeFirst(b, from)
+	}
+	c = w.choose(b, from, to)
+	fits := c.saving > 0 && w.plannedFits(b, from, to) || w.frontCoded(b, from, to).fill <= Full
+	return c, fits && !w.scattered(c, b, from, to)
+}
+
+// plannedFits reports whether the gaps that were just planned for a range are within the limits of a leaf.
+func (w *Maker) plannedFits(b *Entries, from, to int) bool {
+	keys, weight, values := to-from, w.planner.Weight(), w.valueLoadOf(b, from, to)
+	if fits := w.gapsFit(keys, weight, values, 0); !fits || keys <= w.mostKeys() {
+		return fits
+	}
+	w.out = w.appendValues(w.out[:0], b, from, to)
+	rest := len(w.out)
+	if w.Filter {
+		rest += filterHeader + 8*filterWords(keys)
+	}
+	return w.gapsFit(keys, weight, values, rest)
+}
+
+// hopeless reports whether a range is too much for any leaf, and so is any range around it. It is fixed if
+// its keys have one length.
 func (f *Format) hopeless(b *Entries, from, to int, fixed bool) bool {
 	most := f.Limit / 2
 	if fixed {
@@ -87,18 +122,13 @@ func (f *Format) hopeless(b *Entries, from, to int, fixed bool) bool {
 	return to-from > most || f.Kind.hasBytes() && to-from > 1 && b.valueEnds[to]-b.valueEnds[from] > f.maxShared()
 }
 
-// Horizon returns the first key of b at which Cut might need more keys than b has.
-func (f *Format) Horizon(b *Entries) int {
-	from := b.Len() - 1
-	for fixed := true; from > 0; from-- {
-		if fixed = fixed && b.sameLength(from-1, from); f.hopeless(b, from-1, b.Len(), fixed) {
-			break
+// Seam returns a key near the end of b at which Pack starts a leaf, whatever comes before and after b, and the bit that
+// parts it from the key before. The spans on either side can be packed apart. It returns 0 if b has too few keys to tell.
+func (f *Format) Seam(b *Entries) (at int, bit uint32) {
+	for from, fixed := b.Len()-2, true; from >= 0; from-- {
+		if fixed = fixed && len(b.Key(from)) == len(b.Key(from+1)); f.hopeless(b, from, b.Len(), fixed) {
+			return b.Root(from, b.Len())
 		}
 	}
-	return from
-}
-
-// Suits reports whether a range of b is better as one leaf than as several, for a leaf that is being written to.
-func (w *Maker) Suits(b *Entries, from, to int) bool {
-	return to-from == 1 || to-from <= w.mostKeys() && !w.hopeless(b, from, to, true) && w.FillOf(b, from, to) <= Full
+	return 0, 0
 }

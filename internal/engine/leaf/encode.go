@@ -27,12 +27,13 @@ type Maker struct {
 
 	out     []byte
 	first   []fsst.Code
+	firstAt int // the entry that first is for
 	values  valueWriter
 	stored  []byte
 	editor  fsst.Editor
 	planner gaps.Planner
 	gaps    gaps.Editor
-	ends    []int // of the subtrees that Cut chooses from
+	ends    []int // for cut
 	old     Entries
 	tail    tail
 
@@ -121,11 +122,19 @@ func (w *Maker) Decode(b *Entries, l *Leaf) {
 // Encode returns the leaf for a range of b, whose keys must ascend.
 func (w *Maker) Encode(b *Entries, from, to int) []byte {
 	w.adopt(b)
-	c, planned := choice{form: gapped}, b.planned.form(from, to)
-	if planned == nil {
-		w.codeFirst(b, from)
-		c = w.choose(b, from, to)
+	if planned := b.planned.form(from, to); planned != nil {
+		return w.encodeAs(choice{form: gapped}, planned, b, from, to)
 	}
+	w.codeFirst(b, from)
+	c := w.choose(b, from, to)
+	if c.form == gapped {
+		w.planner.Scattered(w.leafCost())
+	}
+	return w.encodeAs(c, nil, b, from, to)
+}
+
+// encodeAs is Encode for a range whose form was just chosen, or whose gaps were planned before.
+func (w *Maker) encodeAs(c choice, planned []byte, b *Entries, from, to int) []byte {
 	flags, symbols := c.form, 0
 	dst := w.blankHeader()
 	switch c.form {
@@ -143,7 +152,6 @@ func (w *Maker) Encode(b *Entries, from, to int) []byte {
 		}
 	default:
 		if dst = append(dst, planned...); planned == nil {
-			w.planner.Scattered(w.leafCost())
 			dst = w.planner.Append(dst)
 		}
 	}

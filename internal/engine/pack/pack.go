@@ -1,13 +1,15 @@
-// Package pack turns sorted keys into leaves, on several cores.
+// Package pack turns sorted keys into leaves, on all cores.
+//
+// The caller's goroutine reads the keys into chunks, and passes their leaves on in order. Workers do the rest. A
+// chunk ends where a leaf must end whatever the other keys are, so the leaves do not depend on the size of the
+// chunks, or on the number of cores.
 package pack
 
 import (
-	"errors"
-	"runtime"
-	"sync"
-
+	"github.com/hotpack-go/hotpack/hope"
 	"github.com/hotpack-go/hotpack/internal/engine/codec"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/engine/parallel"
 )
 
 // Source calls add for each key, in strictly ascending order, until that fails. It
@@ -20,153 +22,178 @@ type Sink interface {
 	Finish(keys int64) error
 }
 
-// Keys travel in chunks. Workers code a chunk's entries, which is most of the work, and
-// one goroutine cuts it into leaves. A chunk starts with as much of the one before as a
-// leaf could span, so the leaves do not depend on where chunks end.
-type chunk struct {
-	leaf.Entries
-	first    int64 // the number of its first key
-	last     bool
-	prepared chan struct{}
+// Resources is what a load may use. The leaves do not depend on it.
+type Resources struct {
+	Cores int
+	// Memory is for the keys and values that are under way. It yields to two chunks, and each of those
+	// to the keys and values of a few leaves.
+	Memory int64
 }
 
 const (
-	// A chunk is full at so many bytes of keys and values, where a key counts for at least keyWeight.
-	chunkWeight, keyWeight = 256 << 10, 32
-	// Under a bound on memory, a chunk's weight is this many times less than its share.
-	chunkOverhead = 16
-	maxWorkers    = 4
+	// A chunk is full at a weight between these. That is the bytes of its keys and values, or keyWeight for each key if that is more.
+	leastChunk, mostChunk, keyWeight = 16 << 10, 256 << 10, 32
+	// With its codes and its leaves, a chunk takes up to so many times its weight.
+	chunkOverhead = 8
 )
 
-var errStopped = errors.New("pack: stopped")
+// Workers returns how many of the cores the memory is enough for.
+func (r Resources) Workers() int {
+	return int(max(min(int64(r.Cores), r.Memory/(parallel.JobsPerCore*chunkOverhead*leastChunk)), 1))
+}
+
+// chunkWeight returns the weight of a full chunk.
+func (r Resources) chunkWeight() int {
+	return int(min(max(r.Memory/int64(parallel.JobsPerCore*chunkOverhead*r.Workers()), leastChunk), mostChunk))
+}
+
+// chunk is some keys and the leaves of its span. The keys past that are also the first of the next chunk.
+type chunk struct {
+	leaf.Entries
+	span   leaf.Span
+	leaves []byte // end to end
+	cuts   []cut
+}
+
+// cut is the end of a leaf in chunk.leaves, and the bit that parts it from the one before.
+type cut struct {
+	end int
+	bit uint32
+}
+
+func (c *chunk) weight() int { return max(c.Weight(), keyWeight*c.Len()) }
+
+// pack makes the leaves. Under a dictionary it codes the keys into scratch.
+func (c *chunk) pack(w *leaf.Maker, dict *hope.Dictionary, scratch *leaf.Entries) {
+	b := &c.Entries
+	if dict != nil {
+		b = scratch
+		b.Reset(w.Kind)
+		codec.AppendCoded(b, dict, &c.Entries, 0, c.span.Len)
+	}
+	leaves, cuts, bit := c.leaves[:0], c.cuts[:0], uint32(c.span.Left)
+	for to, l := range w.Pack(b, c.span) {
+		leaves = append(leaves, l...)
+		if cuts = append(cuts, cut{len(leaves), bit}); to < c.span.Len {
+			bit = b.Bit(to)
+		}
+	}
+	c.leaves, c.cuts = leaves, cuts
+}
 
 // Leaves sends the leaves for src to sink, and finishes it. They name plan's tables by the id 1.
-func Leaves(src Source, format leaf.Format, plan codec.Plan, sink Sink) error {
+// Both src and sink are used in the caller's goroutine only.
+func Leaves(src Source, format leaf.Format, plan codec.Plan, r Resources, sink Sink) error {
 	rare, err := plan.Tables.Phrases().NewIndex()
 	if err != nil {
 		return err
 	}
 	defer rare.Free()
-	newWriter := func() *leaf.Maker { return &leaf.Maker{Format: format, Tables: plan.Tables, TableID: 1, Rare: rare} }
-	workers := min(runtime.GOMAXPROCS(0), maxWorkers)
-	free, work, done := make(chan *chunk, workers+3), make(chan *chunk, workers+3), make(chan *chunk, workers+3)
-	for range cap(free) {
-		free <- &chunk{prepared: make(chan struct{}, 1)}
-	}
-	var running sync.WaitGroup
-	for range workers {
-		running.Go(func() {
-			w := newWriter()
-			for c := range work {
-				w.Prepare(&c.Entries, c.Len())
-				c.prepared <- struct{}{}
+	weight := r.chunkWeight()
+	p := &packer{format: format, dict: plan.Dict, sink: sink, weight: weight, full: weight, room: r.Memory / chunkOverhead}
+	p.chunks = parallel.New(r.Workers(), func() func(*chunk) {
+		w, scratch := &leaf.Maker{Format: format, Tables: plan.Tables, TableID: 1, Rare: rare}, new(leaf.Entries)
+		return func(c *chunk) {
+			if c.pack(w, plan.Dict, scratch); c.weight() > outsize*weight {
+				w.Shed()
+				*scratch = leaf.Entries{}
 			}
-		})
+		}
+	}, p.finish)
+	defer p.chunks.Close()
+	p.filling = p.chunks.Job()
+	p.filling.Reset(format.Kind)
+	p.filling.span.Left = -1
+	if err := src(p.add); err != nil {
+		return err
 	}
-	cut := cutter{writer: newWriter(), sink: sink, left: -1}
-	running.Go(func() { cut.run(done, free) })
+	if err := p.send(p.filling.Len(), -1); err != nil {
+		return err
+	}
+	if err := p.chunks.Settle(0); err != nil {
+		return err
+	}
+	return sink.Finish(p.keys)
+}
 
-	f := filler{format: format, plan: plan, free: free, send: func(c *chunk) { work <- c; done <- c }}
-	f.weight = chunkWeight
-	if plan.Memory > 0 {
-		f.weight = int(min(plan.Memory/int64(cap(free)*chunkOverhead), chunkWeight))
+// The memory for a chunk of so many times the usual weight is not kept for the next.
+const outsize = 16
+
+// packer is the part of a load that runs in the caller's goroutine.
+type packer struct {
+	format leaf.Format
+	dict   *hope.Dictionary
+	sink   Sink
+	chunks *parallel.Pipeline[chunk]
+
+	filling      *chunk
+	weight, full int   // at which a chunk is full as a rule, and at which this one is
+	room         int64 // the weight that may yet be sent
+	coded        leaf.Entries
+	keys         int64 // that the sink has
+}
+
+func (p *packer) add(key []byte, v leaf.Value) error {
+	c := p.filling
+	if c.Append(key, v); c.weight() < p.full {
+		return nil
 	}
-	err = func() error {
-		defer running.Wait()
-		defer close(work)
-		defer close(done)
-		return f.run(src)
-	}()
-	if cut.err != nil {
-		return cut.err
+	at, bit := p.seam(&c.Entries)
+	if at == 0 {
+		p.full = 2 * c.weight()
+		return nil
 	}
+	next, err := p.chunks.Next()
 	if err != nil {
 		return err
 	}
-	return sink.Finish(cut.next)
+	next.Reset(p.format.Kind)
+	next.AppendEntries(&c.Entries, at, c.Len())
+	// A seam may lie far back each time. This keeps the copying in proportion.
+	next.span.Left, p.full = int64(bit), p.weight+2*next.weight()
+	err = p.send(at, int64(bit))
+	p.filling = next
+	return err
 }
 
-// filler reads the source into chunks.
-type filler struct {
-	format  leaf.Format
-	plan    codec.Plan
-	free    <-chan *chunk // closed when the sink has failed
-	send    func(*chunk)
-	weight  int // of a full chunk
-	chunk   *chunk
-	overlap struct{ keys, weight int }
-	code    []byte
-}
-
-func (f *filler) run(src Source) error {
-	f.chunk = <-f.free
-	f.chunk.Reset(f.format.Kind)
-	if err := src(f.add); err != nil {
-		return err
+// seam is Format.Seam for keys that are yet to be coded. It codes only the last few.
+func (p *packer) seam(b *leaf.Entries) (at int, bit uint32) {
+	if p.dict == nil {
+		return p.format.Seam(b)
 	}
-	f.chunk.last = true
-	f.send(f.chunk)
-	return nil
-}
-
-func (f *filler) add(key []byte, v leaf.Value) error {
-	if f.plan.Dict != nil {
-		f.code = f.plan.Dict.Encode(f.code[:0], key)
-		key = f.code
-	}
-	full := f.chunk
-	full.Append(key, v)
-	if full.Weight() < f.weight+2*f.overlap.weight && full.Len() < f.weight/keyWeight+2*f.overlap.keys {
-		return nil
-	}
-	next, ok := <-f.free
-	if !ok {
-		return errStopped
-	}
-	from := f.format.Horizon(&full.Entries)
-	next.Reset(f.format.Kind)
-	next.AppendEntries(&full.Entries, from, full.Len())
-	next.first, f.chunk = full.first+int64(from), next
-	f.overlap.keys, f.overlap.weight = next.Len(), next.Weight()
-	f.send(full)
-	return nil
-}
-
-// cutter makes the leaves.
-type cutter struct {
-	writer *leaf.Maker
-	sink   Sink
-	next   int64 // the number of the first key that is in no leaf
-	left   int64 // the bit that parts it from the one before
-	err    error
-}
-
-func (c *cutter) run(chunks <-chan *chunk, free chan<- *chunk) {
-	for ch := range chunks {
-		<-ch.prepared
-		if c.err != nil {
-			continue
-		}
-		if c.err = c.cut(ch); c.err != nil {
-			close(free)
-		} else {
-			free <- ch
+	for from, n := b.Len(), p.format.Limit/2+1; from > 0; n *= 4 {
+		from = max(b.Len()-n, 0)
+		p.coded.Reset(p.format.Kind)
+		codec.AppendCoded(&p.coded, p.dict, b, from, b.Len())
+		if at, bit = p.format.Seam(&p.coded); at > 0 {
+			return from + at, bit
 		}
 	}
+	return 0, 0
 }
 
-func (c *cutter) cut(ch *chunk) error {
-	for from := int(c.next - ch.first); from < ch.Len(); {
-		to := c.writer.Cut(&ch.Entries, from, c.left, !ch.last)
-		if to == from {
-			break
-		}
-		if err := c.sink.AddLeaf(c.writer.Encode(&ch.Entries, from, to), uint32(c.left)); err != nil {
+// send ends the span of the chunk that is filling, and hands that to the workers.
+func (p *packer) send(keys int, right int64) error {
+	p.filling.span.Len, p.filling.span.Right = keys, right
+	p.room -= int64(p.filling.weight())
+	err := p.chunks.Send()
+	for err == nil && p.room < 0 && p.chunks.Pending() > 1 {
+		err = p.chunks.Settle(p.chunks.Pending() - 1)
+	}
+	return err
+}
+
+func (p *packer) finish(c *chunk) error {
+	start := 0
+	for _, l := range c.cuts {
+		if err := p.sink.AddLeaf(c.leaves[start:l.end], l.bit); err != nil {
 			return err
 		}
-		if from, c.next = to, ch.first+int64(to); to < ch.Len() {
-			c.left = int64(ch.Bit(to))
-		}
+		start = l.end
+	}
+	p.keys += int64(c.span.Len)
+	if p.room += int64(c.weight()); c.weight() > outsize*p.weight {
+		*c = chunk{}
 	}
 	return nil
 }

@@ -50,13 +50,16 @@ func mismatch(a, b []byte) uint32 {
 	return layouts.Mismatch(layouts.NewKey(a, 0), layouts.NewKey(b, 0))
 }
 
+// someResources give chunks of the least and the greatest size, and room for few or many of them.
+var someResources = []Resources{{1, 0}, {2, 1 << 20}, {7, 4 << 20}, {3, 1 << 30}, {1, 1 << 30}}
+
 // The reference has no chunks: it splits the whole trie from the top, until the parts fit and are best left whole.
 func TestLeavesAreWholeSubtrees(t *testing.T) {
 	many := model.Sorted(slices.Concat(model.Paths(12000, 1), model.Words(12000, 1)))
-	for _, c := range append(model.HardCases(1000), model.Case{Name: "none"}, model.Case{Name: "many", Keys: many}) {
-		for _, format := range []leaf.Format{{Limit: leaf.MinLimit}, {Limit: 512}, {Limit: 512, Kind: leaf.Bytes}, {Limit: leaf.MaxLimit}} {
+	for i, c := range append(model.HardCases(1000), model.Case{Name: "none"}, model.Case{Name: "many", Keys: many}) {
+		for j, format := range []leaf.Format{{Limit: leaf.MinLimit}, {Limit: 512}, {Limit: 512, Kind: leaf.Bytes}, {Limit: leaf.MaxLimit}} {
 			got := recorder{keys: -1}
-			if err := Leaves(source(c.Keys, nil), format, codec.Plan{}, &got); err != nil || got.keys != int64(len(c.Keys)) {
+			if err := Leaves(source(c.Keys, nil), format, codec.Plan{}, someResources[(i+j)%len(someResources)], &got); err != nil || got.keys != int64(len(c.Keys)) {
 				t.Fatalf("%s, %+v: %d keys, %v", c.Name, format, got.keys, err)
 			}
 			var all leaf.Entries
@@ -67,10 +70,12 @@ func TestLeavesAreWholeSubtrees(t *testing.T) {
 			w, n := leaf.Maker{Format: format}, 0
 			var split func(from, to int)
 			split = func(from, to int) {
-				// Keys of one length may fit as gaps although fewer of them do not. The cutter need not find that out.
-				tried := to-from <= 2*format.Limit && (slices.ContainsFunc(c.Keys[from:to], func(key []byte) bool { return len(key) != len(c.Keys[from]) }) ||
-					n < len(got.leaves) && bytes.Equal(got.leaves[n], w.Encode(&all, from, to)))
-				if to-from > 1 && (!tried || w.FillOf(&all, from, to) > leaf.Full) {
+				// A leaf of gaps may have more keys than a writer would leave in it, if it is small as a whole.
+				small := func() bool {
+					l := w.Encode(&all, from, to)
+					return len(l) < 3*format.Limit && n < len(got.leaves) && bytes.Equal(got.leaves[n], l)
+				}
+				if to-from > 1 && (to-from > 2*format.Limit || w.FillOf(&all, from, to) > leaf.Full && (to-from <= format.Limit/2 || !small())) {
 					at, _ := all.Root(from, to)
 					split(from, at)
 					split(at, to)
@@ -97,10 +102,39 @@ func TestFailuresEndThePacking(t *testing.T) {
 		end  error
 		room int
 	}{{errBroken, 0}, {nil, 1}, {nil, 900}} {
-		sink := recorder{room: c.room, keys: -1}
-		err := Leaves(source(keys, c.end), leaf.Format{Limit: 512}, codec.Plan{}, &sink)
-		if !errors.Is(err, errBroken) || sink.keys != -1 || c.room > 0 && len(sink.leaves) != c.room {
-			t.Errorf("%+v: %v, after %d leaves and with %d keys", c, err, len(sink.leaves), sink.keys)
+		for _, r := range someResources[:3] {
+			sink := recorder{room: c.room, keys: -1}
+			err := Leaves(source(keys, c.end), leaf.Format{Limit: 512}, codec.Plan{}, r, &sink)
+			if !errors.Is(err, errBroken) || sink.keys != -1 || c.room > 0 && len(sink.leaves) != c.room {
+				t.Errorf("%+v, %+v: %v, after %d leaves and with %d keys", c, r, err, len(sink.leaves), sink.keys)
+			}
 		}
+	}
+}
+
+// countingSink notes how far the source has run ahead of it.
+type countingSink struct {
+	read, written, ahead int
+}
+
+func (s *countingSink) AddLeaf([]byte, uint32) error {
+	s.ahead, s.written = max(s.ahead, s.read-s.written), s.written+1
+	return nil
+}
+
+func (*countingSink) Finish(int64) error { return nil }
+
+func TestLargeValuesWaitForMemory(t *testing.T) {
+	value := make([]byte, 1<<20) // so each has a leaf to itself
+	var sink countingSink
+	err := Leaves(func(add func([]byte, leaf.Value) error) (err error) {
+		for i := 0; i < 60 && err == nil; i++ {
+			sink.read++
+			err = add([]byte{byte(i)}, leaf.Value{Bytes: value})
+		}
+		return err
+	}, leaf.Format{Kind: leaf.Bytes, Limit: 512}, codec.Plan{}, Resources{Cores: 16, Memory: 8 << 20}, &sink)
+	if err != nil || sink.written != 60 || sink.ahead > 8 {
+		t.Errorf("%d leaves, and up to %d values were under way: %v", sink.written, sink.ahead, err)
 	}
 }

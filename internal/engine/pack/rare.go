@@ -9,20 +9,21 @@ import (
 )
 
 // AddRarePhrases gives a plan with frequent phrases the rare ones too, if they save enough.
-// It finds them by making the leaves of the keys once more, with the given limit.
-func AddRarePhrases(src Source, limit int, plan *codec.Plan) error {
+// It finds them by making the leaves of the keys once more, with the given limit. Unless memory is 0, it
+// bounds what the search remembers.
+func AddRarePhrases(src Source, limit int, plan *codec.Plan, memory int64, r Resources) error {
 	keys := &leaf.Tables{Keys: plan.Tables.Keys}
 	// The index has fewer codes than bytes.
 	codes := min(plan.Size+16*int64(limit), 1<<30)
-	if plan.Memory > 0 {
-		codes = min(codes, plan.Memory/2/phrase.FinderBytes)
+	if memory > 0 {
+		codes = min(codes, memory/2/phrase.FinderBytes)
 	}
 	finder, err := phrase.NewFinder(keys.Phrases(), int(codes))
 	if err != nil {
 		return err
 	}
 	defer finder.Free()
-	err = Leaves(src, leaf.Format{Kind: leaf.Set, Limit: limit}, codec.Plan{Tables: keys, Memory: plan.Memory}, finderSink{finder, keys})
+	err = Leaves(src, leaf.Format{Kind: leaf.Set, Limit: limit}, codec.Plan{Tables: keys}, r, finderSink{finder, keys})
 	if err != nil && !errors.Is(err, errEnough) {
 		return err
 	}

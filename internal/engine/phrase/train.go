@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hotpack-go/hotpack/internal/engine/paircount"
+	"github.com/hotpack-go/hotpack/internal/engine/parallel"
 	"github.com/hotpack-go/hotpack/internal/sys/osmem"
 )
 
@@ -26,8 +27,8 @@ const (
 	byChance = 2
 	// Some codes keep one byte, however many phrases there are.
 	mostPages = 247
-	// Progress is reported after this many symbols.
-	tickSymbols = 8 << 10
+	// About so many symbols are parsed at a time, and between two reports of progress.
+	blockSymbols = 8 << 10
 )
 
 // Sample is what frequent phrases are found in.
@@ -40,6 +41,8 @@ type Sample struct {
 	Scale int64
 	// Live says that a phrase also has its share of the matcher to pay for.
 	Live bool
+	// Cores is how many the training may use. Zero is one. The table is the same for any number.
+	Cores int
 	// Admits reports whether some symbols may be a phrase.
 	Admits func([]Code) bool
 }
@@ -56,6 +59,7 @@ type candidate struct {
 
 type trainer struct {
 	*Sample
+	starts     []uint32 // of each stretch in Symbols, and their end
 	tick       func()
 	now, next  matcher
 	counts     []uint32 // by item
@@ -83,11 +87,16 @@ func Train(s *Sample, tick func()) (t *Table, numbers []Code, err error) {
 	}
 	tr.counts, tr.wide = osmem.Make[uint32](&memory, s.End+most), osmem.Make[bool](&memory, s.End+most)
 	tr.pairs = paircount.New(&memory, len(s.Symbols)/2)
-	tr.candidates = osmem.Make[candidate](&memory, 3*most)
+	tr.candidates, tr.starts = osmem.Make[candidate](&memory, 3*most), osmem.Make[uint32](&memory, len(s.Symbols)+1)
 	if err := memory.Err(); err != nil {
 		return nil, nil, err
 	}
-	tr.candidates = tr.candidates[:0]
+	tr.candidates, tr.starts = tr.candidates[:0], tr.starts[:1]
+	for i, c := range s.Symbols {
+		if c == 0 {
+			tr.starts = append(tr.starts, uint32(i+1))
+		}
+	}
 	tr.install()
 	for round, stride := range strides {
 		stride = max(min(stride, len(s.Symbols)/minRound), 1)
@@ -116,25 +125,34 @@ func Train(s *Sample, tick func()) (t *Table, numbers []Code, err error) {
 func (tr *trainer) count(round, stride int, pairs bool) {
 	clear(tr.counts)
 	tr.pairs.Reset()
-	for rest, n, seen := tr.Symbols, round, 0; len(rest) > 0; n++ {
-		stretch := rest[:slices.Index(rest, 0)]
-		if rest = rest[len(stretch)+1:]; n%stride != 0 {
-			continue
+	stretches := len(tr.starts) - 1
+	atOnce := stride * (blockSymbols*stretches/max(len(tr.Symbols), 1) + 1)
+	parallel.Each(tr.Cores, (stretches+atOnce-1)/atOnce, func() func(int, *[]item) {
+		var hashes []uint64
+		return func(i int, out *[]item) {
+			items := (*out)[:0]
+			for n := i*atOnce + (stride-round%stride)%stride; n < min((i+1)*atOnce, stretches); n += stride {
+				stretch := tr.Symbols[tr.starts[n] : tr.starts[n+1]-1]
+				hashes, items = prefixHashes(hashes, stretch), append(items, 0)
+				for at := 0; at < len(stretch); {
+					it, length := tr.itemAt(stretch[at:], hashes[at:])
+					items, at = append(items, it), at+length
+				}
+			}
+			*out = items
 		}
-		tr.hashes = prefixHashes(tr.hashes, stretch)
+	}, func(items *[]item) bool {
 		var prev item
-		for at := 0; at < len(stretch); {
-			it, length := tr.itemAt(stretch[at:], tr.hashes[at:])
-			if tr.counts[it]++; pairs && at > 0 {
+		for _, it := range *items {
+			if tr.counts[it]++; pairs && min(prev, it) != 0 {
 				tr.pairs.Add(prev, it)
 			}
-			prev, at = it, at+length
+			prev = it
 		}
-		if seen += len(stretch); seen >= tickSymbols {
-			seen = 0
-			tr.tick()
-		}
-	}
+		tr.tick()
+		return true
+	})
+	tr.counts[0] = 0 // it only marks the starts of stretches
 }
 
 func (tr *trainer) itemAt(list []Code, hashes []uint64) (it item, length int) {
@@ -157,7 +175,7 @@ func (tr *trainer) ranked() []item {
 	for i := range items {
 		items[i] = item(tr.Pages + i)
 	}
-	slices.SortFunc(items, func(a, b item) int { return cmp.Or(cmp.Compare(tr.counts[b], tr.counts[a]), cmp.Compare(a, b)) })
+	parallel.SortFunc(tr.Cores, items, func(a, b item) int { return cmp.Or(cmp.Compare(tr.counts[b], tr.counts[a]), cmp.Compare(a, b)) })
 	return items
 }
 
@@ -230,7 +248,7 @@ func (tr *trainer) ratePhrases(threshold int64) {
 // ratePairs proposes the pairs, the most frequent first.
 func (tr *trainer) ratePairs(threshold int64) {
 	repeated := slices.DeleteFunc(tr.pairs.Slots(), func(p paircount.Pair) bool { return p.Count() <= byChance })
-	slices.Sort(repeated)
+	parallel.Sort(tr.Cores, repeated)
 	tr.tick()
 	for _, pair := range slices.Backward(repeated) {
 		c := candidate{uses: tr.uses(pair.Count()), left: pair.Left(), right: pair.Right()}
@@ -243,12 +261,12 @@ func (tr *trainer) ratePairs(threshold int64) {
 func (tr *trainer) choose(most int) {
 	all := tr.candidates
 	byParts := func(a, b candidate) int { return cmp.Or(cmp.Compare(a.left, b.left), cmp.Compare(a.right, b.right)) }
-	slices.SortFunc(all, func(a, b candidate) int {
+	parallel.SortFunc(tr.Cores, all, func(a, b candidate) int {
 		return cmp.Or(cmp.Compare(a.hash, b.hash), cmp.Compare(b.gain, a.gain), byParts(a, b))
 	})
 	all = slices.CompactFunc(all, func(a, b candidate) bool { return a.hash == b.hash })
 	tr.tick()
-	slices.SortFunc(all, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.gain, a.gain), byParts(a, b)) })
+	parallel.SortFunc(tr.Cores, all, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.gain, a.gain), byParts(a, b)) })
 	all = all[:min(len(all), most)]
 
 	// A page of two-byte codes takes the place of a one-byte code, and must be worth it.

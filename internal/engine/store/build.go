@@ -2,6 +2,7 @@ package store
 
 import (
 	"io"
+	"runtime"
 
 	"github.com/hotpack-go/hotpack/internal/engine/codec"
 	"github.com/hotpack-go/hotpack/internal/engine/file"
@@ -19,6 +20,37 @@ type Input struct {
 	// Training, if not nil, is called between Survey and Repeat, with done rising to total.
 	Training func(done, total int64)
 	Metadata file.Metadata
+	// Memory is the working memory of the whole build, if it has a bound. Unlike that of plan, it has no effect on the result.
+	Memory int64
+	// Background says that nobody waits for the load, so that it should leave most cores alone.
+	Background bool
+}
+
+// resources returns what the load may use, beside the given memory for training.
+func (in *Input) resources(memory int64) pack.Resources {
+	// The sorter's batches, which are free by now, had more than the share.
+	const backgroundCores, least, unbounded, share = 4, 8 << 20, 64 << 20, 16
+	r := pack.Resources{Cores: runtime.GOMAXPROCS(0), Memory: unbounded}
+	if in.Background {
+		r.Cores = min(r.Cores, backgroundCores)
+	}
+	if in.Memory > 0 {
+		r.Memory = max(in.Memory/share, least)
+	}
+	if memory > 0 {
+		r.Memory = min(r.Memory, memory/2)
+	}
+	return r
+}
+
+// loadPlan is how a load compresses, and what it may use.
+type loadPlan struct {
+	codec.Plan
+	resources pack.Resources
+}
+
+func (p *loadPlan) pack(src pack.Source, format leaf.Format, sink pack.Sink) error {
+	return pack.Leaves(src, format, p.Plan, p.resources, sink)
 }
 
 // Training takes about so many times its sample.
@@ -49,14 +81,16 @@ func samplerLimits(s file.Settings, memory int64) codec.Limits {
 
 // plan trains on in, and returns the result also as the tables of a file. Unless memory
 // is 0, it bounds the working memory of that and of the load.
-func plan(in Input, s file.Settings, memory int64) (codec.Plan, *file.Meta, error) {
-	sampler, err := codec.NewSampler(s.Format, samplerLimits(s, memory))
+func plan(in Input, s file.Settings, memory int64) (loadPlan, *file.Meta, error) {
+	limits, resources := samplerLimits(s, memory), in.resources(memory)
+	limits.Cores = resources.Workers()
+	sampler, err := codec.NewSampler(s.Format, limits)
 	if err != nil {
-		return codec.Plan{}, nil, err
+		return loadPlan{}, nil, err
 	}
 	defer sampler.Free()
 	if err := in.Survey(func(key []byte, v leaf.Value) error { sampler.Add(key, v); return nil }); err != nil {
-		return codec.Plan{}, nil, err
+		return loadPlan{}, nil, err
 	}
 	done, total := int64(0), int64(sampler.Ticks())
 	tick := func() {
@@ -68,21 +102,19 @@ func plan(in Input, s file.Settings, memory int64) (codec.Plan, *file.Meta, erro
 		in.Repeat = in.Survey
 	}
 	p, err := sampler.Choose(s.Codec, tick, func(p *codec.Plan) error {
-		p.Memory = memory
-		return pack.AddRarePhrases(in.Repeat, s.Limit, p)
+		return pack.AddRarePhrases(in.Repeat, s.Limit, p, memory, resources)
 	})
-	p.Memory = memory
 	fitScale(&s, &p)
 	meta := &file.Meta{Settings: s, Dict: p.Dict, Metadata: in.Metadata}
 	if p.Tables != nil {
 		meta.TableID, meta.Tables[1] = 1, p.Tables.ForReading()
 	}
-	return p, meta, err
+	return loadPlan{p, resources}, meta, err
 }
 
 // BuildFile writes the index of in to path, without ever holding it.
 func BuildFile(path string, s file.Settings, in Input) error {
-	var p codec.Plan
+	var p loadPlan
 	var meta *file.Meta
 	return loadAtAnyScale(&s, func() error {
 		return atomicfile.Write(path, func(out io.Writer) (err error) { // a bad path fails before the training
@@ -97,7 +129,7 @@ func BuildFile(path string, s file.Settings, in Input) error {
 			if err != nil {
 				return err
 			}
-			return pack.Leaves(in.Load, s.Format, p, w)
+			return p.pack(in.Load, s.Format, w)
 		})
 	})
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/file"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
-	"github.com/hotpack-go/hotpack/internal/engine/pack"
 )
 
 // Compact rebuilds the index. If the budget has no room for a second copy, or a writer
@@ -60,7 +59,7 @@ func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost, tr
 	}
 	defer func() { base.Close() }()
 	source := base.frozen.source(task)
-	p, meta, err := plan(Input{Survey: source, Load: source}, settings, ix.trainingMemory(trainingMemory))
+	p, meta, err := plan(Input{Survey: source, Load: source, Background: trainingMemory > 0}, settings, ix.trainingMemory(trainingMemory))
 	ix.trainer.count.Add(1)
 	if err != nil || atMost > 0 && p.Size >= atMost {
 		return false, err
@@ -70,7 +69,7 @@ func (ix *Index) rebuild(ctx context.Context, settings file.Settings, atMost, tr
 		if next, err = ix.newSuccessor(meta, p.Size); err != nil {
 			return err
 		}
-		if err = pack.Leaves(source, meta.Format, p, next.space.Load()); err != nil {
+		if err = p.pack(source, meta.Format, next.space.Load()); err != nil {
 			ix.discard(next)
 		}
 		return err

@@ -15,7 +15,7 @@ func Build(cfg Config, in Input) (*Index, error) {
 	var ix *Index
 	err = loadAtAnyScale(&meta.Settings, func() (err error) {
 		cfg.Settings = meta.Settings
-		ix, err = load(cfg, meta, p.Size, func(sink pack.Sink) error { return pack.Leaves(in.Load, meta.Format, p, sink) })
+		ix, err = load(cfg, meta, p.Size, func(sink pack.Sink) error { return p.pack(in.Load, meta.Format, sink) })
 		return err
 	})
 	return ix, err

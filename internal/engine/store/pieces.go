@@ -12,23 +12,15 @@ type pieces struct {
 	ends   []int
 	bits   []uint32
 	leaves []relptr.Ptr
-
-	pending []int // the ends of the subtrees that cut has yet to come to, the nearest last
 }
 
 func (p *pieces) whole(b *leaf.Entries) { p.ends, p.bits = append(p.ends[:0], 0, b.Len()), p.bits[:0] }
 
 // cut splits b for as long as a writer would split a leaf of it.
 func (p *pieces) cut(w *leaf.Maker, b *leaf.Entries) {
-	p.ends, p.bits = append(p.ends[:0], 0), p.bits[:0]
-	for p.pending = append(p.pending[:0], b.Len()); len(p.pending) > 0; {
-		from, to := p.ends[len(p.ends)-1], p.pending[len(p.pending)-1]
-		if !w.Suits(b, from, to) {
-			at, _ := b.Root(from, to)
-			p.pending = append(p.pending, at)
-			continue
-		}
-		if p.ends, p.pending = append(p.ends, to), p.pending[:len(p.pending)-1]; to < b.Len() {
+	p.ends, p.bits = w.Cut(append(p.ends[:0], 0), b), p.bits[:0]
+	for _, to := range p.ends[1:] {
+		if to < b.Len() {
 			p.bits = append(p.bits, b.Bit(to))
 		}
 	}

@@ -1,0 +1,50 @@
+package codec
+
+import (
+	"encoding/binary"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/testing/model"
+)
+
+func TestAutoTrainsOnlyWhereGapsMayLose(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	numbers := func(n int, at func(i uint64) uint64) (keys [][]byte) {
+		for i := range uint64(n) {
+			keys = append(keys, binary.BigEndian.AppendUint64(nil, at(i)))
+		}
+		return keys
+	}
+	dense := numbers(20_000, func(i uint64) uint64 { return 2*i + i%3/2 })
+	ids := numbers(300, func(uint64) uint64 { return random.Uint64() >> 8 })
+	var sameIDs [][]byte // of one length, and noise but for the repeats
+	for i := range 30 * len(ids) {
+		sameIDs = append(sameIDs, append([]byte{byte(i / len(ids))}, ids[i%len(ids)]...))
+	}
+	for _, c := range []struct {
+		name      string
+		keys      [][]byte
+		table     bool
+		mostTicks int // in percent of a whole training
+	}{
+		{"dense", dense, false, 0},
+		{"sparse", numbers(20_000, func(uint64) uint64 { return random.Uint64() >> 34 }), false, 60},
+		{"the same ids under many prefixes", sameIDs, true, 200},
+		{"mostly dense, with some text", append(model.Paths(300, 1), dense...), true, 200},
+	} {
+		s, err := NewSampler(leaf.Format{Limit: 512}, Limits{Bytes: 1 << 20, Runs: 128, Symbols: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, key := range model.Sorted(c.keys) {
+			s.Add(key, leaf.Value{})
+		}
+		ticks, whole := 0, s.entries.Ticks()
+		table, err := s.trainKeys(Auto, 1, func() { ticks++ })
+		if s.Free(); err != nil || table != nil != c.table || 100*ticks > c.mostTicks*whole {
+			t.Errorf("%s: a table: %t, after %d of %d ticks: %v", c.name, table != nil, ticks, whole, err)
+		}
+	}
+}
