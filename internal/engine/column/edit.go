@@ -15,7 +15,7 @@ const (
 	// Effort is that of any edit.
 	Effort = 1
 	// exceptionEffort is that of an edit that would add an exception.
-	exceptionEffort = 40
+	exceptionEffort = 3
 )
 
 // Roll returns a number below count that depends on its arguments alone, so that the same edits give the same bytes.
@@ -32,7 +32,7 @@ func (w *Writer) Edit(dst, b []byte, count int, t Type, e marks.Edit, number uin
 		return Copy(dst, b, count)
 	}
 	start, ok := len(dst), false
-	w.numberType = t
+	w.numberType, w.nearMiss = t, false
 	if w.roll = Roll(count, e.Rank, number); e.Added == 0 || w.roll >= Effort {
 		var out []byte
 		if out, ok = w.editRuns(dst, b, count, e, number); ok && w.roll >= Effort {
@@ -77,49 +77,51 @@ func (w *Writer) editRuns(dst, b []byte, count int, e marks.Edit, number uint64)
 }
 
 func (w *Writer) editExceptions(dst, b []byte, count int, e marks.Edit, number uint64) (out []byte, ok bool) {
-	m := marks.Marks{Positions: count}
+	m, usual := marks.Marks{Positions: count}, b
 	var rare []byte
 	if b[0] == exceptionsTag {
-		layer := b
 		rare = m.Load(b[1:], count)
-		b = Skip(rare, m.Marked)
-		if before, marked := m.Rank(e.Rank); e.Added == e.Removed && !marked { // the exceptions stay as they are
-			out, ok = w.editPart(append(dst, layer[:len(layer)-len(b)]...), b, count-m.Marked, marks.Edit{Rank: e.Rank - before, Removed: 1, Added: 1}, number)
+		usual = Skip(rare, m.Marked)
+	} else if out, ok = w.editPart(dst, b, count, e, number); ok || w.nearMiss {
+		return out, ok
+	}
+	ofUsual, ofRare := m.Parts(e, false)
+	if rare != nil {
+		if e.Added == e.Removed && ofRare.Removed == 0 { // the exceptions may stay as they are
+			if out, ok = w.editPart(append(dst, b[:len(b)-len(usual)]...), usual, count-m.Marked, ofUsual, number); ok {
+				return out, true
+			}
 		} else {
-			out, ok = w.editParts(dst, &m, rare, b, e, number, false)
+			out, ok = w.editPart(w.part[:0], usual, count-m.Marked, ofUsual, number)
 		}
-		if ok {
-			return out, true
+	}
+	exception := !ok
+	if exception {
+		if ofUsual.Added, ofRare.Added = 0, 1; w.roll < exceptionEffort {
+			return nil, false
 		}
-	} else if out, ok = w.editPart(dst, b, count, e, number); ok {
-		return out, true
+		out, _ = w.editPart(w.part[:0], usual, count-m.Marked, ofUsual, 0)
 	}
-	if w.roll < exceptionEffort {
-		return nil, false
+	w.part = out
+	switch w.set.EditParts(&m, e, exception); w.set.Marked {
+	case 0:
+		return append(dst, w.part...), true
+	case w.set.Positions:
+		return w.editRare(dst, rare, m.Marked, ofRare, number), true
 	}
-	return w.editParts(dst, &m, rare, b, e, number, true)
+	dst = w.editRare(w.set.Append(append(dst, exceptionsTag)), rare, m.Marked, ofRare, number)
+	return append(dst, w.part...), true
 }
 
-// editParts edits the exceptions and the usual numbers. The new number goes among the one or the other.
-func (w *Writer) editParts(dst []byte, m *marks.Marks, rare, usual []byte, e marks.Edit, number uint64, exception bool) (out []byte, ok bool) {
-	ofUsual, ofRare := w.set.EditParts(m, e, exception)
-	anyUsual, anyRare := w.set.Marked < w.set.Positions, w.set.Marked > 0
-	if anyUsual && anyRare {
-		dst = w.set.Append(append(dst, exceptionsTag))
-	}
-	if anyRare {
-		if m.Marked > 0 {
-			out, ok = w.editPart(dst, rare, m.Marked, ofRare, number)
-		}
-		if !ok { // there are few, so they are encoded anew
-			w.rare = edited(w.rare, rare, m.Marked, ofRare, number)
-			out = w.appendRare(dst)
-		}
-		if dst = out; !anyUsual {
-			return dst, true
+// editRare edits the exceptions. If the number does not fit they are encoded anew, as they are few.
+func (w *Writer) editRare(dst, b []byte, count int, e marks.Edit, number uint64) []byte {
+	if count > 0 {
+		if out, ok := w.editPart(dst, b, count, e, number); ok {
+			return out
 		}
 	}
-	return w.editPart(dst, usual, m.Positions-m.Marked, ofUsual, number)
+	w.rare = edited(w.rare, b, count, e, number)
+	return w.appendRare(dst)
 }
 
 // editPart edits a column without runs or exceptions.
@@ -160,6 +162,7 @@ func (w *Writer) editLine(dst, b []byte, count int, e marks.Edit, number uint64)
 			dst = w.set.Append(append(dst, holesTag))
 		}
 	} else if e.Added == 1 && !f.fits(place, number) {
+		w.nearMiss = f.slope == 0 && f.width > 0 && (number-f.base+1<<uint(f.width))>>uint(f.width) < 4
 		return nil, false
 	}
 	residue := (number - f.line(place)) & -uint64(e.Added)

@@ -13,16 +13,17 @@ type Writer struct {
 	// Each layer has its own, since it is in use while those after it are made.
 	all, runs, integers, rare, usual, scaled, places, others []uint64
 
-	unfit, set marks.Set
-	edited     []byte
-	numberType Type
-	roll       int // see Edit
+	unfit, set   marks.Set
+	edited, part []byte
+	numberType   Type
+	roll         int  // see Edit
+	nearMiss     bool // a level frame would hold the edit's number with a bit or two more, which is better than an exception
 }
 
 // Size returns the bytes that w holds on to.
 func (w *Writer) Size() int {
 	return 8*(cap(w.all)+cap(w.runs)+cap(w.integers)+cap(w.rare)+cap(w.usual)+cap(w.scaled)+cap(w.places)+cap(w.others)) +
-		w.unfit.Size() + w.set.Size() + cap(w.edited)
+		w.unfit.Size() + w.set.Size() + cap(w.edited) + cap(w.part)
 }
 
 // layerCost is about the fewest bytes that a layer takes, with what it asks of a record's table.
@@ -48,11 +49,12 @@ func (w *Writer) Append(dst []byte, numbers []uint64, t Type) []byte {
 	if size <= 2*layerCost {
 		return dst
 	}
-	changes := 0
-	for i, v := range numbers[1:] {
-		if v != numbers[i] {
+	changes, last := 0, numbers[0]
+	for _, v := range numbers {
+		if v != last {
 			changes++
 		}
+		last = v
 	}
 	if !worthwhile(marks.Size(changes, n)+size*(changes+1)/n, size) {
 		return dst

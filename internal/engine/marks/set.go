@@ -104,9 +104,8 @@ type Edit struct{ Rank, Removed, Added int }
 // Shifts reports whether e gives any of so many items another rank.
 func (e Edit) Shifts(count int) bool { return e.Added != e.Removed && e.Rank+e.Removed < count }
 
-// EditParts makes s the marks of m after e, whose new item is marked or not. It returns what e
-// does to the unmarked items and to the marked ones.
-func (s *Set) EditParts(m *Marks, e Edit, marked bool) (ofUnmarked, ofMarked Edit) {
+// Parts returns what e, whose new item is marked or not, does to the unmarked items and to the marked ones.
+func (m *Marks) Parts(e Edit, marked bool) (ofUnmarked, ofMarked Edit) {
 	before, was := m.Rank(e.Rank)
 	ofUnmarked.Rank, ofMarked.Rank = e.Rank-before, before
 	if was {
@@ -119,6 +118,11 @@ func (s *Set) EditParts(m *Marks, e Edit, marked bool) (ofUnmarked, ofMarked Edi
 	} else {
 		ofUnmarked.Added = e.Added
 	}
+	return ofUnmarked, ofMarked
+}
+
+// EditParts makes s the marks of m after e, whose new item is marked or not.
+func (s *Set) EditParts(m *Marks, e Edit, marked bool) {
 	switch s.Load(m); {
 	case e.Added == 0:
 		s.Remove(e.Rank)
@@ -127,7 +131,6 @@ func (s *Set) EditParts(m *Marks, e Edit, marked bool) (ofUnmarked, ofMarked Edi
 	default:
 		s.Put(e.Rank, marked)
 	}
-	return ofUnmarked, ofMarked
 }
 
 // EditRuns makes s the marks of m after e, where those are the starts of each run but the first. It asks

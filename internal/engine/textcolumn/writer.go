@@ -152,7 +152,8 @@ func (w *Writer) editParts(dst, b []byte, count int, e marks.Edit, t Text) []byt
 		w.code = w.set.Append(w.code[:0])
 		p.marks.Load(w.code, count)
 	}
-	ofIDs, ofLiterals := w.set.EditParts(&p.marks, e, t.ID == Literal)
+	ofIDs, ofLiterals := p.marks.Parts(e, t.ID == Literal)
+	w.set.EditParts(&p.marks, e, t.ID == Literal)
 	anyIDs, anyLiterals := w.set.Marked < w.set.Positions, w.set.Marked > 0
 	if anyIDs {
 		if anyLiterals {
