@@ -8,15 +8,10 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/marks"
 )
 
-// An edit keeps the column's form, which may cease to be the best. So now and then one encodes the column anew.
-// No column counts its edits: each rolls a die with as many sides as there are numbers, and encodes if it comes
-// up below its effort. So an edit pays for encoding about that many numbers, however long the column.
-const (
-	// Effort is that of any edit.
-	Effort = 1
-	// exceptionEffort is that of an edit that would add an exception.
-	exceptionEffort = 3
-)
+// Effort is about how many numbers an edit pays to encode. An edit keeps the column's form, which may cease to be the best,
+// so now and then one encodes the column anew. No column counts its edits: each rolls a die with as many sides as there
+// are numbers, and encodes if it comes up below this.
+const Effort = 1
 
 // Roll returns a number below count that depends on its arguments alone, so that the same edits give the same bytes.
 func Roll(count, rank int, number uint64) int {
@@ -33,9 +28,9 @@ func (w *Writer) Edit(dst, b []byte, count int, t Type, e marks.Edit, number uin
 	}
 	start, ok := len(dst), false
 	w.numberType, w.nearMiss = t, false
-	if w.roll = Roll(count, e.Rank, number); e.Added == 0 || w.roll >= Effort {
+	if due := Roll(count, e.Rank, number) < Effort; e.Added == 0 || !due {
 		var out []byte
-		if out, ok = w.editRuns(dst, b, count, e, number); ok && w.roll >= Effort {
+		if out, ok = w.editRuns(dst, b, count, e, number); ok && !due {
 			return out
 		} else if ok {
 			dst = out
@@ -97,9 +92,7 @@ func (w *Writer) editExceptions(dst, b []byte, count int, e marks.Edit, number u
 	}
 	exception := !ok
 	if exception {
-		if ofUsual.Added, ofRare.Added = 0, 1; w.roll < exceptionEffort {
-			return nil, false
-		}
+		ofUsual.Added, ofRare.Added = 0, 1
 		out, _ = w.editPart(w.part[:0], usual, count-m.Marked, ofUsual, 0)
 	}
 	w.part = out

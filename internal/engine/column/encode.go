@@ -16,7 +16,6 @@ type Writer struct {
 	unfit, set   marks.Set
 	edited, part []byte
 	numberType   Type
-	roll         int  // see Edit
 	nearMiss     bool // a level frame would hold the edit's number with a bit or two more, which is better than an exception
 }
 
@@ -94,15 +93,20 @@ func (w *Writer) appendWithExceptions(dst []byte, numbers, integers []uint64, d 
 	} else {
 		dst, width = w.appendPart(dst, integers, d)
 	}
-	try := func(slope int64) {
-		if middle := len(dst); middle-start > 2*layerCost && markOutliers(&w.set, integers, slope, width) {
-			dst, _ = w.appendParts(dst, numbers, integers, d)
-			dst = choose(dst, start, middle)
+	// A try is exact if it leaves the usual numbers no residues. No other can then do better.
+	try := func(slope int64) (exact bool) {
+		middle := len(dst)
+		if middle-start <= 2*layerCost || !markOutliers(&w.set, integers, slope, width) {
+			return false
 		}
+		var left int
+		dst, left = w.appendParts(dst, numbers, integers, d)
+		dst = choose(dst, start, middle)
+		return left == 0 && len(dst) < middle
 	}
-	if try(0); width > 0 {
-		if slope := steadySlope(integers); slope != 0 {
-			try(slope)
+	if width > 0 {
+		if slope := steadySlope(integers); slope == 0 || !try(slope) {
+			try(0)
 		}
 	}
 	return dst

@@ -3,7 +3,6 @@ package column
 import (
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/marks"
@@ -24,6 +23,16 @@ func sample(room *[sampleSize]uint64, numbers []uint64, slope int64) []uint64 {
 	return room[:n]
 }
 
+// sortFew sorts with no branch to mispredict.
+func sortFew[T int64 | uint64](s []T) {
+	for i, v := range s {
+		for j, other := range s[:i] {
+			s[j], v = min(other, v), max(other, v)
+		}
+		s[i] = v
+	}
+}
+
 // steadySlope returns the slope of a line that most of the numbers seem to follow, or 0.
 func steadySlope(numbers []uint64) int64 {
 	var slopes [5]int64
@@ -35,26 +44,24 @@ func steadySlope(numbers []uint64) int64 {
 		i := j * (half - 1) / (len(slopes) - 1)
 		slopes[j] = slopeOf(numbers[i], numbers[i+half], half)
 	}
-	slices.Sort(slopes[:])
+	sortFew(slopes[:])
 	if middle := slopes[2]; uint64(slopes[3]-slopes[1]) < uint64(max(middle, -middle))/2 {
 		return middle
 	}
 	return 0
 }
 
-// span is some distances from a centre.
+// span is some distances from a centre. It has the greatest, and the complement of the least, each plus 2^63, so the zero span is empty.
 type span struct {
 	count     int
-	low, high int64
+	low, high uint64
 }
-
-var emptySpan = span{0, math.MaxInt64, math.MinInt64}
 
 func (s span) join(other span) span {
-	return span{s.count + other.count, min(s.low, other.low), max(s.high, other.high)}
+	return span{s.count + other.count, max(s.low, other.low), max(s.high, other.high)}
 }
 
-func (s span) bits() int { return s.count * bits.Len64(uint64(s.high-s.low)) }
+func (s span) bits() int { return s.count * bits.Len64(s.high-^s.low) }
 
 // markOutliers marks the numbers that lie so far from a line with the given slope that they are cheaper
 // as exceptions. It reports whether there are any. Without exceptions the numbers take width bits.
@@ -65,7 +72,7 @@ func markOutliers(set *marks.Set, numbers []uint64, slope int64, width int) bool
 	for i := range some {
 		some[i] += 1 << 63 // so that small numbers of both signs are neighbours
 	}
-	slices.Sort(some)
+	sortFew(some)
 	half, centre, closest := len(some)/2, uint64(0), uint64(math.MaxUint64)
 	for i, v := range some[half:] {
 		if v-some[i] < closest {
@@ -78,26 +85,25 @@ func markOutliers(set *marks.Set, numbers []uint64, slope int64, width int) bool
 
 	// Each ring has the distances with one number of bits. The inner rings stay, and the outer are exceptions.
 	distance := func(i int) int64 { return int64(numbers[i]-centre) - slope*int64(i)>>SlopeShift }
-	ringOf := func(d int64) int { return bits.Len64(bytesx.Zigzag(d)) }
-	var rings, outer [maxWidth + 2]span
-	for r := range rings {
-		rings[r] = emptySpan
-	}
+	ringOf := func(d int64) int { return min(bits.Len64(bytesx.Zigzag(d)), 63) }
+	var rings, outer [64]span
+	var used uint64
 	for i := range numbers {
 		d := distance(i)
-		ring := &rings[ringOf(d)]
-		*ring = ring.join(span{1, d, d})
+		r, biased := ringOf(d), uint64(d)+1<<63
+		rings[r], used = rings[r].join(span{1, ^biased, biased}), used|1<<r
 	}
-	outer[maxWidth+1] = emptySpan
-	for r := maxWidth; r >= 0; r-- {
-		outer[r] = outer[r+1].join(rings[r])
+	var inner, beyond span
+	for rest := used; rest != 0; {
+		r := (bits.Len64(rest) - 1) & 63
+		outer[r], beyond, rest = beyond, beyond.join(rings[r]), rest&^(1<<r)
 	}
-	inner, last, least := emptySpan, -1, len(numbers)*width
-	for r := 0; outer[r+1].count > 0; r++ {
-		if inner = inner.join(rings[r]); rings[r].count > 0 {
-			if cost := inner.bits() + outer[r+1].bits() + 8*(layerCost+marks.Size(outer[r+1].count, len(numbers))); cost < least {
-				last, least = r, cost
-			}
+	last, least := -1, len(numbers)*width
+	for rest := used; rest&(rest-1) != 0; rest &= rest - 1 {
+		r := bits.TrailingZeros64(rest) & 63
+		inner = inner.join(rings[r])
+		if cost := inner.bits() + outer[r].bits() + 8*(layerCost+marks.Size(outer[r].count, len(numbers))); cost < least {
+			last, least = r, cost
 		}
 	}
 	if last < 0 {
