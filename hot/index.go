@@ -66,37 +66,14 @@ func (ix *Index[V]) PutBatch(keys [][]byte, values []V) (n int, err error) {
 	if values != nil && len(values) < len(keys) {
 		panic("hot: PutBatch has fewer values than keys")
 	}
-	n, err = ix.putAll(keys, values)
-	if failure := ix.core().Commit(); failure != nil {
-		return 0, failure
-	}
-	return n, err
-}
-
-func (ix *Index[V]) putAll(keys [][]byte, values []V) (n int, err error) {
-	core, buf := ix.core(), make([]byte, 0, 64)
-	value := func(i int) leaf.Value {
+	buf := make([]byte, 0, 64)
+	return ix.core().PutBatch(keys, func(i int) leaf.Value {
 		var v V
 		if values != nil {
-			v = values[n+i]
+			v = values[i]
 		}
 		return ix.values.encode(v, buf)
-	}
-	for n < len(keys) {
-		if run := core.PutRun(keys[n:], value); run > 0 {
-			n += run
-			continue
-		}
-		group := keys[n:min(n+store.Group, len(keys))]
-		core.Prefetch(group)
-		for _, key := range group {
-			if err := core.PutUncommitted(key, value(0)); err != nil {
-				return n, err
-			}
-			n++
-		}
-	}
-	return n, nil
+	})
 }
 
 // Delete removes key, and reports whether it was present. It works at the budget's limit,

@@ -35,6 +35,7 @@ type Maker struct {
 	gaps    gaps.Editor
 	ends    []int // for cut
 	old     Entries
+	origins []int // for each entry that Merge makes, its place in old
 	tail    tail
 
 	drifting bool // for the planner

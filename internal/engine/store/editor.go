@@ -17,7 +17,7 @@ type editor struct {
 	g           *generation
 	leaves      leaf.Maker
 	batch       leaf.Entries
-	old, run    leaf.Entries // what PutRun merges
+	run         leaf.Entries // what putRun merges
 	pieces      pieces       // of batch
 	uses        uint8
 	heat        heat
@@ -55,9 +55,9 @@ func (e *editor) shed() {
 		e.ahead.release()
 		e.ahead, e.leaves.Ahead = nil, nil
 	}
-	if e.leaves.Size()+e.batch.Size()+e.old.Size()+e.run.Size()+cap(e.entry.encoded) > maxPooled {
+	if e.leaves.Size()+e.batch.Size()+e.run.Size()+cap(e.entry.encoded) > maxPooled {
 		e.leaves.Shed()
-		e.batch, e.old, e.run, e.entry.encoded = leaf.Entries{}, leaf.Entries{}, leaf.Entries{}, nil
+		e.batch, e.run, e.entry.encoded = leaf.Entries{}, leaf.Entries{}, nil
 	}
 }
 

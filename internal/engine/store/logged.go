@@ -95,8 +95,14 @@ func (ix *Index) checkpointIfDue() {
 	}
 }
 
-// Commit returns when the writes of PutUncommitted are as durable as those of Put.
-func (ix *Index) Commit() error { return ix.commit(0, nil) }
+// drain follows a write that does not wait for the disk.
+func (ix *Index) drain() error {
+	if ix.dir == nil {
+		return nil
+	}
+	defer ix.checkpointIfDue()
+	return ix.dir.Drain()
+}
 
 // directory returns the directory of an open index.
 func (ix *Index) directory() (*wal.Dir, error) {

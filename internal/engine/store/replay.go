@@ -198,14 +198,23 @@ func (ix *Index) replayAll(l *sortedLog, chosen func(wal.Op) bool) error {
 	return failure
 }
 
+// replayStretch applies entries that are all puts, or all deletes.
 func (ix *Index) replayStretch(entries []byte) (err error) {
 	var e wal.Entry
+	var keys [][]byte
+	var values []leaf.Value
 	for len(entries) > 0 && err == nil {
-		if entries, _ = e.Parse(entries); e.Op == wal.DeleteRange {
+		switch entries, _ = e.Parse(entries); e.Op {
+		case wal.Put:
+			keys, values = append(keys, e.Key), append(values, e.Value)
+		case wal.DeleteRange:
 			_, err = ix.DeleteRange(e.Key, append(e.Value.Bytes, 0))
-		} else {
-			_, _, err = ix.set(e.Key, &edit{e.Value, e.Op == wal.Put})
+		default:
+			_, err = ix.Delete(e.Key)
 		}
+	}
+	if err == nil {
+		_, err = ix.putAll(keys, func(i int) leaf.Value { return values[i] })
 	}
 	return err
 }

@@ -29,21 +29,6 @@ func (ix *Index) Put(key []byte, v leaf.Value) (replaced bool, err error) {
 	return replaced && err == nil, err
 }
 
-// PutUncommitted is Put that does not wait for the disk. Commit does, for many.
-func (ix *Index) PutUncommitted(key []byte, v leaf.Value) error {
-	_, _, err := ix.set(key, &edit{v, true})
-	if ix.dir != nil && err == nil {
-		err = ix.drain()
-	}
-	return err
-}
-
-// drain follows a logged write that does not wait for the disk.
-func (ix *Index) drain() error {
-	defer ix.checkpointIfDue()
-	return ix.dir.Drain()
-}
-
 // Delete removes a key, and reports whether it was there.
 func (ix *Index) Delete(key []byte) (found bool, err error) {
 	if len(key) > MaxKey && !ix.owner.Closed() {
@@ -79,14 +64,6 @@ func (ix *Index) set(key []byte, c *edit) (found bool, t wal.Ticket, err error) 
 	t = e.entry.ticket
 	e.release()
 	return found, t, err
-}
-
-// Prefetch brings the leaves of at most Group keys into the cache, for writes that are to follow.
-func (ix *Index) Prefetch(keys [][]byte) {
-	defer ix.owner.Readers.Enter().Leave()
-	if g := ix.open(); g != nil {
-		g.getGroup(keys, nil, nil)
-	}
 }
 
 // Action is what Update does with a key.

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
@@ -17,11 +18,54 @@ const (
 	longestRun, heaviestRun = 1024, 64 << 10
 )
 
-// PutRun puts the first keys at one instant, as far as they ascend and belong in one leaf, and returns how many
-// those are. It puts none if they are too few to gain by that, or if anything is amiss: a Put of the first
-// will then tell. Like PutUncommitted, it does not wait for the disk. A value need last only until the next is asked for.
-func (ix *Index) PutRun(keys [][]byte, value func(i int) leaf.Value) (n int) {
-	if len(keys) < leastRun || ascending(keys[:leastRun]) < leastRun || ix.admit() != nil {
+// PutBatch puts the keys in order, and returns how many it has put. It waits for the disk once, at the end.
+// A value need last only until the next is asked for.
+func (ix *Index) PutBatch(keys [][]byte, value func(i int) leaf.Value) (n int, err error) {
+	n, err = ix.putAll(keys, value)
+	if failure := ix.commit(0, nil); failure != nil {
+		return 0, failure
+	}
+	return n, err
+}
+
+// putAll merges each run of keys with its leaf. The longer it finds none, the more keys it puts singly before it looks again.
+func (ix *Index) putAll(keys [][]byte, value func(i int) leaf.Value) (n int, err error) {
+	next := func(i int) leaf.Value { return value(n + i) }
+	for singly := 1; n < len(keys); {
+		if run := ix.putRun(keys[n:], next); run > 0 {
+			n, singly = n+run, 1
+			continue
+		}
+		group := keys[n:min(n+singly, len(keys))]
+		if singly = min(2*singly, Group); len(group) > 1 {
+			ix.prefetch(group)
+		}
+		for _, key := range group {
+			if _, _, err = ix.set(key, &edit{value(n), true}); err == nil {
+				err = ix.drain()
+			}
+			if err != nil {
+				return n, err
+			}
+			n++
+		}
+	}
+	return n, nil
+}
+
+// prefetch brings the leaves of at most Group keys into the cache.
+func (ix *Index) prefetch(keys [][]byte) {
+	defer ix.owner.Readers.Enter().Leave()
+	if g := ix.open(); g != nil {
+		g.getGroup(keys, nil, nil)
+	}
+}
+
+// putRun puts the first keys at one instant, as far as they ascend and belong in one leaf, and returns how many
+// those are. It puts none if they are too few to gain by that, or if anything is amiss: a put of the first
+// will then tell.
+func (ix *Index) putRun(keys [][]byte, value func(i int) leaf.Value) (n int) {
+	if len(keys) < leastRun || !slices.IsSortedFunc(keys[:leastRun], bytes.Compare) || ix.admit() != nil {
 		return 0
 	}
 	e := newEditor()
@@ -36,14 +80,8 @@ func (ix *Index) PutRun(keys [][]byte, value func(i int) leaf.Value) (n int) {
 		}
 		return err
 	})
-	if ix.dir != nil && n > 0 {
-		_ = ix.drain() // a failure sticks, and Commit will tell
-	}
-	return n
-}
-
-func ascending(keys [][]byte) (n int) {
-	for n = 1; n < len(keys) && bytes.Compare(keys[n-1], keys[n]) < 0; n++ {
+	if n > 0 {
+		_ = ix.drain() // a failure sticks, and the commit will tell
 	}
 	return n
 }
@@ -76,33 +114,9 @@ func (e *editor) putRun(dir *wal.Dir, keys [][]byte, value func(int) leaf.Value)
 	if n < max(leastRun, e.leaf.Len()/keysPerPut) || e.leaf.Size() > heaviestRun {
 		return 0, nil
 	}
-	added := e.mergeRun()
+	added := e.leaves.Merge(&e.batch, &e.leaf, run)
 	e.pieces.cut(&e.leaves, &e.batch)
 	e.entry.count = n
 	e.logNext()
 	return n, e.counted(int64(added), run.Weight(), e.replaceByPieces(-1, leaf.Layout{}))
-}
-
-// mergeRun makes the batch the entries of the leaf and of the run, and returns how many keys are new.
-func (e *editor) mergeRun() (added int) {
-	b, old, run := &e.batch, &e.old, &e.run
-	old.Reset(e.g.settings.Kind)
-	old.AppendLeaf(&e.leaf, 0, leaf.All)
-	b.Reset(e.g.settings.Kind)
-	at := 0
-	for i := range run.Len() {
-		key, from, order := run.Key(i), at, 1
-		for ; at < old.Len(); at++ {
-			if order = bytes.Compare(old.Key(at), key); order >= 0 {
-				break
-			}
-		}
-		b.AppendEntries(old, from, at)
-		if b.Append(key, run.Value(i)); order == 0 {
-			at++
-		}
-	}
-	b.AppendEntries(old, at, old.Len())
-	e.leaves.KeepReferences(b, &e.leaf)
-	return b.Len() - old.Len()
 }
