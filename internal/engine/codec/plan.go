@@ -147,8 +147,8 @@ func (s *Sampler) train(c Codec, scale int, tick, compressible func()) (all cand
 }
 
 // Choose returns the plan for a new index of the keys that the sampler saw, and frees the
-// sampler. It calls tick every few milliseconds. If phrases may be used, it has addRare add
-// the rare ones to a plan.
+// sampler. It calls tick every few milliseconds. If phrases may be used, and rare ones
+// may pay, it has addRare add those to a plan.
 func (s *Sampler) Choose(c Codec, tick func(), addRare func(*Plan) error) (Plan, error) {
 	var hoped Plan
 	if c == Plain || s.keys == 0 {
@@ -176,10 +176,15 @@ func (s *Sampler) Choose(c Codec, tick func(), addRare func(*Plan) error) (Plan,
 		hoped.Tables = all.symbols.Tables.WithKeys(nil)
 		s.estimate(&hoped, 1, tick)
 	}
-	if s.Free(); all.phrases.Tables != nil {
-		if err := addRare(&all.phrases); err != nil {
-			return Plan{}, err
-		}
+	search := false
+	if all.phrases.Tables != nil {
+		search, err = s.stretches.RarePhrasesMayPay(all.phrases.Tables.Keys)
+	}
+	if s.Free(); search {
+		err = addRare(&all.phrases)
+	}
+	if err != nil {
+		return Plan{}, err
 	}
 	best := all.best(c)
 	if hoped.Dict != nil && (c == HOPE || hoped.saves(hopeSaving, &best)) {

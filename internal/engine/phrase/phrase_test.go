@@ -78,9 +78,7 @@ func withRare(t *Table, lists [][]Code, codes int) (*Table, int64) {
 	defer f.Free()
 	var e Encoder
 	for _, list := range lists {
-		if !f.Add(e.Encode(nil, t, nil, nil, list)) {
-			break
-		}
+		f.Add(e.Encode(nil, t, nil, nil, list))
 	}
 	return f.Finish()
 }

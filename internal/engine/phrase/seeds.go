@@ -65,17 +65,38 @@ func (w *searcher) size() int { return 8*cap(w.hashes) + 16*cap(w.probes) + 32*c
 
 // add gives seeds to the text from the given position on.
 func (w *searcher) add(s *seeds, from int) {
-	const piece = 1 << 10
+	const piece = 256
 	for ; from < len(s.text); from += piece {
-		w.hashes = prefixHashes(w.hashes, s.text[from:min(from+piece+longSeed, len(s.text))])
+		w.hashes, w.probes = prefixHashes(w.hashes, s.text[from:min(from+piece+longSeed, len(s.text))]), w.probes[:0]
 		for i := range min(piece, len(w.hashes)) {
 			if n := [4]int{shortSeed, longSeed, shortSeed}[(from+i)%4]; n > 0 && i+n < len(w.hashes) {
-				p := s.probe(w.hashes[i:], n)
-				b := &s.buckets[p.bucket]
-				*b, s.tags[p.bucket] = bucket{uint32(from + i), b[0], b[1], b[2]}, s.tags[p.bucket]<<8|p.tag
+				w.probes = append(w.probes, hit{from + i, s.probe(w.hashes[i:], n)})
 			}
 		}
+		s.touchTags(w.probes)
+		s.touchBuckets(w.probes)
+		for _, p := range w.probes {
+			b := &s.buckets[p.bucket]
+			*b, s.tags[p.bucket] = bucket{uint32(p.at), b[0], b[1], b[2]}, s.tags[p.bucket]<<8|p.tag
+		}
 	}
+}
+
+// touchTags brings the tags of some probes into the cache. The shorter a loop, the more of its misses overlap.
+func (s *seeds) touchTags(probes []hit) {
+	var touched uint32
+	for i := range probes {
+		touched += s.tags[probes[i].bucket]
+	}
+	runtime.KeepAlive(touched)
+}
+
+func (s *seeds) touchBuckets(probes []hit) {
+	var touched uint32
+	for i := range probes {
+		touched += s.buckets[probes[i].bucket][0]
+	}
+	runtime.KeepAlive(touched)
 }
 
 // find returns matches for list that do not overlap, in order. The gain of a match is the
@@ -83,18 +104,17 @@ func (w *searcher) add(s *seeds, from int) {
 func (w *searcher) find(s *seeds, list []Code, discount func(match) int) []match {
 	w.hashes = prefixHashes(w.hashes, list)
 	w.probes = slices.Grow(w.probes[:0], len(list))[:max(len(list)-shortSeed+1, 0)]
-	// Most places have no match. Finding that out takes no branch, so the cache misses overlap.
-	hits := 0
 	for at := range w.probes {
-		p := s.probe(w.hashes[at:], shortSeed)
-		w.probes[hits] = hit{at, p}
-		hits += s.has(p)
+		w.probes[at] = hit{at, s.probe(w.hashes[at:], shortSeed)}
 	}
-	var touched uint32
-	for _, h := range w.probes[:hits] {
-		touched += s.buckets[h.bucket][0]
+	s.touchTags(w.probes)
+	// Most places have no match, and finding that out takes no branch.
+	hits := 0
+	for _, h := range w.probes {
+		w.probes[hits] = h
+		hits += s.has(h.probe)
 	}
-	runtime.KeepAlive(touched)
+	s.touchBuckets(w.probes[:hits])
 
 	w.matches = w.matches[:0]
 	for rest, floor := w.probes[:hits], 0; len(rest) > 0; {
