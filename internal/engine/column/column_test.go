@@ -155,6 +155,29 @@ func TestFilledColumnsStaySmall(t *testing.T) {
 	}
 }
 
+// The numbers of a line are overwritten by others, and the column is encoded anew no more often than by any edit.
+func TestExceptionsAreAddedWithoutEncoding(t *testing.T) {
+	const n, rounds = 64, 20
+	var w Writer
+	r, encodings := rand.New(rand.NewPCG(6, 6)), 0
+	for range rounds {
+		numbers := kinds[1].draw(r, n)
+		b := w.Append(nil, numbers, Integer)
+		for _, rank := range r.Perm(n) {
+			numbers[rank], w.all = r.Uint64N(1<<20), w.all[:0]
+			b = w.Edit(nil, b, n, Integer, marks.Edit{Rank: rank, Removed: 1, Added: 1}, numbers[rank])
+			encodings += min(len(w.all), 1)
+			if best := len(new(Writer).Append(nil, numbers, Integer)); rank%8 == 0 && len(b) > best+best/4+8 {
+				t.Fatalf("%d bytes, and %d when encoded anew", len(b), best)
+			}
+		}
+		holds(t, r, b, numbers)
+	}
+	if encodings > 2*Effort*rounds {
+		t.Errorf("%d edits took %d encodings", n*rounds, encodings)
+	}
+}
+
 // Whatever is valid can be read and edited, and any numbers come back.
 func FuzzColumn(f *testing.F) {
 	var w Writer

@@ -10,7 +10,8 @@ import (
 // byteSet has a bit for each byte.
 type byteSet [4]uint64
 
-func (s *byteSet) add(c byte) { s[c>>6] |= 1 << (c & 63) }
+func (s *byteSet) add(c byte)      { s[c>>6] |= 1 << (c & 63) }
+func (s *byteSet) has(c byte) bool { return s[c>>6]>>(c&63)&1 != 0 }
 
 func (s *byteSet) union(t *byteSet) byteSet {
 	return byteSet{s[0] | t[0], s[1] | t[1], s[2] | t[2], s[3] | t[3]}
@@ -150,6 +151,32 @@ func (p *Planner) shareAlphabet() {
 	shared := smallestNamed(&seen)
 	for i := range p.columns {
 		p.columns[i].spelling = shared
+	}
+}
+
+// widenColumns is shareAlphabet, and then lets each letter of a column bring as many of those after it as the column has.
+// So one that counts up gets twice its range, and one whose letters lie far apart soon gets them all.
+func (p *Planner) widenColumns() {
+	p.shareAlphabet()
+	letters := named[p.columns[0].a].letters
+	for i := 1; i < len(p.columns); i++ {
+		c := &p.columns[i]
+		if !c.varies {
+			continue
+		}
+		seen := c.seen
+		size, _, _ := seen.bounds()
+		// The second round is for the letters that follow from the end of the alphabet.
+		for left, round := 0, 0; round < 2; round++ {
+			for _, letter := range letters {
+				if seen.has(letter) {
+					left = size
+				} else if left > 0 {
+					c.seen.add(letter)
+					left--
+				}
+			}
+		}
 	}
 }
 

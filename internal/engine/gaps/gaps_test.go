@@ -226,6 +226,36 @@ func TestEditsAgreeWithASortedSlice(t *testing.T) {
 	})
 }
 
+func TestRunsThatBreakUpBecomeABitmapWithNoPlan(t *testing.T) {
+	for _, first := range []uint64{1003, math.MaxUint64 - 599} {
+		s := &subject{t: t}
+		for i := range uint64(600) {
+			s.want = append(s.want, integers(first+i)...)
+		}
+		s.plan()
+		var e Editor
+		for _, key := range model.Shuffled(s.want, 1)[:60] {
+			if !s.toggle(&e, key) {
+				t.Fatalf("a delete from %d numbers took a new plan", s.count)
+			}
+		}
+		if s.kind() != bitmapKind {
+			t.Errorf("the kind is %d", s.kind())
+		}
+	}
+}
+
+func TestDriftingKeysKeepOnlyAlphabetsThatSaveMuch(t *testing.T) {
+	for _, fam := range families() {
+		var p Planner
+		keys := bytes.Join(fam.keys, nil)
+		least := p.Plan(keys, len(fam.keys[0]), false)
+		if size := p.Plan(keys, len(fam.keys[0]), true); size-p.Forgone() > least || size > least*4/3 {
+			t.Errorf("%s: %d bytes, of which %d are forgone, against %d", fam.name, size, p.Forgone(), least)
+		}
+	}
+}
+
 func TestScattered(t *testing.T) {
 	r := rand.New(rand.NewPCG(4, 4))
 	for _, c := range []struct {

@@ -11,11 +11,11 @@ import (
 
 // Planner chooses the smallest form for some keys, and writes it.
 type Planner struct {
-	keys, prefix  []byte
-	length        int
-	choice, other plan
-	scattered     bool
-	forgone       int
+	keys, prefix         []byte
+	length               int
+	choice, other, roomy plan
+	scattered            bool
+	forgone              int
 
 	columns []column // after the prefix
 	runs    runTable
@@ -32,6 +32,7 @@ type plan struct {
 	size     int // of the numbers and tails
 }
 
+func (c *plan) held() int     { return cap(c.fields) + 8*cap(c.leads) }
 func (c *plan) tailSize() int { return len(c.leads) * c.tailBits / 8 }
 
 func (c *plan) headerSize(prefix int) int {
@@ -40,8 +41,7 @@ func (c *plan) headerSize(prefix int) int {
 
 // Size returns the bytes that p holds on to.
 func (p *Planner) Size() int {
-	return columnSize*cap(p.columns) + p.runs.size() + 8*(cap(p.tails)+cap(p.choice.leads)+cap(p.other.leads)) +
-		cap(p.choice.fields) + cap(p.other.fields)
+	return columnSize*cap(p.columns) + p.runs.size() + 8*cap(p.tails) + p.choice.held() + p.other.held() + p.roomy.held()
 }
 
 func (p *Planner) key(i int) []byte { return p.keys[i*p.length:][:p.length] }
@@ -49,8 +49,8 @@ func (p *Planner) key(i int) []byte { return p.keys[i*p.length:][:p.length] }
 // Plan chooses the form for two or more ascending keys of one length, which lie end to end, and returns
 // about its size. The other methods read the keys again.
 //
-// They are drifting if one has just left the fields of their last plan, as rising times do again and again. Alphabets that
-// are cut to fit must then save a third, to be worth the next plan.
+// They are drifting if one has just left the fields of their last plan, as rising times do again and again. The alphabets then
+// get room for more letters, unless that takes a third more.
 func (p *Planner) Plan(keys []byte, length int, drifting bool) (size int) {
 	p.keys, p.length, p.scattered, p.forgone = keys, length, false, 0
 	count := len(keys) / length
@@ -58,21 +58,31 @@ func (p *Planner) Plan(keys []byte, length int, drifting bool) (size int) {
 	p.surveyColumns()
 	// One alphabet for all columns keeps the arithmetic of the keys, and so their strides and runs.
 	p.shareAlphabet()
-	p.try(&p.choice)
-	size = p.choice.headerSize(len(p.prefix)) + p.choice.size
-	if p.other.leads = p.other.leads[:0]; p.narrowAlphabets(count) {
-		p.try(&p.other)
-		if other := p.other.headerSize(len(p.prefix)) + p.other.size; drifting && other >= size*2/3 {
-			p.forgone = max(size-other, 0)
-		} else if other < size {
-			p.choice, p.other, size = p.other, p.choice, other
+	size = p.try(&p.choice)
+	if p.other.leads, p.roomy.leads = p.other.leads[:0], p.roomy.leads[:0]; !p.narrowAlphabets(count) {
+		return size
+	}
+	narrow := p.try(&p.other)
+	if narrow >= size {
+		return size
+	}
+	if drifting {
+		if p.widenColumns(); p.narrowAlphabets(count) {
+			if roomy := p.try(&p.roomy); roomy < size {
+				p.choice, p.roomy, size = p.roomy, p.choice, roomy
+			}
+		}
+		if size <= narrow+narrow/3 {
+			p.forgone = max(size-narrow, 0)
+			return size
 		}
 	}
-	return size
+	p.choice, p.other = p.other, p.choice
+	return narrow
 }
 
-// try makes c the plan for the alphabets that the columns now have.
-func (p *Planner) try(c *plan) {
+// try makes c the plan for the alphabets that the columns now have, and returns its size.
+func (p *Planner) try(c *plan) int {
 	c.fields, c.leads = p.appendFields(c.fields[:0]), resize(c.leads, len(p.keys)/p.length)
 	var r fieldReader
 	r.start(c.fields, len(p.prefix), p.length)
@@ -84,6 +94,7 @@ func (p *Planner) try(c *plan) {
 	}
 	c.kind, c.size = s.best(c.tailBits > 0)
 	c.stride, c.size = s.stride, c.size+c.tailSize()
+	return c.headerSize(len(p.prefix)) + c.size
 }
 
 // Forgone returns the bytes that the last plan would have saved, had the keys not been drifting.

@@ -74,8 +74,10 @@ func (s spread) best(tailed bool) (kind byte, size int) {
 	if other := bitmapSize(span); other <= size {
 		kind, size = bitmapKind, other
 	}
-	if other := runsSize(s.count-s.steps, s.count, span); other+other/8 <= runsLimit(s.count, span) {
-		kind, size = runsKind, other
+	if s.steps > 0 || s.count == 1 {
+		if other := runsSize(s.count-s.steps, s.count, span); other+other/8 <= runsLimit(s.count, span) {
+			kind, size = runsKind, other
+		}
 	}
 	if s.stride > 1 {
 		size += 2 * bytesx.UvarintLen(s.stride)
@@ -87,9 +89,9 @@ func (s spread) best(tailed bool) (kind byte, size int) {
 // subtree of their trie, if a leaf costs so many bytes beside its keys. Clusters do, and series that each
 // have a stride but have none in common. Append records the answer.
 func (p *Planner) Scattered(leafCost int) bool {
-	whole := p.choice.headerSize(len(p.prefix)) + p.choice.size + leafCost
+	whole := p.choice.headerSize(len(p.prefix)) + p.choice.size - p.forgone + leafCost
 	// The plan that lost may be the one that shows the strides of the parts.
-	for _, c := range [...]*plan{&p.choice, &p.other} {
+	for _, c := range [...]*plan{&p.choice, &p.other, &p.roomy} {
 		if each := leafCost + c.headerSize(len(p.prefix)); len(c.leads) > 0 && 2*each+c.tailSize() < whole {
 			_, least := p.cheapest(c, 0, len(c.leads), each)
 			p.scattered = p.scattered || least+c.tailSize() < whole
