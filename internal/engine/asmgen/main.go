@@ -38,6 +38,7 @@ func main() {
 		expandKernel("resolveAVX512", true, (*expander).resolve)
 		expandKernel("unfoldAVX2", false, (*expander).unfold)
 		expandKernel("unfoldAVX512", true, (*expander).unfold)
+		sumKernel()
 	case "shift":
 		shift()
 	default:

@@ -56,10 +56,13 @@ type scanner struct {
 	start, length, low, high, before Mem
 	// Lane masks, the count of keys before the chunk, and a reach to write in vain.
 	twos, starts, equal, greater, keys, spare Mem
+	// number sets id to the number of a lane's symbol.
+	number func(lane, id, scratch reg.GPVirtual)
 }
 
 func newScanner(lanes int) *scanner {
 	s := &scanner{lanes: lanes, matched: GP64(), base: GP64(), second: GP64()}
+	s.number = s.joinBytes
 	for _, m := range []*Mem{&s.start, &s.length, &s.low, &s.high} {
 		*m = AllocLocal(lanes)
 	}
@@ -87,8 +90,8 @@ func (s *scanner) remaining() reg.GPVirtual {
 	return n
 }
 
-// number sets id to the number of a lane's symbol.
-func (s *scanner) number(lane, id, scratch reg.GPVirtual) {
+// joinBytes is number for a kernel that fills low and high.
+func (s *scanner) joinBytes(lane, id, scratch reg.GPVirtual) {
 	MOVBLZX(s.high.Idx(lane, 1), id.As32())
 	MOVBLZX(s.low.Idx(lane, 1), scratch.As32())
 	SHLL(U8(8), id.As32())

@@ -36,19 +36,23 @@ func splat256(r reg.GPVirtual) reg.VecVirtual {
 	return v
 }
 
-// sumHalves replaces each half of v by its running sums.
-func sumHalves(v reg.VecVirtual) {
+// runHalves replaces each half of v by its running sums, or maxima.
+func runHalves(combine func(...Op), v reg.VecVirtual) {
 	for _, lanes := range []int{1, 2, 4, 8} {
-		VPADDB(op3(VPSLLDQ, U8(lanes), v), v, v)
+		combine(op3(VPSLLDQ, U8(lanes), v), v, v)
 	}
 }
 
-// halfScanner emits the part of the AVX2 search that needs no branch, for 32 lanes of a chunk.
+// halfScanner emits the AVX2 search, whose vectors hold half of a chunk.
 type halfScanner struct {
 	*scanner
 	carry, zero                              reg.VecVirtual
 	fifteen, sixteen, lengthBits, bias, ramp Mem
 	planar                                   Mem
+
+	ids Mem // two bytes for each lane: its symbol's number
+	// Lane masks: the symbols that drop nothing, and those that have no text.
+	keeps, blank Mem
 }
 
 // scanAVX2 emits the leaf search. It takes 64 symbols at a time, in two halves whose loads overlap.
@@ -62,6 +66,8 @@ func scanAVX2() {
 	}
 	TEXT("scanAVX2", 0, scanSignature)
 	s.scanner = newScanner(64)
+	s.ids, s.keeps, s.blank = s.low, AllocLocal(8), AllocLocal(8) // the numbers take the room of both their bytes
+	s.number = func(lane, id, _ reg.GPVirtual) { MOVWLZX(s.ids.Idx(lane, 2), id.As32()) }
 	VPXOR(s.zero, s.zero, s.zero)
 	VPBROADCASTB(at(Load(Param("r"), GP64()), reachLength), s.carry)
 
@@ -73,16 +79,19 @@ func scanAVX2() {
 	JLE(LabelRef("placed"))
 	s.half(32, second)
 	Label("placed")
+	s.dropOrphans()
 
-	before := []reg.VecVirtual{splat256(s.matched), splat256(s.matched)}
-	s.extend(func(_, lane reg.GPVirtual) {
-		later, matched := GP64(), splat256(s.matched)
-		LEAQ(s.ramp, later)
-		SUBQ(lane, later)
-		for i, v := range before {
-			VPMAXUB(op3(VPAND, at(later, 63+32*i), matched), v, v)
-		}
-	})
+	// Each lane that is compared leaves the match in the byte of the next, and a running maximum spreads it.
+	carry := splat256(s.matched)
+	VMOVDQU(carry, s.before)
+	VMOVDQU(carry, s.before.Offset(32))
+	s.extend(func(_, lane reg.GPVirtual) { MOVB(s.matched.As8(), s.before.Offset(1).Idx(lane, 1)) })
+	before := []reg.VecVirtual{YMM(), YMM()}
+	for i, v := range before {
+		VMOVDQU(s.before.Offset(32*i), v)
+		s.spread(VPMAXUB, v)
+	}
+	VPMAXUB(s.last(before[0]), before[1], before[1])
 	var within, exact []reg.GPVirtual
 	for i, v := range before {
 		start := YMM()
@@ -97,18 +106,41 @@ func scanAVX2() {
 	s.finish(within[0], exact[0])
 }
 
-// half fills in the scanner's lanes from the given one on. It moves offset past their second bytes.
-func (s *halfScanner) half(lane int, offset reg.GPVirtual) {
-	zero := s.zero
-	setMask := func(lanes reg.GPVirtual, mask Mem) {
-		if lane == 0 {
-			MOVQ(lanes, mask)
-		} else {
-			SHLQ(U8(32), lanes)
-			ORQ(lanes, mask)
-		}
-	}
-	// Lanes past the end become the code 255, which always has one byte.
+// spread is runHalves for all of v.
+func (s *halfScanner) spread(combine func(...Op), v reg.VecVirtual) {
+	runHalves(combine, v)
+	totals := op3(VPSHUFB, s.fifteen, v)
+	VPERM2I128(U8(0x08), totals, totals, totals)
+	combine(totals, v, v)
+}
+
+// last returns the last lane of v in every lane.
+func (s *halfScanner) last(v reg.VecVirtual) reg.VecVirtual {
+	return op3(VPERMQ, U8(0xff), op3(VPSHUFB, s.fifteen, v))
+}
+
+// dropOrphans takes out of s.equal the lanes that go on with the text of a lane that is not in it. They
+// cannot lengthen the match, and each text that is not read may save a cache miss.
+func (s *halfScanner) dropOrphans() {
+	equal, follows, x := GP64(), GP64(), GP64()
+	MOVQ(s.equal, equal)
+	MOVQ(s.blank, x)
+	LEAQ(indexed(x, x, 1, 1), x)
+	ORQ(s.starts, x)
+	ANDNQ(s.keeps, x, follows)
+	ANDQ(equal, follows)
+	// Adding the first lane of a stretch clears all of it.
+	LEAQ(indexed(equal, equal, 1, 0), x)
+	ANDNQ(follows, x, x)
+	ADDQ(follows, x)
+	ANDNQ(follows, x, x)
+	XORQ(x, equal)
+	MOVQ(equal, s.equal)
+}
+
+// numbers stores the numbers of 32 symbols, from a lane on, and moves offset past their second bytes. It
+// returns the lanes past the end of the run, which get the code 255: that always has one byte.
+func (s *halfScanner) numbers(lane int, offset reg.GPVirtual) (unused reg.VecVirtual) {
 	t, run := Load(Param("t"), GP64()), Load(Param("run"), GP64())
 	n, ramps, unused, pages := s.remaining(), GP64(), YMM(), YMM()
 	LEAQ(s.ramp, ramps)
@@ -116,10 +148,10 @@ func (s *halfScanner) half(lane int, offset reg.GPVirtual) {
 	VMOVDQU(indexed(ramps, n, 1, 64+lane), unused)
 	first := op3(VPOR, indexed(run, s.base, 1, lane), unused)
 	VPBROADCASTB(at(t, tablePages), pages)
-	two := op3(VPCMPEQB, zero, atMost(pages, first))
+	two := op3(VPCMPEQB, s.zero, atMost(pages, first))
 	twos, middle := laneMask(two), GP64()
-	rank, second := op3(VPSUBB, two, zero), YMM()
-	sumHalves(rank)
+	rank, second := op3(VPSUBB, two, s.zero), YMM()
+	runHalves(VPADDB, rank)
 	VPADDB(two, rank, rank)
 	MOVWLZX(twos.As16(), middle.As32())
 	POPCNTL(middle.As32(), middle.As32())
@@ -128,36 +160,63 @@ func (s *halfScanner) half(lane int, offset reg.GPVirtual) {
 	VINSERTI128(U8(1), indexed(run, middle, 1, 0), second, second)
 	POPCNTL(twos.As32(), middle.As32())
 	ADDQ(middle, offset)
-	setMask(twos, s.twos)
+	setMask(lane, twos, s.twos)
 	low := YMM()
 	VPBLENDVB(two, op3(VPSHUFB, rank, second), first, low)
 	high := op3(VPAND, two, op3(VPSUBB, two, first))
-	VMOVDQU(low, s.low.Offset(lane))
-	VMOVDQU(high, s.high.Offset(lane))
+	for i, words := range []reg.VecVirtual{op3(VPUNPCKLBW, high, low), op3(VPUNPCKHBW, high, low)} {
+		VMOVDQU(words.AsX(), s.ids.Offset(2*lane+16*i))
+		VEXTRACTI128(U8(1), words, s.ids.Offset(2*lane+16*i+32))
+	}
+	return unused
+}
 
+// setMask stores the half of a chunk's mask that starts at a lane. The first half clears the second.
+func setMask(lane int, lanes reg.GPVirtual, mask Mem) {
+	if lane == 0 {
+		MOVQ(lanes, mask)
+	} else {
+		SHLQ(U8(32), lanes)
+		ORQ(lanes, mask)
+	}
+}
+
+// metas returns the three low bytes of the meta of 32 symbols, from a lane on. Single loads take
+// fewer steps than VPGATHERDD, which many processors run in microcode.
+func (s *halfScanner) metas(lane int) (change, flags, initial reg.VecVirtual) {
 	meta := GP64()
-	MOVQ(at(t, tableMeta), meta)
+	MOVQ(at(Load(Param("t"), GP64()), tableMeta), meta)
 	var got []reg.VecVirtual
-	for _, words := range []reg.VecVirtual{op3(VPUNPCKLBW, high, low), op3(VPUNPCKHBW, high, low)} {
-		for _, widen := range []func(...Op){VPUNPCKLWD, VPUNPCKHWD} {
-			ids, all, v := op3(widen, zero, words), op3(VPCMPEQB, zero, zero), op3(VPXOR, zero, zero)
-			VPGATHERDD(all, Mem{Base: meta, Index: ids, Scale: 4}, v)
-			got = append(got, op3(VPSHUFB, s.planar, v))
+	for quad := range 4 {
+		v := YMM()
+		for i := range 8 {
+			id, one := GP64(), v
+			if i > 0 {
+				one = YMM()
+			}
+			MOVWLZX(s.ids.Offset(2*(lane+4*quad+i%4+i/4*16)), id.As32())
+			if VPBROADCASTD(indexed(meta, id, 4, 0), one); i > 0 {
+				VPBLENDD(U8(1<<i), one, v, v)
+			}
 		}
+		got = append(got, op3(VPSHUFB, s.planar, v))
 	}
 	a, b := op3(VPUNPCKLDQ, got[1], got[0]), op3(VPUNPCKLDQ, got[3], got[2])
-	end, flags := op3(VPUNPCKLQDQ, b, a), op3(VPUNPCKHQDQ, b, a)
-	initial := op3(VPUNPCKLQDQ, op3(VPUNPCKHDQ, got[3], got[2]), op3(VPUNPCKHDQ, got[1], got[0]))
+	return op3(VPUNPCKLQDQ, b, a), op3(VPUNPCKHQDQ, b, a),
+		op3(VPUNPCKLQDQ, op3(VPUNPCKHDQ, got[3], got[2]), op3(VPUNPCKHDQ, got[1], got[0]))
+}
 
-	sumHalves(end)
-	totals := op3(VPSHUFB, s.fifteen, end)
-	VPERM2I128(U8(0x08), totals, totals, totals)
-	VPADDB(s.carry, end, end)
-	VPADDB(totals, end, end)
-	VPERMQ(U8(0xff), op3(VPSHUFB, s.fifteen, end), s.carry)
-
-	setMask(laneMask(flags), s.starts)
+// half fills in the scanner's lanes from the given one on. It moves offset past their second bytes.
+func (s *halfScanner) half(lane int, offset reg.GPVirtual) {
+	zero, unused := s.zero, s.numbers(lane, offset)
+	end, flags, initial := s.metas(lane)
 	length := op3(VPAND, s.lengthBits, flags)
+	setMask(lane, laneMask(op3(VPCMPEQB, length, end)), s.keeps)
+	setMask(lane, laneMask(flags), s.starts)
+
+	s.spread(VPADDB, end)
+	VPADDB(s.carry, end, end)
+	VMOVDQA(s.last(end), s.carry)
 	start := op3(VPSUBB, length, end)
 	VMOVDQU(length, s.length.Offset(lane))
 	VMOVDQU(start, s.start.Offset(lane))
@@ -177,9 +236,10 @@ func (s *halfScanner) half(lane int, offset reg.GPVirtual) {
 	JLT(LabelRef(loop))
 
 	blank := op3(VPOR, unused, op3(VPCMPEQB, zero, length))
+	setMask(lane, laneMask(blank), s.blank)
 	outside := op3(VPOR, blank, atMost(splat256(size), start))
-	setMask(laneMask(op3(VPANDN, op3(VPCMPEQB, wanted, initial), outside)), s.equal)
+	setMask(lane, laneMask(op3(VPANDN, op3(VPCMPEQB, wanted, initial), outside)), s.equal)
 	greater := laneMask(op3(VPOR, blank, op3(VPANDN, atMost(initial, wanted), outside)))
 	NOTL(greater.As32())
-	setMask(greater, s.greater)
+	setMask(lane, greater, s.greater)
 }

@@ -54,7 +54,7 @@ GLOBL planar<>(SB), RODATA|NOPTR, $32
 
 // func scanAVX2(t *byte, run *byte, n int, head *byte, length int, r *byte)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, POPCNT
-TEXT ·scanAVX2(SB), $408-48
+TEXT ·scanAVX2(SB), $424-48
 	MOVQ         r+40(FP), DX
 	MOVQ         (DX), AX
 	XORL         CX, CX
@@ -81,7 +81,7 @@ chunk:
 	VPMINUB      Y4, Y3, Y5
 	VPCMPEQB     Y5, Y3, Y3
 	VPCMPEQB     Y1, Y3, Y3
-	VPMOVMSKB    Y3, R8
+	VPMOVMSKB    Y3, SI
 	VPSUBB       Y3, Y1, Y5
 	VPSLLDQ      $0x01, Y5, Y8
 	VPADDB       Y8, Y5, Y5
@@ -92,67 +92,150 @@ chunk:
 	VPSLLDQ      $0x08, Y5, Y8
 	VPADDB       Y8, Y5, Y5
 	VPADDB       Y3, Y5, Y5
-	MOVWLZX      R8, R9
-	POPCNTL      R9, R9
-	ADDQ         BX, R9
+	MOVWLZX      SI, R8
+	POPCNTL      R8, R8
+	ADDQ         BX, R8
 	VMOVDQU      (DI)(BX*1), X6
-	VINSERTI128  $0x01, (DI)(R9*1), Y6, Y6
-	POPCNTL      R8, R9
-	ADDQ         R9, BX
-	MOVQ         R8, 328(SP)
+	VINSERTI128  $0x01, (DI)(R8*1), Y6, Y6
+	POPCNTL      SI, R8
+	ADDQ         R8, BX
+	MOVQ         SI, 328(SP)
 	VPSHUFB      Y5, Y6, Y5
 	VPBLENDVB    Y3, Y5, Y4, Y5
 	VPSUBB       Y3, Y4, Y4
 	VPAND        Y3, Y4, Y3
-	VMOVDQU      Y5, 128(SP)
-	VMOVDQU      Y3, 192(SP)
-	MOVQ         776(SI), SI
 	VPUNPCKLBW   Y3, Y5, Y4
 	VPUNPCKHBW   Y3, Y5, Y3
-	VPUNPCKLWD   Y1, Y4, Y5
-	VPCMPEQB     Y1, Y1, Y8
-	VPXOR        Y1, Y1, Y9
-	VPGATHERDD   Y8, (SI)(Y5*4), Y9
-	VPSHUFB      planar<>+0(SB), Y9, Y5
-	VPUNPCKHWD   Y1, Y4, Y4
-	VPCMPEQB     Y1, Y1, Y8
-	VPXOR        Y1, Y1, Y9
-	VPGATHERDD   Y8, (SI)(Y4*4), Y9
-	VPSHUFB      planar<>+0(SB), Y9, Y4
-	VPUNPCKLWD   Y1, Y3, Y8
-	VPCMPEQB     Y1, Y1, Y9
-	VPXOR        Y1, Y1, Y10
-	VPGATHERDD   Y9, (SI)(Y8*4), Y10
-	VPSHUFB      planar<>+0(SB), Y10, Y8
-	VPUNPCKHWD   Y1, Y3, Y3
-	VPCMPEQB     Y1, Y1, Y9
-	VPXOR        Y1, Y1, Y10
-	VPGATHERDD   Y9, (SI)(Y3*4), Y10
-	VPSHUFB      planar<>+0(SB), Y10, Y3
-	VPUNPCKLDQ   Y4, Y5, Y9
-	VPUNPCKLDQ   Y3, Y8, Y10
+	VMOVDQU      X4, 128(SP)
+	VEXTRACTI128 $0x01, Y4, 160(SP)
+	VMOVDQU      X3, 144(SP)
+	VEXTRACTI128 $0x01, Y3, 176(SP)
+	MOVQ         t+0(FP), SI
+	MOVQ         776(SI), SI
+	MOVWLZX      128(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y3
+	MOVWLZX      130(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y4
+	VPBLENDD     $0x02, Y4, Y3, Y3
+	MOVWLZX      132(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y4
+	VPBLENDD     $0x04, Y4, Y3, Y3
+	MOVWLZX      134(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y4
+	VPBLENDD     $0x08, Y4, Y3, Y3
+	MOVWLZX      160(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y4
+	VPBLENDD     $0x10, Y4, Y3, Y3
+	MOVWLZX      162(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y4
+	VPBLENDD     $0x20, Y4, Y3, Y3
+	MOVWLZX      164(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y4
+	VPBLENDD     $0x40, Y4, Y3, Y3
+	MOVWLZX      166(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y4
+	VPBLENDD     $0x80, Y4, Y3, Y3
+	VPSHUFB      planar<>+0(SB), Y3, Y3
+	MOVWLZX      136(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y4
+	MOVWLZX      138(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y5
+	VPBLENDD     $0x02, Y5, Y4, Y4
+	MOVWLZX      140(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y5
+	VPBLENDD     $0x04, Y5, Y4, Y4
+	MOVWLZX      142(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y5
+	VPBLENDD     $0x08, Y5, Y4, Y4
+	MOVWLZX      168(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y5
+	VPBLENDD     $0x10, Y5, Y4, Y4
+	MOVWLZX      170(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y5
+	VPBLENDD     $0x20, Y5, Y4, Y4
+	MOVWLZX      172(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y5
+	VPBLENDD     $0x40, Y5, Y4, Y4
+	MOVWLZX      174(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y5
+	VPBLENDD     $0x80, Y5, Y4, Y4
+	VPSHUFB      planar<>+0(SB), Y4, Y4
+	MOVWLZX      144(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y5
+	MOVWLZX      146(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y8
+	VPBLENDD     $0x02, Y8, Y5, Y5
+	MOVWLZX      148(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y8
+	VPBLENDD     $0x04, Y8, Y5, Y5
+	MOVWLZX      150(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y8
+	VPBLENDD     $0x08, Y8, Y5, Y5
+	MOVWLZX      176(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y8
+	VPBLENDD     $0x10, Y8, Y5, Y5
+	MOVWLZX      178(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y8
+	VPBLENDD     $0x20, Y8, Y5, Y5
+	MOVWLZX      180(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y8
+	VPBLENDD     $0x40, Y8, Y5, Y5
+	MOVWLZX      182(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y8
+	VPBLENDD     $0x80, Y8, Y5, Y5
+	VPSHUFB      planar<>+0(SB), Y5, Y5
+	MOVWLZX      152(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y8
+	MOVWLZX      154(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y9
+	VPBLENDD     $0x02, Y9, Y8, Y8
+	MOVWLZX      156(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y9
+	VPBLENDD     $0x04, Y9, Y8, Y8
+	MOVWLZX      158(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y9
+	VPBLENDD     $0x08, Y9, Y8, Y8
+	MOVWLZX      184(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y9
+	VPBLENDD     $0x10, Y9, Y8, Y8
+	MOVWLZX      186(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y9
+	VPBLENDD     $0x20, Y9, Y8, Y8
+	MOVWLZX      188(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y9
+	VPBLENDD     $0x40, Y9, Y8, Y8
+	MOVWLZX      190(SP), DI
+	VPBROADCASTD (SI)(DI*4), Y9
+	VPBLENDD     $0x80, Y9, Y8, Y8
+	VPSHUFB      planar<>+0(SB), Y8, Y8
+	VPUNPCKLDQ   Y4, Y3, Y9
+	VPUNPCKLDQ   Y8, Y5, Y10
 	VPUNPCKLQDQ  Y10, Y9, Y11
 	VPUNPCKHQDQ  Y10, Y9, Y9
-	VPUNPCKHDQ   Y3, Y8, Y3
-	VPUNPCKHDQ   Y4, Y5, Y4
-	VPUNPCKLQDQ  Y3, Y4, Y3
-	VPSLLDQ      $0x01, Y11, Y4
-	VPADDB       Y4, Y11, Y11
-	VPSLLDQ      $0x02, Y11, Y4
-	VPADDB       Y4, Y11, Y11
-	VPSLLDQ      $0x04, Y11, Y4
-	VPADDB       Y4, Y11, Y11
-	VPSLLDQ      $0x08, Y11, Y4
-	VPADDB       Y4, Y11, Y11
-	VPSHUFB      fifteen<>+0(SB), Y11, Y4
-	VPERM2I128   $0x08, Y4, Y4, Y4
-	VPADDB       Y0, Y11, Y11
-	VPADDB       Y4, Y11, Y11
-	VPSHUFB      fifteen<>+0(SB), Y11, Y0
-	VPERMQ       $0xff, Y0, Y0
+	VPUNPCKHDQ   Y8, Y5, Y5
+	VPUNPCKHDQ   Y4, Y3, Y3
+	VPUNPCKLQDQ  Y5, Y3, Y3
+	VPAND        lengthBits<>+0(SB), Y9, Y4
+	VPCMPEQB     Y4, Y11, Y5
+	VPMOVMSKB    Y5, SI
+	MOVQ         SI, 408(SP)
 	VPMOVMSKB    Y9, SI
 	MOVQ         SI, 336(SP)
-	VPAND        lengthBits<>+0(SB), Y9, Y4
+	VPSLLDQ      $0x01, Y11, Y5
+	VPADDB       Y5, Y11, Y11
+	VPSLLDQ      $0x02, Y11, Y5
+	VPADDB       Y5, Y11, Y11
+	VPSLLDQ      $0x04, Y11, Y5
+	VPADDB       Y5, Y11, Y11
+	VPSLLDQ      $0x08, Y11, Y5
+	VPADDB       Y5, Y11, Y11
+	VPSHUFB      fifteen<>+0(SB), Y11, Y5
+	VPERM2I128   $0x08, Y5, Y5, Y5
+	VPADDB       Y5, Y11, Y11
+	VPADDB       Y0, Y11, Y11
+	VPSHUFB      fifteen<>+0(SB), Y11, Y0
+	VPERMQ       $0xff, Y0, Y0
+	VMOVDQA      Y0, Y0
 	VPSUBB       Y4, Y11, Y5
 	VMOVDQU      Y4, 64(SP)
 	VMOVDQU      Y5, (SP)
@@ -173,6 +256,8 @@ piece0:
 	JLT            piece0
 	VPCMPEQB       Y1, Y4, Y4
 	VPOR           Y2, Y4, Y2
+	VPMOVMSKB      Y2, SI
+	MOVQ           SI, 416(SP)
 	VMOVD          DI, X4
 	VPBROADCASTB   X4, Y4
 	VPMINUB        Y5, Y4, Y5
@@ -211,7 +296,7 @@ piece0:
 	VPMINUB        Y4, Y3, Y5
 	VPCMPEQB       Y5, Y3, Y3
 	VPCMPEQB       Y1, Y3, Y3
-	VPMOVMSKB      Y3, R8
+	VPMOVMSKB      Y3, SI
 	VPSUBB         Y3, Y1, Y5
 	VPSLLDQ        $0x01, Y5, Y8
 	VPADDB         Y8, Y5, Y5
@@ -222,69 +307,153 @@ piece0:
 	VPSLLDQ        $0x08, Y5, Y8
 	VPADDB         Y8, Y5, Y5
 	VPADDB         Y3, Y5, Y5
-	MOVWLZX        R8, R9
-	POPCNTL        R9, R9
-	ADDQ           BX, R9
+	MOVWLZX        SI, R8
+	POPCNTL        R8, R8
+	ADDQ           BX, R8
 	VMOVDQU        (DI)(BX*1), X7
-	VINSERTI128    $0x01, (DI)(R9*1), Y7, Y7
-	POPCNTL        R8, R9
-	ADDQ           R9, BX
-	SHLQ           $0x20, R8
-	ORQ            R8, 328(SP)
+	VINSERTI128    $0x01, (DI)(R8*1), Y7, Y7
+	POPCNTL        SI, R8
+	ADDQ           R8, BX
+	SHLQ           $0x20, SI
+	ORQ            SI, 328(SP)
 	VPSHUFB        Y5, Y7, Y5
 	VPBLENDVB      Y3, Y5, Y4, Y5
 	VPSUBB         Y3, Y4, Y4
 	VPAND          Y3, Y4, Y3
-	VMOVDQU        Y5, 160(SP)
-	VMOVDQU        Y3, 224(SP)
-	MOVQ           776(SI), BX
 	VPUNPCKLBW     Y3, Y5, Y4
 	VPUNPCKHBW     Y3, Y5, Y3
-	VPUNPCKLWD     Y1, Y4, Y5
-	VPCMPEQB       Y1, Y1, Y8
-	VPXOR          Y1, Y1, Y9
-	VPGATHERDD     Y8, (BX)(Y5*4), Y9
-	VPSHUFB        planar<>+0(SB), Y9, Y5
-	VPUNPCKHWD     Y1, Y4, Y4
-	VPCMPEQB       Y1, Y1, Y8
-	VPXOR          Y1, Y1, Y9
-	VPGATHERDD     Y8, (BX)(Y4*4), Y9
-	VPSHUFB        planar<>+0(SB), Y9, Y4
-	VPUNPCKLWD     Y1, Y3, Y8
-	VPCMPEQB       Y1, Y1, Y9
-	VPXOR          Y1, Y1, Y10
-	VPGATHERDD     Y9, (BX)(Y8*4), Y10
-	VPSHUFB        planar<>+0(SB), Y10, Y8
-	VPUNPCKHWD     Y1, Y3, Y3
-	VPCMPEQB       Y1, Y1, Y9
-	VPXOR          Y1, Y1, Y10
-	VPGATHERDD     Y9, (BX)(Y3*4), Y10
-	VPSHUFB        planar<>+0(SB), Y10, Y3
-	VPUNPCKLDQ     Y4, Y5, Y9
-	VPUNPCKLDQ     Y3, Y8, Y10
+	VMOVDQU        X4, 192(SP)
+	VEXTRACTI128   $0x01, Y4, 224(SP)
+	VMOVDQU        X3, 208(SP)
+	VEXTRACTI128   $0x01, Y3, 240(SP)
+	MOVQ           t+0(FP), BX
+	MOVQ           776(BX), BX
+	MOVWLZX        192(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y3
+	MOVWLZX        194(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y4
+	VPBLENDD       $0x02, Y4, Y3, Y3
+	MOVWLZX        196(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y4
+	VPBLENDD       $0x04, Y4, Y3, Y3
+	MOVWLZX        198(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y4
+	VPBLENDD       $0x08, Y4, Y3, Y3
+	MOVWLZX        224(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y4
+	VPBLENDD       $0x10, Y4, Y3, Y3
+	MOVWLZX        226(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y4
+	VPBLENDD       $0x20, Y4, Y3, Y3
+	MOVWLZX        228(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y4
+	VPBLENDD       $0x40, Y4, Y3, Y3
+	MOVWLZX        230(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y4
+	VPBLENDD       $0x80, Y4, Y3, Y3
+	VPSHUFB        planar<>+0(SB), Y3, Y3
+	MOVWLZX        200(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y4
+	MOVWLZX        202(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y5
+	VPBLENDD       $0x02, Y5, Y4, Y4
+	MOVWLZX        204(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y5
+	VPBLENDD       $0x04, Y5, Y4, Y4
+	MOVWLZX        206(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y5
+	VPBLENDD       $0x08, Y5, Y4, Y4
+	MOVWLZX        232(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y5
+	VPBLENDD       $0x10, Y5, Y4, Y4
+	MOVWLZX        234(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y5
+	VPBLENDD       $0x20, Y5, Y4, Y4
+	MOVWLZX        236(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y5
+	VPBLENDD       $0x40, Y5, Y4, Y4
+	MOVWLZX        238(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y5
+	VPBLENDD       $0x80, Y5, Y4, Y4
+	VPSHUFB        planar<>+0(SB), Y4, Y4
+	MOVWLZX        208(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y5
+	MOVWLZX        210(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y8
+	VPBLENDD       $0x02, Y8, Y5, Y5
+	MOVWLZX        212(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y8
+	VPBLENDD       $0x04, Y8, Y5, Y5
+	MOVWLZX        214(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y8
+	VPBLENDD       $0x08, Y8, Y5, Y5
+	MOVWLZX        240(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y8
+	VPBLENDD       $0x10, Y8, Y5, Y5
+	MOVWLZX        242(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y8
+	VPBLENDD       $0x20, Y8, Y5, Y5
+	MOVWLZX        244(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y8
+	VPBLENDD       $0x40, Y8, Y5, Y5
+	MOVWLZX        246(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y8
+	VPBLENDD       $0x80, Y8, Y5, Y5
+	VPSHUFB        planar<>+0(SB), Y5, Y5
+	MOVWLZX        216(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y8
+	MOVWLZX        218(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y9
+	VPBLENDD       $0x02, Y9, Y8, Y8
+	MOVWLZX        220(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y9
+	VPBLENDD       $0x04, Y9, Y8, Y8
+	MOVWLZX        222(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y9
+	VPBLENDD       $0x08, Y9, Y8, Y8
+	MOVWLZX        248(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y9
+	VPBLENDD       $0x10, Y9, Y8, Y8
+	MOVWLZX        250(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y9
+	VPBLENDD       $0x20, Y9, Y8, Y8
+	MOVWLZX        252(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y9
+	VPBLENDD       $0x40, Y9, Y8, Y8
+	MOVWLZX        254(SP), SI
+	VPBROADCASTD   (BX)(SI*4), Y9
+	VPBLENDD       $0x80, Y9, Y8, Y8
+	VPSHUFB        planar<>+0(SB), Y8, Y8
+	VPUNPCKLDQ     Y4, Y3, Y9
+	VPUNPCKLDQ     Y8, Y5, Y10
 	VPUNPCKLQDQ    Y10, Y9, Y11
 	VPUNPCKHQDQ    Y10, Y9, Y9
-	VPUNPCKHDQ     Y3, Y8, Y3
-	VPUNPCKHDQ     Y4, Y5, Y4
-	VPUNPCKLQDQ    Y3, Y4, Y3
-	VPSLLDQ        $0x01, Y11, Y4
-	VPADDB         Y4, Y11, Y11
-	VPSLLDQ        $0x02, Y11, Y4
-	VPADDB         Y4, Y11, Y11
-	VPSLLDQ        $0x04, Y11, Y4
-	VPADDB         Y4, Y11, Y11
-	VPSLLDQ        $0x08, Y11, Y4
-	VPADDB         Y4, Y11, Y11
-	VPSHUFB        fifteen<>+0(SB), Y11, Y4
-	VPERM2I128     $0x08, Y4, Y4, Y4
-	VPADDB         Y0, Y11, Y11
-	VPADDB         Y4, Y11, Y11
-	VPSHUFB        fifteen<>+0(SB), Y11, Y0
-	VPERMQ         $0xff, Y0, Y0
+	VPUNPCKHDQ     Y8, Y5, Y5
+	VPUNPCKHDQ     Y4, Y3, Y3
+	VPUNPCKLQDQ    Y5, Y3, Y3
+	VPAND          lengthBits<>+0(SB), Y9, Y4
+	VPCMPEQB       Y4, Y11, Y5
+	VPMOVMSKB      Y5, BX
+	SHLQ           $0x20, BX
+	ORQ            BX, 408(SP)
 	VPMOVMSKB      Y9, BX
 	SHLQ           $0x20, BX
 	ORQ            BX, 336(SP)
-	VPAND          lengthBits<>+0(SB), Y9, Y4
+	VPSLLDQ        $0x01, Y11, Y5
+	VPADDB         Y5, Y11, Y11
+	VPSLLDQ        $0x02, Y11, Y5
+	VPADDB         Y5, Y11, Y11
+	VPSLLDQ        $0x04, Y11, Y5
+	VPADDB         Y5, Y11, Y11
+	VPSLLDQ        $0x08, Y11, Y5
+	VPADDB         Y5, Y11, Y11
+	VPSHUFB        fifteen<>+0(SB), Y11, Y5
+	VPERM2I128     $0x08, Y5, Y5, Y5
+	VPADDB         Y5, Y11, Y11
+	VPADDB         Y0, Y11, Y11
+	VPSHUFB        fifteen<>+0(SB), Y11, Y0
+	VPERMQ         $0xff, Y0, Y0
+	VMOVDQA        Y0, Y0
 	VPSUBB         Y4, Y11, Y5
 	VMOVDQU        Y4, 96(SP)
 	VMOVDQU        Y5, 32(SP)
@@ -305,6 +474,9 @@ piece32:
 	JLT            piece32
 	VPCMPEQB       Y1, Y4, Y4
 	VPOR           Y2, Y4, Y2
+	VPMOVMSKB      Y2, BX
+	SHLQ           $0x20, BX
+	ORQ            BX, 416(SP)
 	VMOVD          SI, X4
 	VPBROADCASTB   X4, Y4
 	VPMINUB        Y5, Y4, Y5
@@ -325,10 +497,22 @@ piece32:
 	ORQ            BX, 352(SP)
 
 placed:
+	MOVQ         344(SP), BX
+	MOVQ         416(SP), DI
+	LEAQ         1(DI)(DI*1), DI
+	ORQ          336(SP), DI
+	ANDNQ        408(SP), DI, SI
+	ANDQ         BX, SI
+	LEAQ         (BX)(BX*1), DI
+	ANDNQ        SI, DI, DI
+	ADDQ         SI, DI
+	ANDNQ        SI, DI, DI
+	XORQ         DI, BX
+	MOVQ         BX, 344(SP)
 	VMOVD        AX, X2
 	VPBROADCASTB X2, Y2
-	VMOVD        AX, X3
-	VPBROADCASTB X3, Y3
+	VMOVDQU      Y2, 256(SP)
+	VMOVDQU      Y2, 288(SP)
 	MOVQ         344(SP), BX
 	MOVQ         head+24(FP), R8
 	MOVQ         t+0(FP), R9
@@ -338,99 +522,113 @@ placed:
 	JZ           extended
 
 extend:
-	TZCNTQ       BX, R10
-	MOVBLZX      192(SP)(R10*1), R11
-	MOVBLZX      128(SP)(R10*1), R13
-	SHLL         $0x08, R11
-	ADDL         R13, R11
-	MOVBLZX      3(SI)(R11*4), R13
-	SHRL         $0x04, R11
-	ADDL         (DI)(R11*4), R13
-	ADDQ         800(R9), R13
-	MOVBLZX      (SP)(R10*1), R12
-	VMOVDQU      (R8)(R12*1), X4
-	VPCMPEQB     (R13), X4, X4
-	VPMOVMSKB    X4, R13
-	MOVBLZX      64(SP)(R10*1), R11
-	BZHIL        R11, R13, R13
-	NOTL         R13
-	TZCNTL       R13, R13
-	ADDL         R12, R13
-	CMPL         R12, AX
-	CMOVLEQ      R13, AX
-	VMOVD        AX, X4
-	VPBROADCASTB X4, Y4
-	LEAQ         ramp<>+0(SB), R11
-	SUBQ         R10, R11
-	VPAND        63(R11), Y4, Y5
-	VPMAXUB      Y5, Y2, Y2
-	VPAND        95(R11), Y4, Y4
-	VPMAXUB      Y4, Y3, Y3
-	BLSRQ        BX, BX
-	JNZ          extend
+	TZCNTQ    BX, R10
+	MOVWLZX   128(SP)(R10*2), R11
+	MOVBLZX   3(SI)(R11*4), R13
+	SHRL      $0x04, R11
+	ADDL      (DI)(R11*4), R13
+	ADDQ      800(R9), R13
+	MOVBLZX   (SP)(R10*1), R12
+	VMOVDQU   (R8)(R12*1), X2
+	VPCMPEQB  (R13), X2, X2
+	VPMOVMSKB X2, R13
+	MOVBLZX   64(SP)(R10*1), R11
+	BZHIL     R11, R13, R13
+	NOTL      R13
+	TZCNTL    R13, R13
+	ADDL      R12, R13
+	CMPL      R12, AX
+	CMOVLEQ   R13, AX
+	MOVB      AL, 257(SP)(R10*1)
+	BLSRQ     BX, BX
+	JNZ       extend
 
 extended:
-	VMOVDQU   Y2, 256(SP)
-	VMOVDQU   (SP), Y4
-	VPMINUB   Y2, Y4, Y5
-	VPCMPEQB  Y5, Y4, Y5
-	VPMOVMSKB Y5, BX
-	VPCMPEQB  Y2, Y4, Y2
-	VPMOVMSKB Y2, SI
-	VMOVDQU   Y3, 288(SP)
-	VMOVDQU   32(SP), Y2
-	VPMINUB   Y3, Y2, Y4
-	VPCMPEQB  Y4, Y2, Y4
-	VPMOVMSKB Y4, DI
-	VPCMPEQB  Y3, Y2, Y2
-	VPMOVMSKB Y2, R8
-	SHLQ      $0x20, DI
-	ORQ       DI, BX
-	SHLQ      $0x20, R8
-	ORQ       R8, SI
-	ANDQ      352(SP), BX
-	ANDQ      344(SP), SI
-	LEAQ      368(SP), R8
-	MOVQ      r+40(FP), R9
-	BLSMSKQ   BX, DI
-	ANDQ      DI, SI
-	CMOVQEQ   R8, R9
-	ORQ       $0x01, SI
-	BSRQ      SI, R8
-	MOVBLZX   (SP)(R8*1), DI
-	ADDB      64(SP)(R8*1), DI
-	MOVQ      DI, 32(R9)
-	INCL      R8
-	LEAQ      (CX)(R8*1), SI
-	MOVQ      SI, 8(R9)
-	BZHIQ     R8, 328(SP), SI
-	POPCNTQ   SI, SI
-	ADDQ      DX, SI
-	MOVQ      SI, 16(R9)
-	BZHIQ     R8, 336(SP), SI
-	POPCNTQ   SI, SI
-	ADDQ      360(SP), SI
-	MOVQ      SI, 24(R9)
-	TESTQ     BX, BX
-	JNZ       stop
-	POPCNTQ   328(SP), DI
-	ADDQ      DI, DX
-	POPCNTQ   336(SP), DI
-	ADDQ      DI, 360(SP)
-	ADDQ      $0x40, CX
-	MOVQ      n+16(FP), BX
-	CMPQ      CX, BX
-	JLT       chunk
-	JMP       done
+	VMOVDQU    256(SP), Y2
+	VPSLLDQ    $0x01, Y2, Y3
+	VPMAXUB    Y3, Y2, Y2
+	VPSLLDQ    $0x02, Y2, Y3
+	VPMAXUB    Y3, Y2, Y2
+	VPSLLDQ    $0x04, Y2, Y3
+	VPMAXUB    Y3, Y2, Y2
+	VPSLLDQ    $0x08, Y2, Y3
+	VPMAXUB    Y3, Y2, Y2
+	VPSHUFB    fifteen<>+0(SB), Y2, Y3
+	VPERM2I128 $0x08, Y3, Y3, Y3
+	VPMAXUB    Y3, Y2, Y2
+	VMOVDQU    288(SP), Y3
+	VPSLLDQ    $0x01, Y3, Y4
+	VPMAXUB    Y4, Y3, Y3
+	VPSLLDQ    $0x02, Y3, Y4
+	VPMAXUB    Y4, Y3, Y3
+	VPSLLDQ    $0x04, Y3, Y4
+	VPMAXUB    Y4, Y3, Y3
+	VPSLLDQ    $0x08, Y3, Y4
+	VPMAXUB    Y4, Y3, Y3
+	VPSHUFB    fifteen<>+0(SB), Y3, Y4
+	VPERM2I128 $0x08, Y4, Y4, Y4
+	VPMAXUB    Y4, Y3, Y3
+	VPSHUFB    fifteen<>+0(SB), Y2, Y4
+	VPERMQ     $0xff, Y4, Y4
+	VPMAXUB    Y4, Y3, Y3
+	VMOVDQU    Y2, 256(SP)
+	VMOVDQU    (SP), Y4
+	VPMINUB    Y2, Y4, Y5
+	VPCMPEQB   Y5, Y4, Y5
+	VPMOVMSKB  Y5, BX
+	VPCMPEQB   Y2, Y4, Y2
+	VPMOVMSKB  Y2, SI
+	VMOVDQU    Y3, 288(SP)
+	VMOVDQU    32(SP), Y2
+	VPMINUB    Y3, Y2, Y4
+	VPCMPEQB   Y4, Y2, Y4
+	VPMOVMSKB  Y4, DI
+	VPCMPEQB   Y3, Y2, Y2
+	VPMOVMSKB  Y2, R8
+	SHLQ       $0x20, DI
+	ORQ        DI, BX
+	SHLQ       $0x20, R8
+	ORQ        R8, SI
+	ANDQ       352(SP), BX
+	ANDQ       344(SP), SI
+	LEAQ       368(SP), R8
+	MOVQ       r+40(FP), R9
+	BLSMSKQ    BX, DI
+	ANDQ       DI, SI
+	CMOVQEQ    R8, R9
+	ORQ        $0x01, SI
+	BSRQ       SI, R8
+	MOVBLZX    (SP)(R8*1), DI
+	ADDB       64(SP)(R8*1), DI
+	MOVQ       DI, 32(R9)
+	INCL       R8
+	LEAQ       (CX)(R8*1), SI
+	MOVQ       SI, 8(R9)
+	BZHIQ      R8, 328(SP), SI
+	POPCNTQ    SI, SI
+	ADDQ       DX, SI
+	MOVQ       SI, 16(R9)
+	BZHIQ      R8, 336(SP), SI
+	POPCNTQ    SI, SI
+	ADDQ       360(SP), SI
+	MOVQ       SI, 24(R9)
+	TESTQ      BX, BX
+	JNZ        stop
+	POPCNTQ    328(SP), DI
+	ADDQ       DI, DX
+	POPCNTQ    336(SP), DI
+	ADDQ       DI, 360(SP)
+	ADDQ       $0x40, CX
+	MOVQ       n+16(FP), BX
+	CMPQ       CX, BX
+	JLT        chunk
+	JMP        done
 
 stop:
 	TZCNTQ  BX, R8
 	MOVBLZX 256(SP)(R8*1), AX
 	MOVQ    r+40(FP), R9
-	MOVBLZX 192(SP)(R8*1), DI
-	MOVBLZX 128(SP)(R8*1), BX
-	SHLL    $0x08, DI
-	ADDL    BX, DI
+	MOVWLZX 128(SP)(R8*2), DI
 	MOVQ    DI, 40(R9)
 	MOVBLZX (SP)(R8*1), DI
 	MOVQ    DI, 48(R9)

@@ -182,12 +182,6 @@ func (r *Run) codePast(re *reach, key []byte) (id, start, matched int, inMatch b
 }
 
 // hiddenIn returns how many keys the summaries among the first n codes leave out.
-func (r *Run) hiddenIn(second, n int) (keys int) {
-	run, hidden, pages := r.Bytes, r.Table.hiddenKeys(), r.Table.pages
-	for _, first := range run[:n] {
-		var id int
-		id, second = number(run, pages, first, second)
-		keys += int(hidden[id])
-	}
-	return keys
+func (r *Run) hiddenIn(second, n int) int {
+	return r.Table.phrases.Sum(r.Bytes, n, second, r.Table.hiddenKeys())
 }

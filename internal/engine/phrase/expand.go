@@ -88,6 +88,20 @@ func (t *Table) Resolve(b *Buffer, run []byte, symbols int, byCode *uint32) (sto
 	return out[:at+seconds], firsts
 }
 
+// Sum adds up what an array has under the first n codes of a list, whose second bytes start at an
+// offset. The array must have 0 for every symbol.
+func (t *Table) Sum(stored []byte, n, second int, byCode []uint8) (sum int) {
+	if vectorized(stored) {
+		return sumAVX2(t, &stored[0], n, &stored[:second+1][second], &byCode[0])
+	}
+	for _, first := range stored[:n] {
+		id := int(first)
+		two := (id - t.Pages) >> 63
+		sum, second = sum+int(byCode[id+two&(id*255+256+int(stored[second&two]))]), second-two
+	}
+	return sum
+}
+
 // Expand returns the codes of a run's symbols, of which there are so many. They are valid
 // until the next use of b, and are followed by 64 readable bytes.
 //

@@ -15,3 +15,6 @@ func unfoldAVX2(t *Table, p *parts, outFirsts, outSeconds *byte) (firsts, second
 
 //go:noescape
 func unfoldAVX512(t *Table, p *parts, outFirsts, outSeconds *byte) (firsts, seconds int)
+
+//go:noescape
+func sumAVX2(t *Table, firsts *byte, n int, seconds, byCode *byte) int

@@ -559,3 +559,80 @@ rest:
 	MOVQ      BX, seconds+40(FP)
 	VZEROUPPER
 	RET
+
+// func sumAVX2(t *byte, firsts *byte, n int, seconds *byte, byCode *byte) int
+// Requires: AVX, AVX2, BMI, BMI2, CMOV, POPCNT
+TEXT ·sumAVX2(SB), NOSPLIT, $0-48
+	MOVQ         t+0(FP), AX
+	MOVQ         firsts+8(FP), DI
+	MOVQ         byCode+32(FP), R8
+	MOVQ         n+16(FP), BX
+	MOVQ         seconds+24(FP), SI
+	MOVQ         8(AX), CX
+	ADDQ         16(AX), CX
+	VPBROADCASTB (AX), Y0
+	VPBROADCASTB 8(AX), Y1
+	VMOVD        CX, X2
+	VPBROADCASTB X2, Y2
+	XORL         DX, DX
+
+chunk:
+	VPMINUB   (DI), Y1, Y3
+	VPCMPEQB  Y3, Y1, Y3
+	VPMOVMSKB Y3, R9
+	VPMINUB   32(DI), Y1, Y3
+	VPCMPEQB  Y3, Y1, Y3
+	VPMOVMSKB Y3, CX
+	SHLQ      $0x20, CX
+	ORQ       CX, R9
+	NOTQ      R9
+	VPMINUB   (DI), Y2, Y3
+	VPCMPEQB  Y3, Y2, Y3
+	VPMOVMSKB Y3, R10
+	VPMINUB   32(DI), Y2, Y3
+	VPCMPEQB  Y3, Y2, Y3
+	VPMOVMSKB Y3, CX
+	SHLQ      $0x20, CX
+	ORQ       CX, R10
+	NOTQ      R10
+	VPMINUB   (DI), Y0, Y3
+	VPCMPEQB  Y3, Y0, Y3
+	VPMOVMSKB Y3, CX
+	VPMINUB   32(DI), Y0, Y3
+	VPCMPEQB  Y3, Y0, Y3
+	VPMOVMSKB Y3, R11
+	SHLQ      $0x20, R11
+	ORQ       R11, CX
+	NOTQ      CX
+	XORQ      CX, R10
+	MOVQ      $0x00000040, CX
+	CMPQ      BX, CX
+	CMOVQLT   BX, CX
+	BZHIQ     CX, R10, R10
+	JZ        summed
+
+phrase:
+	TZCNTQ  R10, CX
+	MOVBLZX (DI)(CX*1), R11
+	BZHIQ   CX, R9, CX
+	POPCNTQ CX, CX
+	MOVBLZX (SI)(CX*1), CX
+	LEAL    1(R11), R12
+	SHLL    $0x08, R12
+	ADDL    CX, R12
+	CMPQ    R11, 8(AX)
+	CMOVQCS R12, R11
+	MOVBLZX (R8)(R11*1), CX
+	ADDQ    CX, DX
+	BLSRQ   R10, R10
+	JNZ     phrase
+
+summed:
+	POPCNTQ R9, R9
+	ADDQ    R9, SI
+	ADDQ    $0x40, DI
+	SUBQ    $0x40, BX
+	JGT     chunk
+	MOVQ    DX, ret+40(FP)
+	VZEROUPPER
+	RET

@@ -8,3 +8,5 @@ func resolveAVX2(*Table, *parts, *byte, *byte) (int, int)   { panic(unselected) 
 func resolveAVX512(*Table, *parts, *byte, *byte) (int, int) { panic(unselected) }
 func unfoldAVX2(*Table, *parts, *byte, *byte) (int, int)    { panic(unselected) }
 func unfoldAVX512(*Table, *parts, *byte, *byte) (int, int)  { panic(unselected) }
+
+func sumAVX2(*Table, *byte, int, *byte, *byte) int { panic(unselected) }
