@@ -191,6 +191,31 @@ func AppendRightTurns(dst []uint32, node []byte, entry int) []uint32 {
 	return dst
 }
 
+// Subtree returns the first and the last entry of the largest subtree with a given entry whose branches
+// all test later bits than the given one. It is quicker than working that out from Decode.
+func Subtree(node []byte, entry int, bit uint32) (first, last int) {
+	later := 0 // how many bits of the partial keys, which are the lowest
+	for i := range maskCount(node) {
+		offset, mask := maskAt(node, i)
+		if offset <= bit>>3 {
+			if offset == bit>>3 {
+				later += bits.OnesCount8(mask & (0x7f >> (bit & 7)))
+			}
+			break
+		}
+		later += bits.OnesCount8(mask)
+	}
+	keys, width := node[keysAt(node[1]&formBits, int(node[4])):], node[1]&widthBits
+	way := partialKey(keys, entry, width) >> later
+	for first = entry; first > 0 && partialKey(keys, first-1, width)>>later == way; {
+		first--
+	}
+	for last = entry; last+1 < int(node[0]) && partialKey(keys, last+1, width)>>later == way; {
+		last++
+	}
+	return first, last
+}
+
 // Decode sets f to the form of a node, reusing f.Bits.
 func Decode(node []byte, f *layouts.Form) {
 	var positions [64]uint32

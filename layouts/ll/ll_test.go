@@ -34,6 +34,30 @@ func TestRightTurnsAreThoseOfTheForm(t *testing.T) {
 	}
 }
 
+func TestSubtreesAreThoseOfTheForm(t *testing.T) {
+	for _, scale := range []uint32{1, 9, 1000} { // single, multiple and far masks
+		f := layouts.Form{Height: 1, Bits: []uint32{9, 8, 30, 40, 35, 2, 50, 9, 30, 7, 11, 12, 13}}
+		for i := range f.Bits {
+			f.Bits[i] *= scale
+		}
+		node := Append(nil, &f)
+		for entry := range len(f.Bits) + 1 {
+			for bit := range 52 * scale {
+				from, to := entry, entry
+				for from > 0 && f.Bits[from-1] > bit {
+					from--
+				}
+				for to < len(f.Bits) && f.Bits[to] > bit {
+					to++
+				}
+				if first, last := Subtree(node, entry, bit); first != from || last != to {
+					t.Fatalf("entry %d of %v is among %d to %d below bit %d, want %d to %d", entry, f.Bits, first, last, bit, from, to)
+				}
+			}
+		}
+	}
+}
+
 func FuzzValidate(f *testing.F) { layouttest.Fuzz(f, layout) }
 
 func BenchmarkNode(b *testing.B) { layouttest.Benchmark(b, layout) }

@@ -183,19 +183,31 @@ func (w *Walk) Covers(bit uint32) bool { return w.ParentBit() < int64(bit) }
 // subtree finds the largest subtree on the path whose branches all test later bits than
 // the given one. It is the entries from first to last of one node.
 func (w *Walk) subtree(bit uint32) (depth, first, last int) {
-	for depth = len(w.path) - 1; ; depth-- {
-		bits := w.bitsAt(depth)
-		first, last = int(w.path[depth].Entry), int(w.path[depth].Entry)
-		for first > 0 && bits[first-1] > bit {
-			first--
+	depth = len(w.path) - 1
+	for first, last = w.subtreeAt(depth, bit); depth > 0 && first == 0 && last == w.tree.shape(w.path[depth].Node).Entries-1; depth-- {
+		from, to := w.subtreeAt(depth-1, bit)
+		if from == to {
+			break
 		}
-		for last < len(bits) && bits[last] > bit {
-			last++
-		}
-		if depth == 0 || first > 0 || last < len(bits) || w.parentBit(depth-1) < bit {
-			return depth, first, last
-		}
+		first, last = from, to
 	}
+	return depth, first, last
+}
+
+// subtreeAt is subtree within the node of the given depth.
+func (w *Walk) subtreeAt(depth int, bit uint32) (first, last int) {
+	entry := int(w.path[depth].Entry)
+	if w.tree.Layout == LL {
+		return ll.Subtree(w.tree.Arena.Bytes(w.path[depth].Node), entry, bit)
+	}
+	bits := w.bitsAt(depth)
+	for first = entry; first > 0 && bits[first-1] > bit; {
+		first--
+	}
+	for last = entry; last < len(bits) && bits[last] > bit; {
+		last++
+	}
+	return first, last
 }
 
 // Beyond goes to the first leaf past k in the given direction. The walk must have
