@@ -26,7 +26,9 @@ func main() {
 		descendGroup("stepAVX2", extractAVX2, matchAVX2)
 		descendGroup("stepAVX512", extractAVX512(bytesOf("countdown", 16, func(i int) int { return 7 - i })), matchAVX512)
 	case "scan":
-		scanAVX2()
+		c := newConstants()
+		scanAVX2(c)
+		spellAVX2(c)
 		scanAVX512()
 	case "keys":
 		unpack()

@@ -98,6 +98,14 @@ func (s *scanner) joinBytes(lane, id, scratch reg.GPVirtual) {
 	ADDL(scratch.As32(), id.As32())
 }
 
+// findText sets text to the address of a symbol's text. It uses id up.
+func findText(t reg.Register, metas, bases, id, text reg.GPVirtual) {
+	MOVBLZX(indexed(metas, id, 4, 3), text.As32())
+	SHRL(U8(groupShift), id.As32())
+	ADDL(indexed(bases, id, 4, 0), text.As32())
+	ADDQ(at(t, tableTexts), text)
+}
+
 // extend compares the text of each lane in s.equal with the query, and lets those
 // that start where the match ends lengthen it. No load depends on the match, and
 // nothing branches on it. After each lane, note spreads the match to the later ones.
@@ -114,10 +122,7 @@ func (s *scanner) extend(note func(pending, lane reg.GPVirtual)) {
 	lane, id, start, n, v := GP64(), GP64(), GP64(), GP64(), XMM()
 	TZCNTQ(pending, lane)
 	s.number(lane, id, n)
-	MOVBLZX(indexed(metas, id, 4, 3), n.As32())
-	SHRL(U8(groupShift), id.As32())
-	ADDL(indexed(bases, id, 4, 0), n.As32())
-	ADDQ(at(t, tableTexts), n)
+	findText(t, metas, bases, id, n)
 	MOVBLZX(s.start.Idx(lane, 1), start.As32())
 	VMOVDQU(indexed(head, start, 1, 0), v)
 	VPCMPEQB(at(n, 0), v, v)

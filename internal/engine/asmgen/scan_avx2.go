@@ -43,12 +43,23 @@ func runHalves(combine func(...Op), v reg.VecVirtual) {
 	}
 }
 
+// constants are the vectors that the AVX2 kernels for runs read.
+type constants struct{ fifteen, sixteen, lengthBits, bias, ramp, planar Mem }
+
+func newConstants() constants {
+	constant := func(name string, value int) Mem { return bytesOf(name, 32, func(int) int { return value }) }
+	return constants{
+		fifteen: constant("fifteen", 15), sixteen: constant("sixteen", 16), lengthBits: constant("lengthBits", 0x1f), bias: constant("bias", 0x70),
+		ramp:   bytesOf("ramp", 128, func(i int) int { return -(i / 64) }),
+		planar: bytesOf("planar", 32, func(i int) int { return i%4*4 + i%16/4 }),
+	}
+}
+
 // halfScanner emits the AVX2 search, whose vectors hold half of a chunk.
 type halfScanner struct {
 	*scanner
-	carry, zero                              reg.VecVirtual
-	fifteen, sixteen, lengthBits, bias, ramp Mem
-	planar                                   Mem
+	constants
+	carry, zero reg.VecVirtual
 
 	ids Mem // two bytes for each lane: its symbol's number
 	// Lane masks: the symbols that drop nothing, and those that have no text.
@@ -56,14 +67,8 @@ type halfScanner struct {
 }
 
 // scanAVX2 emits the leaf search. It takes 64 symbols at a time, in two halves whose loads overlap.
-func scanAVX2() {
-	constant := func(name string, value int) Mem { return bytesOf(name, 32, func(int) int { return value }) }
-	s := halfScanner{
-		carry: YMM(), zero: YMM(),
-		fifteen: constant("fifteen", 15), sixteen: constant("sixteen", 16), lengthBits: constant("lengthBits", 0x1f), bias: constant("bias", 0x70),
-		ramp:   bytesOf("ramp", 128, func(i int) int { return -(i / 64) }),
-		planar: bytesOf("planar", 32, func(i int) int { return i%4*4 + i%16/4 }),
-	}
+func scanAVX2(c constants) {
+	s := halfScanner{constants: c, carry: YMM(), zero: YMM()}
 	TEXT("scanAVX2", 0, scanSignature)
 	s.scanner = newScanner(64)
 	s.ids, s.keeps, s.blank = s.low, AllocLocal(8), AllocLocal(8) // the numbers take the room of both their bytes
@@ -206,20 +211,25 @@ func (s *halfScanner) metas(lane int) (change, flags, initial reg.VecVirtual) {
 		op3(VPUNPCKLQDQ, op3(VPUNPCKHDQ, got[3], got[2]), op3(VPUNPCKHDQ, got[1], got[0]))
 }
 
+// place stores and returns where the texts of 32 symbols start, from a lane on. It uses change up.
+func (s *halfScanner) place(lane int, change, length reg.VecVirtual) (start reg.VecVirtual) {
+	s.spread(VPADDB, change)
+	end := op3(VPADDB, s.carry, change)
+	VMOVDQA(s.last(end), s.carry)
+	start = op3(VPSUBB, length, end)
+	VMOVDQU(start, s.start.Offset(lane))
+	return start
+}
+
 // half fills in the scanner's lanes from the given one on. It moves offset past their second bytes.
 func (s *halfScanner) half(lane int, offset reg.GPVirtual) {
 	zero, unused := s.zero, s.numbers(lane, offset)
-	end, flags, initial := s.metas(lane)
+	change, flags, initial := s.metas(lane)
 	length := op3(VPAND, s.lengthBits, flags)
-	setMask(lane, laneMask(op3(VPCMPEQB, length, end)), s.keeps)
+	setMask(lane, laneMask(op3(VPCMPEQB, length, change)), s.keeps)
 	setMask(lane, laneMask(flags), s.starts)
-
-	s.spread(VPADDB, end)
-	VPADDB(s.carry, end, end)
-	VMOVDQA(s.last(end), s.carry)
-	start := op3(VPSUBB, length, end)
+	start := s.place(lane, change, length)
 	VMOVDQU(length, s.length.Offset(lane))
-	VMOVDQU(start, s.start.Offset(lane))
 
 	// Look up the query's bytes, sixteen places at a time.
 	head, size, from := Load(Param("head"), GP64()), GP64(), GP64()

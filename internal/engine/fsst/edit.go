@@ -14,11 +14,16 @@ type Editor struct {
 	window    window
 	expansion Expansion
 	encoder   phrase.Encoder
+
+	// The codes of the last run that Locate copied rare phrases into, and their number.
+	located phrase.Buffer
+	copied  []byte
+	count   int
 }
 
 // Size returns the bytes that e holds on to.
 func (e *Editor) Size() int {
-	return 2*(cap(e.codes)+cap(e.window.symbols)) + cap(e.text) + e.expansion.Size() + e.encoder.Size()
+	return 2*(cap(e.codes)+cap(e.window.symbols)) + cap(e.text) + e.expansion.Size() + e.located.Size() + e.encoder.Size()
 }
 
 // AppendRun appends the bytes of a run that is made of the given codes. It finds rare
@@ -44,14 +49,13 @@ func (e *Editor) Loosen(dst []byte, r *Run, spare int) []byte {
 // Insert appends to dst the run with key added at p, where Locate did not find it.
 // It also returns the number of symbols.
 func (e *Editor) Insert(dst []byte, r *Run, p *Place, key []byte) ([]byte, int) {
-	at := e.open(r, p.at, p.within, p.folded)
+	at := e.open(r, p)
 	e.text = append(e.text[:0], key[p.left:]...)
 	e.codes = r.Table.Entry(e.codes[:0], p.before-p.left, e.padded())
 	resume := at
 	if !p.Last {
 		resume = e.follow(r.Table, p, at, len(key)-p.right)
 	}
-	e.window.widen()
 	return e.splice(dst, at, resume), r.Symbols + len(e.codes) - (resume - at)
 }
 
@@ -81,7 +85,7 @@ func (e *Editor) follow(t *Table, p *Place, at, drop int) int {
 
 // Delete is Insert's opposite, for a key that Locate found.
 func (e *Editor) Delete(dst []byte, r *Run, p *Place, key []byte) ([]byte, int) {
-	w, at := &e.window, e.open(r, p.at, p.within, p.folded)
+	w, at := &e.window, e.open(r, p)
 	resume := at + 1
 	for !w.atKey(resume) {
 		resume++
@@ -97,7 +101,6 @@ func (e *Editor) Delete(dst []byte, r *Run, p *Place, key []byte) ([]byte, int) 
 		resume = e.collect(r.Table, resume, len(key), kept)
 		e.codes = r.Table.Entry(e.codes, p.before-shared, e.padded())
 	}
-	w.widen()
 	return e.splice(dst, at, resume), r.Symbols + len(e.codes) - (resume - at)
 }
 

@@ -1,6 +1,11 @@
 package fsst
 
-import "github.com/hotpack-go/hotpack/internal/base/keybits"
+import (
+	"math/bits"
+
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
+)
 
 // A search for a floor goes as a lookup does, with summaries for phrases. It finds the first code
 // that is past the query, and goes back to where that code's key starts. The key that ends there
@@ -24,6 +29,16 @@ func (s *spelling) resume(r *Run, re *reach, query []byte) {
 
 // apply goes through the codes from a position up to, but without, the one of the given index.
 func (s *spelling) apply(t *Table, codes []byte, from position, to int) {
+	// A few codes are not worth a whole chunk.
+	if !cpu.AVX2 || to-from.first < 8 {
+		s.applyGo(t, codes, from, to)
+		return
+	}
+	end, keys := spellAVX2(t, &codes[0], to, from.first, from.second, s.end, &s.text[0])
+	s.end, s.keys = end, s.keys+keys
+}
+
+func (s *spelling) applyGo(t *Table, codes []byte, from position, to int) {
 	metas, pages, second, end, keys := t.meta, t.pages, from.second, s.end, s.keys
 	for _, first := range codes[from.first:to] {
 		var id int
@@ -39,18 +54,19 @@ func (s *spelling) apply(t *Table, codes []byte, from position, to int) {
 // LastKey appends the greatest key of a run that is not wide.
 func (e *Expander) LastKey(dst []byte, r *Run) []byte {
 	var codes Run
-	begin := codes.summarize(r, &e.expansion)
+	begin := codes.summarize(r, &e.expansion.buffer)
 	var s spelling
 	s.apply(r.Table, codes.Bytes, begin, codes.Symbols)
 	return append(dst, s.text[:s.end]...)
 }
 
-// Floor appends the greatest key that is not above q's, and if ranked is set returns its rank. It
-// reports false if q's key is less than all keys, or greater. The run must not be wide, nor that key empty.
-func (e *Expander) Floor(dst []byte, r *Run, q *keybits.Probe, ranked bool) (key []byte, rank int, ok bool) {
+// Floor appends the greatest key that is not above q's, and if ranked is set returns its rank. It reports false
+// if q's key is less than all keys, or greater, and then returns a bit at which it parts from one of them, or
+// keybits.EndBit. The run must not be wide, nor that key empty.
+func (e *Expander) Floor(dst []byte, r *Run, q *keybits.Probe, ranked bool) (key []byte, rank int, parting uint32, ok bool) {
 	t := r.Table
 	var codes Run
-	begin := codes.summarize(r, &e.expansion)
+	begin := codes.summarize(r, &e.expansion.buffer)
 	hiddenBefore := func(p position) int {
 		if !ranked || t.phrases == nil {
 			return 0
@@ -60,11 +76,11 @@ func (e *Expander) Floor(dst []byte, r *Run, q *keybits.Probe, ranked bool) (key
 	re := reach{after: begin}
 	codes.scan(q, &re)
 	if re.matched == len(q.Bytes) && re.length == re.matched && codes.atKey(re.after) {
-		return append(dst, q.Bytes...), re.keys - 1 + hiddenBefore(re.after), true
+		return append(dst, q.Bytes...), re.keys - 1 + hiddenBefore(re.after), 0, true
 	}
 	var g greaterKey
 	if !g.find(&codes, q, &re) {
-		return dst, 0, false
+		return dst, 0, codes.parting(&re, &q.Key), false
 	}
 	var s spelling
 	from := position{0, g.body.Symbols}
@@ -81,7 +97,27 @@ func (e *Expander) Floor(dst []byte, r *Run, q *keybits.Probe, ranked bool) (key
 		s.apply(t, codes.Bytes, re.after, g.at.first)
 	}
 	s.apply(t, g.body.Bytes, from, g.within)
-	return append(dst, s.text[:s.end]...), s.keys - 1 + hiddenBefore(g.at), true
+	return append(dst, s.text[:s.end]...), s.keys - 1 + hiddenBefore(g.at), 0, true
+}
+
+// parting returns the bit at which a key that was scanned for parts from the nearest one of r, if the code
+// at the end of the match shows that, and else keybits.EndBit.
+func (r *Run) parting(re *reach, k *keybits.Key) uint32 {
+	wanted := k.Byte(uint32(re.matched))
+	stored := wanted
+	if re.matched < re.length {
+		last, _ := r.back(re.after)
+		stored = r.Table.byteBefore(last, re.length-re.matched)
+	} else if re.after.first < r.Symbols {
+		next, _ := r.read(re.after)
+		if m := r.Table.meta[next]; m.drop() == 0 && m.length() > 0 {
+			stored = m.first()
+		}
+	}
+	if stored == wanted {
+		return keybits.EndBit
+	}
+	return uint32(8*re.matched + bits.LeadingZeros8(stored^wanted))
 }
 
 // greaterKey is where the first key starts that is greater than a query.

@@ -11,6 +11,9 @@ func scanAVX2(t *Table, run *byte, n int, head *[keybits.HeadSize]byte, length i
 func scanAVX512(t *Table, run *byte, n int, head *[keybits.HeadSize]byte, length int, r *reach)
 
 //go:noescape
+func spellAVX2(t *Table, run *byte, n, first, second, length int, key *byte) (end, keys int)
+
+//go:noescape
 func unpackAVX2(t *Table, firsts *byte, n, seconds int, text *byte, entries *extent, length, keys int) (started, longest int)
 
 //go:noescape

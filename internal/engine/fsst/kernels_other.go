@@ -11,3 +11,5 @@ func scanAVX512(*Table, *byte, int, *[keybits.HeadSize]byte, int, *reach) { pani
 
 func unpackAVX2(*Table, *byte, int, int, *byte, *extent, int, int) (int, int) { panic(unselected) }
 func assembleAVX2(*byte, int, *int, *byte, *extent, int, int, *[margin]byte)  { panic(unselected) }
+
+func spellAVX2(*Table, *byte, int, int, int, int, *byte) (int, int) { panic(unselected) }

@@ -1,6 +1,9 @@
 package fsst
 
-import "github.com/hotpack-go/hotpack/internal/base/keybits"
+import (
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
+	"github.com/hotpack-go/hotpack/internal/engine/phrase"
+)
 
 // Place is where a key is, or would be, in a run.
 type Place struct {
@@ -12,30 +15,43 @@ type Place struct {
 	at     position
 	within int
 	folded bool // the position is among summaries, and not in an expanded run
+	copied bool // the Editor that found it has the run's codes, with the rare phrases copied in
 	before int  // the length of the key before
 	left   int  // bytes shared with that key
 	right  int  // bytes shared with key Rank
 }
 
-// Locate finds the place of q's key. As a lookup does, it takes each frequent phrase for its summary,
+// Locate sets p to the place of q's key. As a lookup does, it takes each frequent phrase for its summary,
 // and reads only those in which the key at that place starts and goes past q's.
-func (r *Run) Locate(q *keybits.Probe) (p Place) {
+func (r *Run) Locate(q *keybits.Probe, p *Place) {
 	var codes Run
-	var x *Expansion
-	if p.folded = r.folded(); p.folded {
-		x = expansions.Get().(*Expansion)
+	if !r.refers() {
+		p.locate(r, &codes, nil, q)
+		return
 	}
-	p.at = codes.summarize(r, x)
+	x := expansions.Get().(*Expansion)
+	p.locate(r, &codes, &x.buffer, q)
+	expansions.Put(x)
+}
+
+// Locate is [Run.Locate] for a place at which e may edit r, before it locates another.
+func (e *Editor) Locate(r *Run, q *keybits.Probe, p *Place) {
+	var codes Run
+	if p.locate(r, &codes, &e.located, q); r.refers() {
+		p.copied, e.copied, e.count = true, codes.Bytes, codes.Symbols
+	}
+}
+
+// locate sets p, and makes codes the summary of r.
+func (p *Place) locate(r, codes *Run, b *phrase.Buffer, q *keybits.Probe) {
+	*p = Place{}
+	p.folded, p.at = r.folded(), codes.summarize(r, b)
 	if len(q.Bytes) == 0 {
 		var first [2 * maxText]byte
 		p.Found = len(r.FirstKeyUpTo(first[:0], 0)) == 0
 	} else {
-		p.find(&codes, q)
+		p.find(codes, q)
 	}
-	if x != nil {
-		expansions.Put(x)
-	}
-	return p
 }
 
 // find moves p from the start of some codes to the place of q's key.
@@ -110,19 +126,20 @@ func (p *Place) findStart(codes *Run, c *passing, q *keybits.Probe) (rank int) {
 	}
 
 	// Go back, symbol by symbol, to the one that starts the key.
-	shared := c.start
+	shared, at, metas := c.start, p.at, t.meta
 	for end := c.end; ; {
-		m := t.meta[id]
+		m := metas[id]
 		shared, end = min(shared, end-m.length()), end-m.length()+m.drop()
 		if m.starts() == 1 {
-			p.within, p.before = in.first, end
+			p.at, p.within, p.before = at, in.first, end
 			break
 		}
 		if in.first == 0 {
-			id, p.at = codes.back(p.at)
-			keys -= t.meta[id].starts()
+			id, at = codes.back(at)
+			rank = metas[id].starts()
+			keys -= rank
 			i := t.phraseIndex(id)
-			if rank = t.meta[id].starts(); i < 0 {
+			if i < 0 {
 				continue
 			}
 			body.Bytes, body.Symbols = t.phrases.Body(i)

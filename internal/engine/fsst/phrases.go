@@ -109,6 +109,9 @@ var expansions = sync.Pool{New: func() any { return new(Expansion) }}
 // folded reports whether r has yet to be expanded.
 func (r *Run) folded() bool { return r.Table.phrases != nil && r.stored == nil }
 
+// refers reports whether r has yet to be expanded, and has references to rare phrases.
+func (r *Run) refers() bool { return r.folded() && r.Table.phrases.Refers(r.Bytes) }
+
 // borrow returns r expanded, to be released after use.
 func (r *Run) borrow() *Expansion {
 	x := expansions.Get().(*Expansion)

@@ -41,11 +41,9 @@ func (r *Run) read(p position) (id int, next position) {
 
 // back returns the position before the symbol that ends at p, and that symbol.
 func (r *Run) back(p position) (int, position) {
-	if p.first--; int(r.Bytes[p.first]) < r.Table.pages {
-		p.second--
-	}
-	id, _ := r.read(p)
-	return id, p
+	id := int(r.Bytes[p.first-1])
+	two := (id - r.Table.pages) >> 63
+	return id + two&(id*255+256+int(r.Bytes[(p.second-1)&two])), position{p.first - 1, p.second + two}
 }
 
 // atKey reports whether a key starts at p, or the run ends there.

@@ -153,7 +153,29 @@ func probeOf(key []byte) *keybits.Probe {
 	return q
 }
 
-// agrees checks Find and Locate against the keys, and every kernel's place against the others'.
+func locate(run *Run, q *keybits.Probe) (p Place) {
+	run.Locate(q, &p)
+	return p
+}
+
+// floorAgrees checks Floor for a key that has so many keys not above it.
+func floorAgrees(t *testing.T, run *Run, keys [][]byte, q *keybits.Probe, below int) {
+	var e Expander
+	if last := e.LastKey(nil, run); !bytes.Equal(last, keys[len(keys)-1]) {
+		t.Fatalf("LastKey = %q in %q", last, keys)
+	}
+	floor, rank, bit, ok := e.Floor(nil, run, q, true)
+	if inside := below > 0 && (below < len(keys) || bytes.Equal(keys[below-1], q.Bytes)); ok != inside ||
+		ok && (rank != below-1 || !bytes.Equal(floor, keys[rank])) {
+		t.Fatalf("Floor(%q) = %q, %d, %t in %q", q.Bytes, floor, rank, ok, keys)
+	}
+	parts := func(key []byte) bool { return keybits.Mismatch(q.Key, keybits.NewKey(key, 0)) == bit }
+	if !ok && bit != keybits.EndBit && !slices.ContainsFunc(keys, parts) {
+		t.Fatalf("%q parts at bit %d from none of %q", q.Bytes, bit, keys)
+	}
+}
+
+// agrees checks Find, Floor and Locate against the keys, and every kernel's place against the others'.
 func agrees(t *testing.T, run *Run, keys [][]byte, key []byte) (place Place) {
 	rank, found := slices.BinarySearchFunc(keys, key, bytes.Compare)
 	q, first := probeOf(key), true
@@ -161,13 +183,19 @@ func agrees(t *testing.T, run *Run, keys [][]byte, key []byte) (place Place) {
 		if got, ok := run.Find(q, true); ok != found || ok && got != rank {
 			t.Fatalf("%s: Find(%q) = %d, %t; want %d, %t in %q", kernel, key, got, ok, rank, found, keys)
 		}
-		p := run.Locate(q)
+		p := locate(run, q)
 		if p.Rank != rank || p.Found != found || p.Last != (rank == len(keys)) || !first && p != place {
 			t.Fatalf("%s: Locate(%q) = %+v; want %d, %t, and before it was %+v; in %q", kernel, key, p, rank, found, place, keys)
 		}
-		place, first = p, false
+		if place, first = p, false; !run.Wide && len(key) > 0 {
+			below := rank
+			if found {
+				below++
+			}
+			floorAgrees(t, run, keys, q, below)
+		}
 	})
-	if p := new(Expansion).Of(run).Locate(q); p.Rank != rank || p.before != place.before || p.left != place.left || p.right != place.right {
+	if p := locate(new(Expansion).Of(run), q); p.Rank != rank || p.before != place.before || p.left != place.left || p.right != place.right {
 		t.Fatalf("Locate(%q) = %+v, but %+v once expanded; in %q", key, place, p, keys)
 	}
 	if rank > 0 && place.left != bytesx.Shared(keys[rank-1], key) || rank < len(keys) && place.right != bytesx.Shared(keys[rank], key) {
@@ -254,7 +282,9 @@ func TestEdits(t *testing.T) {
 				p, edited := agrees(t, &run, keys, key), &run
 				if r.IntN(4) == 0 {
 					edited = x.Of(&run)
-					p = edited.Locate(probeOf(key))
+					p = locate(edited, probeOf(key))
+				} else if r.IntN(2) == 0 {
+					e.Locate(edited, probeOf(key), &p)
 				}
 				switch {
 				case !p.Found:
@@ -296,7 +326,11 @@ func TestEditsOfPhrases(t *testing.T) {
 					key = near(r, key)
 				}
 				run.Wide = run.Wide || len(key) > MaxNarrow
-				if p := agrees(t, &run, keys, key); !p.Found {
+				p := agrees(t, &run, keys, key)
+				if r.IntN(2) == 0 {
+					e.Locate(&run, probeOf(key), &p)
+				}
+				if !p.Found {
 					run, keys = edited(e.Insert(nil, &run, &p, key)), slices.Insert(keys, p.Rank, key)
 				} else if len(keys) > 2 {
 					run, keys = edited(e.Delete(nil, &run, &p, key)), slices.Delete(keys, p.Rank, p.Rank+1)

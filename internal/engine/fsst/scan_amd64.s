@@ -232,13 +232,13 @@ chunk:
 	VPSHUFB      fifteen<>+0(SB), Y11, Y5
 	VPERM2I128   $0x08, Y5, Y5, Y5
 	VPADDB       Y5, Y11, Y11
-	VPADDB       Y0, Y11, Y11
-	VPSHUFB      fifteen<>+0(SB), Y11, Y0
+	VPADDB       Y0, Y11, Y5
+	VPSHUFB      fifteen<>+0(SB), Y5, Y0
 	VPERMQ       $0xff, Y0, Y0
 	VMOVDQA      Y0, Y0
-	VPSUBB       Y4, Y11, Y5
-	VMOVDQU      Y4, 64(SP)
+	VPSUBB       Y4, Y5, Y5
 	VMOVDQU      Y5, (SP)
+	VMOVDQU      Y4, 64(SP)
 	MOVQ         head+24(FP), SI
 	MOVQ         length+32(FP), DI
 	XORL         R8, R8
@@ -450,13 +450,13 @@ piece0:
 	VPSHUFB        fifteen<>+0(SB), Y11, Y5
 	VPERM2I128     $0x08, Y5, Y5, Y5
 	VPADDB         Y5, Y11, Y11
-	VPADDB         Y0, Y11, Y11
-	VPSHUFB        fifteen<>+0(SB), Y11, Y0
+	VPADDB         Y0, Y11, Y5
+	VPSHUFB        fifteen<>+0(SB), Y5, Y0
 	VPERMQ         $0xff, Y0, Y0
 	VMOVDQA        Y0, Y0
-	VPSUBB         Y4, Y11, Y5
-	VMOVDQU        Y4, 96(SP)
+	VPSUBB         Y4, Y5, Y5
 	VMOVDQU        Y5, 32(SP)
+	VMOVDQU        Y4, 96(SP)
 	MOVQ           head+24(FP), BX
 	MOVQ           length+32(FP), SI
 	XORL           DI, DI
@@ -647,6 +647,441 @@ stop:
 done:
 	MOVQ r+40(FP), CX
 	MOVQ AX, (CX)
+	VZEROUPPER
+	RET
+
+// func spellAVX2(t *byte, run *byte, n int, first int, second int, length int, key *byte) (end int, keys int)
+// Requires: AVX, AVX2, BMI, CMOV, POPCNT
+TEXT ·spellAVX2(SB), $200-72
+	MOVQ         second+32(FP), CX
+	MOVQ         first+24(FP), AX
+	XORL         DX, DX
+	VPXOR        Y1, Y1, Y1
+	MOVQ         length+40(FP), BX
+	VMOVD        BX, X0
+	VPBROADCASTB X0, Y0
+	VMOVDQA      Y0, Y0
+
+chunk:
+	MOVQ         t+0(FP), BX
+	MOVQ         run+8(FP), SI
+	MOVQ         n+16(FP), DI
+	SUBQ         AX, DI
+	MOVL         $0x00000040, R8
+	CMPQ         DI, R8
+	CMOVQGT      R8, DI
+	LEAQ         ramp<>+0(SB), R8
+	NEGQ         DI
+	VMOVDQU      64(R8)(DI*1), Y2
+	VPOR         (SI)(AX*1), Y2, Y4
+	VPBROADCASTB 768(BX), Y3
+	VPMINUB      Y4, Y3, Y5
+	VPCMPEQB     Y5, Y3, Y3
+	VPCMPEQB     Y1, Y3, Y3
+	VPMOVMSKB    Y3, BX
+	VPSUBB       Y3, Y1, Y5
+	VPSLLDQ      $0x01, Y5, Y8
+	VPADDB       Y8, Y5, Y5
+	VPSLLDQ      $0x02, Y5, Y8
+	VPADDB       Y8, Y5, Y5
+	VPSLLDQ      $0x04, Y5, Y8
+	VPADDB       Y8, Y5, Y5
+	VPSLLDQ      $0x08, Y5, Y8
+	VPADDB       Y8, Y5, Y5
+	VPADDB       Y3, Y5, Y5
+	MOVWLZX      BX, DI
+	POPCNTL      DI, DI
+	ADDQ         CX, DI
+	VMOVDQU      (SI)(CX*1), X6
+	VINSERTI128  $0x01, (SI)(DI*1), Y6, Y6
+	POPCNTL      BX, DI
+	ADDQ         DI, CX
+	MOVQ         BX, 192(SP)
+	VPSHUFB      Y5, Y6, Y5
+	VPBLENDVB    Y3, Y5, Y4, Y5
+	VPSUBB       Y3, Y4, Y4
+	VPAND        Y3, Y4, Y3
+	VPUNPCKLBW   Y3, Y5, Y4
+	VPUNPCKHBW   Y3, Y5, Y3
+	VMOVDQU      X4, (SP)
+	VEXTRACTI128 $0x01, Y4, 32(SP)
+	VMOVDQU      X3, 16(SP)
+	VEXTRACTI128 $0x01, Y3, 48(SP)
+	MOVQ         t+0(FP), BX
+	MOVQ         776(BX), BX
+	MOVWLZX      (SP), SI
+	VPBROADCASTD (BX)(SI*4), Y3
+	MOVWLZX      2(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y4
+	VPBLENDD     $0x02, Y4, Y3, Y3
+	MOVWLZX      4(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y4
+	VPBLENDD     $0x04, Y4, Y3, Y3
+	MOVWLZX      6(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y4
+	VPBLENDD     $0x08, Y4, Y3, Y3
+	MOVWLZX      32(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y4
+	VPBLENDD     $0x10, Y4, Y3, Y3
+	MOVWLZX      34(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y4
+	VPBLENDD     $0x20, Y4, Y3, Y3
+	MOVWLZX      36(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y4
+	VPBLENDD     $0x40, Y4, Y3, Y3
+	MOVWLZX      38(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y4
+	VPBLENDD     $0x80, Y4, Y3, Y3
+	VPSHUFB      planar<>+0(SB), Y3, Y3
+	MOVWLZX      8(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y4
+	MOVWLZX      10(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x02, Y5, Y4, Y4
+	MOVWLZX      12(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x04, Y5, Y4, Y4
+	MOVWLZX      14(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x08, Y5, Y4, Y4
+	MOVWLZX      40(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x10, Y5, Y4, Y4
+	MOVWLZX      42(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x20, Y5, Y4, Y4
+	MOVWLZX      44(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x40, Y5, Y4, Y4
+	MOVWLZX      46(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x80, Y5, Y4, Y4
+	VPSHUFB      planar<>+0(SB), Y4, Y4
+	MOVWLZX      16(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	MOVWLZX      18(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x02, Y8, Y5, Y5
+	MOVWLZX      20(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x04, Y8, Y5, Y5
+	MOVWLZX      22(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x08, Y8, Y5, Y5
+	MOVWLZX      48(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x10, Y8, Y5, Y5
+	MOVWLZX      50(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x20, Y8, Y5, Y5
+	MOVWLZX      52(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x40, Y8, Y5, Y5
+	MOVWLZX      54(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x80, Y8, Y5, Y5
+	VPSHUFB      planar<>+0(SB), Y5, Y5
+	MOVWLZX      24(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	MOVWLZX      26(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x02, Y9, Y8, Y8
+	MOVWLZX      28(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x04, Y9, Y8, Y8
+	MOVWLZX      30(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x08, Y9, Y8, Y8
+	MOVWLZX      56(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x10, Y9, Y8, Y8
+	MOVWLZX      58(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x20, Y9, Y8, Y8
+	MOVWLZX      60(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x40, Y9, Y8, Y8
+	MOVWLZX      62(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x80, Y9, Y8, Y8
+	VPSHUFB      planar<>+0(SB), Y8, Y8
+	VPUNPCKLDQ   Y4, Y3, Y9
+	VPUNPCKLDQ   Y8, Y5, Y10
+	VPUNPCKLQDQ  Y10, Y9, Y11
+	VPUNPCKHQDQ  Y10, Y9, Y9
+	VPUNPCKHDQ   Y8, Y5, Y5
+	VPUNPCKHDQ   Y4, Y3, Y3
+	VPUNPCKLQDQ  Y5, Y3, Y3
+	VPANDN       Y9, Y2, Y3
+	VPMOVMSKB    Y3, BX
+	POPCNTL      BX, BX
+	ADDQ         BX, DX
+	VPANDN       Y11, Y2, Y3
+	VPAND        lengthBits<>+0(SB), Y9, Y4
+	VPSLLDQ      $0x01, Y3, Y5
+	VPADDB       Y5, Y3, Y3
+	VPSLLDQ      $0x02, Y3, Y5
+	VPADDB       Y5, Y3, Y3
+	VPSLLDQ      $0x04, Y3, Y5
+	VPADDB       Y5, Y3, Y3
+	VPSLLDQ      $0x08, Y3, Y5
+	VPADDB       Y5, Y3, Y3
+	VPSHUFB      fifteen<>+0(SB), Y3, Y5
+	VPERM2I128   $0x08, Y5, Y5, Y5
+	VPADDB       Y5, Y3, Y3
+	VPADDB       Y0, Y3, Y3
+	VPSHUFB      fifteen<>+0(SB), Y3, Y0
+	VPERMQ       $0xff, Y0, Y0
+	VMOVDQA      Y0, Y0
+	VPSUBB       Y4, Y3, Y3
+	VMOVDQU      Y3, 128(SP)
+	VPCMPEQB     Y1, Y1, Y4
+	VPOR         Y2, Y3, Y2
+	VPXOR        Y4, Y2, Y2
+	MOVQ         t+0(FP), BX
+	MOVQ         run+8(FP), SI
+	MOVQ         n+16(FP), DI
+	SUBQ         AX, DI
+	MOVL         $0x00000040, R8
+	CMPQ         DI, R8
+	CMOVQGT      R8, DI
+	LEAQ         ramp<>+0(SB), R8
+	NEGQ         DI
+	VMOVDQU      96(R8)(DI*1), Y3
+	VPOR         32(SI)(AX*1), Y3, Y5
+	VPBROADCASTB 768(BX), Y4
+	VPMINUB      Y5, Y4, Y8
+	VPCMPEQB     Y8, Y4, Y4
+	VPCMPEQB     Y1, Y4, Y4
+	VPMOVMSKB    Y4, BX
+	VPSUBB       Y4, Y1, Y8
+	VPSLLDQ      $0x01, Y8, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSLLDQ      $0x02, Y8, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSLLDQ      $0x04, Y8, Y9
+	VPADDB       Y9, Y8, Y8
+	VPSLLDQ      $0x08, Y8, Y9
+	VPADDB       Y9, Y8, Y8
+	VPADDB       Y4, Y8, Y8
+	MOVWLZX      BX, DI
+	POPCNTL      DI, DI
+	ADDQ         CX, DI
+	VMOVDQU      (SI)(CX*1), X7
+	VINSERTI128  $0x01, (SI)(DI*1), Y7, Y7
+	POPCNTL      BX, DI
+	ADDQ         DI, CX
+	SHLQ         $0x20, BX
+	ORQ          BX, 192(SP)
+	VPSHUFB      Y8, Y7, Y8
+	VPBLENDVB    Y4, Y8, Y5, Y8
+	VPSUBB       Y4, Y5, Y5
+	VPAND        Y4, Y5, Y4
+	VPUNPCKLBW   Y4, Y8, Y5
+	VPUNPCKHBW   Y4, Y8, Y4
+	VMOVDQU      X5, 64(SP)
+	VEXTRACTI128 $0x01, Y5, 96(SP)
+	VMOVDQU      X4, 80(SP)
+	VEXTRACTI128 $0x01, Y4, 112(SP)
+	MOVQ         t+0(FP), BX
+	MOVQ         776(BX), BX
+	MOVWLZX      64(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y4
+	MOVWLZX      66(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x02, Y5, Y4, Y4
+	MOVWLZX      68(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x04, Y5, Y4, Y4
+	MOVWLZX      70(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x08, Y5, Y4, Y4
+	MOVWLZX      96(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x10, Y5, Y4, Y4
+	MOVWLZX      98(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x20, Y5, Y4, Y4
+	MOVWLZX      100(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x40, Y5, Y4, Y4
+	MOVWLZX      102(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	VPBLENDD     $0x80, Y5, Y4, Y4
+	VPSHUFB      planar<>+0(SB), Y4, Y4
+	MOVWLZX      72(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y5
+	MOVWLZX      74(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x02, Y8, Y5, Y5
+	MOVWLZX      76(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x04, Y8, Y5, Y5
+	MOVWLZX      78(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x08, Y8, Y5, Y5
+	MOVWLZX      104(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x10, Y8, Y5, Y5
+	MOVWLZX      106(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x20, Y8, Y5, Y5
+	MOVWLZX      108(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x40, Y8, Y5, Y5
+	MOVWLZX      110(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	VPBLENDD     $0x80, Y8, Y5, Y5
+	VPSHUFB      planar<>+0(SB), Y5, Y5
+	MOVWLZX      80(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y8
+	MOVWLZX      82(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x02, Y9, Y8, Y8
+	MOVWLZX      84(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x04, Y9, Y8, Y8
+	MOVWLZX      86(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x08, Y9, Y8, Y8
+	MOVWLZX      112(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x10, Y9, Y8, Y8
+	MOVWLZX      114(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x20, Y9, Y8, Y8
+	MOVWLZX      116(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x40, Y9, Y8, Y8
+	MOVWLZX      118(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	VPBLENDD     $0x80, Y9, Y8, Y8
+	VPSHUFB      planar<>+0(SB), Y8, Y8
+	MOVWLZX      88(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y9
+	MOVWLZX      90(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y10
+	VPBLENDD     $0x02, Y10, Y9, Y9
+	MOVWLZX      92(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y10
+	VPBLENDD     $0x04, Y10, Y9, Y9
+	MOVWLZX      94(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y10
+	VPBLENDD     $0x08, Y10, Y9, Y9
+	MOVWLZX      120(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y10
+	VPBLENDD     $0x10, Y10, Y9, Y9
+	MOVWLZX      122(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y10
+	VPBLENDD     $0x20, Y10, Y9, Y9
+	MOVWLZX      124(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y10
+	VPBLENDD     $0x40, Y10, Y9, Y9
+	MOVWLZX      126(SP), SI
+	VPBROADCASTD (BX)(SI*4), Y10
+	VPBLENDD     $0x80, Y10, Y9, Y9
+	VPSHUFB      planar<>+0(SB), Y9, Y9
+	VPUNPCKLDQ   Y5, Y4, Y10
+	VPUNPCKLDQ   Y9, Y8, Y11
+	VPUNPCKLQDQ  Y11, Y10, Y12
+	VPUNPCKHQDQ  Y11, Y10, Y10
+	VPUNPCKHDQ   Y9, Y8, Y8
+	VPUNPCKHDQ   Y5, Y4, Y4
+	VPUNPCKLQDQ  Y8, Y4, Y4
+	VPANDN       Y10, Y3, Y4
+	VPMOVMSKB    Y4, BX
+	POPCNTL      BX, BX
+	ADDQ         BX, DX
+	VPANDN       Y12, Y3, Y4
+	VPAND        lengthBits<>+0(SB), Y10, Y5
+	VPSLLDQ      $0x01, Y4, Y8
+	VPADDB       Y8, Y4, Y4
+	VPSLLDQ      $0x02, Y4, Y8
+	VPADDB       Y8, Y4, Y4
+	VPSLLDQ      $0x04, Y4, Y8
+	VPADDB       Y8, Y4, Y4
+	VPSLLDQ      $0x08, Y4, Y8
+	VPADDB       Y8, Y4, Y4
+	VPSHUFB      fifteen<>+0(SB), Y4, Y8
+	VPERM2I128   $0x08, Y8, Y8, Y8
+	VPADDB       Y8, Y4, Y4
+	VPADDB       Y0, Y4, Y4
+	VPSHUFB      fifteen<>+0(SB), Y4, Y0
+	VPERMQ       $0xff, Y0, Y0
+	VMOVDQA      Y0, Y0
+	VPSUBB       Y5, Y4, Y4
+	VMOVDQU      Y4, 160(SP)
+	VPCMPEQB     Y1, Y1, Y5
+	VPOR         Y3, Y4, Y3
+	VPXOR        Y5, Y3, Y3
+	XORL         BX, BX
+	VPERM2I128   $0x21, Y1, Y3, Y4
+	VPALIGNR     $0x01, Y3, Y4, Y4
+	VPSRLDQ      $0x01, Y4, Y5
+	VPMAXUB      Y5, Y4, Y4
+	VPSRLDQ      $0x02, Y4, Y5
+	VPMAXUB      Y5, Y4, Y4
+	VPSRLDQ      $0x04, Y4, Y5
+	VPMAXUB      Y5, Y4, Y4
+	VPSRLDQ      $0x08, Y4, Y5
+	VPMAXUB      Y5, Y4, Y4
+	VPERM2I128   $0x81, Y4, Y4, Y5
+	VPSHUFB      Y1, Y5, Y5
+	VPMAXUB      Y5, Y4, Y4
+	VPMAXUB      Y1, Y4, Y4
+	SHLQ         $0x20, BX
+	VPMINUB      Y4, Y3, Y5
+	VPCMPEQB     Y5, Y3, Y5
+	VPMOVMSKB    Y5, SI
+	ORQ          SI, BX
+	VPBROADCASTB X4, Y4
+	VPERM2I128   $0x21, Y3, Y2, Y3
+	VPALIGNR     $0x01, Y2, Y3, Y3
+	VPSRLDQ      $0x01, Y3, Y5
+	VPMAXUB      Y5, Y3, Y3
+	VPSRLDQ      $0x02, Y3, Y5
+	VPMAXUB      Y5, Y3, Y3
+	VPSRLDQ      $0x04, Y3, Y5
+	VPMAXUB      Y5, Y3, Y3
+	VPSRLDQ      $0x08, Y3, Y5
+	VPMAXUB      Y5, Y3, Y3
+	VPERM2I128   $0x81, Y3, Y3, Y5
+	VPSHUFB      Y1, Y5, Y5
+	VPMAXUB      Y5, Y3, Y3
+	VPMAXUB      Y4, Y3, Y3
+	SHLQ         $0x20, BX
+	VPMINUB      Y3, Y2, Y3
+	VPCMPEQB     Y3, Y2, Y2
+	VPMOVMSKB    Y2, SI
+	ORQ          SI, BX
+	XORQ         $-1, BX
+	JZ           copied
+	MOVQ         t+0(FP), SI
+	MOVQ         key+48(FP), DI
+	MOVQ         776(SI), R8
+	MOVQ         824(SI), R9
+
+copy:
+	TZCNTQ  BX, R10
+	MOVWLZX (SP)(R10*2), R11
+	MOVBLZX 3(R8)(R11*4), R12
+	SHRL    $0x04, R11
+	ADDL    (R9)(R11*4), R12
+	ADDQ    800(SI), R12
+	MOVBLZX 128(SP)(R10*1), R10
+	VMOVDQU (R12), X2
+	VMOVDQU X2, (DI)(R10*1)
+	BLSRQ   BX, BX
+	JNZ     copy
+
+copied:
+	ADDQ    $0x40, AX
+	MOVQ    n+16(FP), BX
+	CMPQ    AX, BX
+	JLT     chunk
+	VPEXTRB $0x00, X0, AX
+	MOVQ    AX, end+56(FP)
+	MOVQ    DX, keys+64(FP)
 	VZEROUPPER
 	RET
 

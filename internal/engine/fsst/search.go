@@ -26,12 +26,7 @@ func (s *Searcher) Size() int { return s.buffer.Size() }
 func (s *Searcher) Open(r *Run) {
 	s.table, s.codes = r.Table, codeList{r.Bytes, r.Symbols, r.Symbols}
 	if phrases := r.Table.phrases; phrases != nil {
-		if stored, n, whole := phrases.Literals(r.Bytes); whole {
-			s.codes = codeList{stored, n, n}
-		} else {
-			stored, n = phrases.Resolve(&s.buffer, r.Bytes, r.Symbols, (*uint32)(&r.Table.meta[0]))
-			s.codes = codeList{stored, n, r.Symbols + phrase.Gap}
-		}
+		s.codes.bytes, s.codes.count, s.codes.seconds = phrases.Resolve(&s.buffer, r.Bytes, r.Symbols, (*uint32)(&r.Table.meta[0]))
 	}
 	s.counted, s.keys = position{0, s.codes.seconds}, 0
 }

@@ -57,7 +57,7 @@ func (e *Editor) FindCut(r *Run) (c Cut, ok bool) {
 
 // Left appends to dst the run up to the cut, and returns its number of symbols too.
 func (e *Editor) Left(dst []byte, r *Run, c *Cut) ([]byte, int) {
-	w, at := &e.window, e.open(r, c.at, 0, false)
+	w, at := &e.window, e.open(r, &Place{at: c.at})
 	w.has(at)
 	w.to, e.codes = position{w.codes.Symbols, len(w.codes.Bytes)}, e.codes[:0]
 	return e.splice(dst, at, len(w.symbols)), c.at.first
@@ -67,10 +67,9 @@ func (e *Editor) Left(dst []byte, r *Run, c *Cut) ([]byte, int) {
 func (e *Editor) Right(dst []byte, r *Run, c *Cut) ([]byte, int) {
 	kept := int(c.Bit / 8)
 	e.text = r.FirstKey(e.text[:0])[:kept]
-	w, at := &e.window, e.open(r, c.at, 0, false)
+	w, at := &e.window, e.open(r, &Place{at: c.at})
 	resume := e.collect(r.Table, at, c.before, kept)
 	e.codes = r.Table.Entry(e.codes[:0], 0, e.padded())
-	w.widen()
 	w.from = position{0, w.seconds}
 	return e.splice(dst, 0, resume), r.Symbols - c.at.first + len(e.codes) - (resume - at)
 }

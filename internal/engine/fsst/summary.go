@@ -72,20 +72,16 @@ func (t *Table) hiddenKeys() []uint8 {
 	return hidden
 }
 
-// summarize makes r the codes of a run with its rare phrases copied into x, and returns where they
-// begin. It needs no x for a run that has no phrases, or is expanded.
-func (r *Run) summarize(run *Run, x *Expansion) (begin position) {
+// summarize makes r the codes of a run with its rare phrases copied into b, and returns where they
+// begin. It needs no b unless the run refers to some.
+func (r *Run) summarize(run *Run, b *phrase.Buffer) (begin position) {
 	t := run.Table
 	if r.Table, r.Wide = t, run.Wide; !run.folded() {
 		r.Bytes, r.Symbols = run.Bytes, run.Symbols
 		return run.begin()
 	}
-	var whole bool
-	if r.Bytes, r.Symbols, whole = t.phrases.Literals(run.Bytes); whole {
-		return position{0, r.Symbols}
-	}
-	r.Bytes, r.Symbols = t.phrases.Resolve(&x.buffer, run.Bytes, run.Symbols, (*uint32)(&t.meta[0]))
-	return position{0, run.Symbols + phrase.Gap}
+	r.Bytes, r.Symbols, begin.second = t.phrases.Resolve(b, run.Bytes, run.Symbols, (*uint32)(&t.meta[0]))
+	return begin
 }
 
 // findFolded is Find for a run that has phrases.
@@ -98,30 +94,31 @@ func (r *Run) findFolded(q *keybits.Probe, ranked bool) (rank int, found bool) {
 	}
 	// Here a Run holds codes of phrases too. It is filled field by field: copying one stalls.
 	var codes Run
-	var ok bool
-	codes.Table = t
-	var re reach
-	re.stop = 255 // which is a symbol in every table
-	if codes.Bytes, codes.Symbols, ok = t.phrases.Literals(r.Bytes); ok {
-		re.after.second = codes.Symbols
-		codes.scan(q, &re)
-		return codes.findInCodes(codes.Symbols, q, &re, ranked)
+	var x *Expansion
+	var b *phrase.Buffer
+	if t.phrases.HasRare() {
+		x = expansions.Get().(*Expansion)
+		b = &x.buffer
 	}
-	x := expansions.Get().(*Expansion)
-	if re.after.second = r.Symbols + phrase.Gap; cpu.AVX2 {
-		codes.Bytes, codes.Symbols = t.phrases.Resolve(&x.buffer, r.Bytes, r.Symbols, (*uint32)(&t.meta[0]))
+	var re reach
+	codes.Table, re.stop = t, 255 // which is a symbol in every table
+	seconds := r.Symbols + phrase.Gap
+	if cpu.AVX2 || !r.refers() {
+		codes.Bytes, codes.Symbols, seconds = t.phrases.Resolve(b, r.Bytes, r.Symbols, (*uint32)(&t.meta[0]))
+		re.after.second = seconds
 		codes.scan(q, &re)
 	} else {
 		// Without vector code a copy is dear, so the rare phrases are copied in only as far as the search goes.
 		var rare phrase.Resolver
-		codes.Bytes = rare.Start(t.phrases, &x.buffer, r.Bytes, r.Symbols)
+		codes.Bytes, re.after.second = rare.Start(t.phrases, b, r.Bytes, r.Symbols), seconds
 		for c, more := (cursor{at: re.after}), true; more; {
 			codes.Symbols, more = rare.Step()
 			more = !codes.scanFrom(&c, padded(q), &re) && more
 		}
 	}
-	rank, found = codes.findInCodes(r.Symbols+phrase.Gap, q, &re, ranked)
-	expansions.Put(x)
+	if rank, found = codes.findInCodes(seconds, q, &re, ranked); x != nil {
+		expansions.Put(x)
+	}
 	return rank, found
 }
 

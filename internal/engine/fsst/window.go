@@ -6,9 +6,6 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
 )
 
-// reparsed is how many codes on each side of a change are parsed again with it, for phrases that it completes.
-const reparsed = 3
-
 // window is the few codes of a run that an edit reads, spelled out as symbols. It grows as they
 // are asked for, so no other phrase is expanded.
 type window struct {
@@ -19,23 +16,21 @@ type window struct {
 	symbols  []Code
 }
 
-// open puts the window at a symbol, and returns its index. The symbol is given as a Place has it.
-func (e *Editor) open(r *Run, at position, within int, folded bool) int {
-	w, t := &e.window, r.Table
-	w.stored = r.asStored()
-	stored := Run{Table: t, Bytes: w.stored, Symbols: r.Symbols}
-	begin := w.codes.summarize(&stored, &e.expansion)
-	if w.seconds = begin.second; t.phrases != nil && !folded {
-		at, within = w.seek(begin, at.first, r.Symbols)
+// open puts the window at the symbol of a place, and returns its index.
+func (e *Editor) open(r *Run, p *Place) int {
+	w, t, at, within := &e.window, r.Table, p.at, p.within
+	if w.stored = r.asStored(); p.copied {
+		w.codes.Table, w.codes.Bytes, w.codes.Symbols, w.seconds = t, e.copied, e.count, r.Symbols+phrase.Gap
+	} else {
+		var stored Run
+		stored.Table, stored.Bytes, stored.Symbols = t, w.stored, r.Symbols
+		w.seconds = w.codes.summarize(&stored, &e.expansion.buffer).second
 	}
-	w.from, w.symbols = at, w.symbols[:0]
-	for n := 0; t.phrases != nil && n < reparsed && w.from.first > 0; n++ {
-		_, w.from = w.codes.back(w.from)
+	if t.phrases != nil && !p.folded {
+		at, within = w.seek(position{0, w.seconds}, at.first, r.Symbols)
 	}
-	for w.to = w.from; w.to.first < at.first; {
-		w.grow()
-	}
-	return len(w.symbols) + within
+	w.from, w.to, w.symbols = at, at, w.symbols[:0]
+	return within
 }
 
 // seek returns the code that holds one of a run's symbols, and how many of its symbols come before that.
@@ -61,7 +56,7 @@ func (w *window) grow() bool {
 	var id int
 	id, w.to = w.codes.read(w.to)
 	if i := w.codes.Table.phraseIndex(id); i >= 0 {
-		w.symbols = w.codes.Table.phrases.AppendSymbols(w.symbols, i)
+		w.symbols = append(w.symbols, w.codes.Table.phrases.Symbols(i)...)
 	} else {
 		w.symbols = append(w.symbols, Code(id))
 	}
@@ -87,13 +82,6 @@ func (w *window) symbol(i int) (int, meta) {
 // atKey reports whether a key starts at symbol i, or the run ends there.
 func (w *window) atKey(i int) bool {
 	return !w.has(i) || w.codes.Table.meta[w.symbols[i]].starts() == 1
-}
-
-// widen takes in the codes after the window that are parsed with it.
-func (w *window) widen() {
-	for n := 0; w.codes.Table.phrases != nil && n < reparsed && w.grow(); {
-		n++
-	}
 }
 
 // splice appends the run with e.codes in place of the window's symbols from one index up to another.

@@ -70,14 +70,15 @@ func (w *Maker) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 	ok := true
 	switch l.form() {
 	case coded:
-		run := l.run()
+		var room fsst.Run
+		run := l.runIn(&room)
 		switch {
 		case p.Found:
-			dst, symbols = w.editor.Delete(dst, &run, &p.coded, key)
+			dst, symbols = w.editor.Delete(dst, run, &p.coded, key)
 		case p.follows:
-			dst, symbols = w.editor.Append(dst, &run, len(w.tail.last), bytesx.Shared(w.tail.last, key), key)
+			dst, symbols = w.editor.Append(dst, run, len(w.tail.last), bytesx.Shared(w.tail.last, key), key)
 		default:
-			dst, symbols = w.editor.Insert(dst, &run, &p.coded, key)
+			dst, symbols = w.editor.Insert(dst, run, &p.coded, key)
 		}
 		if len(key) > fsst.MaxNarrow {
 			flags |= wideFlag

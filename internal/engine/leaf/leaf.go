@@ -92,11 +92,15 @@ func (l *Leaf) Unfold(x *fsst.Expansion) {
 	}
 }
 
-func (l *Leaf) run() fsst.Run {
+func (l *Leaf) run() (r fsst.Run) { return *l.runIn(&r) }
+
+// runIn is run for a search, which cannot afford the copy. It may fill in and return r, which must be zero.
+func (l *Leaf) runIn(r *fsst.Run) *fsst.Run {
 	if l.unfolded != nil {
-		return *l.unfolded
+		return l.unfolded
 	}
-	return fsst.Run{Table: l.tables.Keys, Bytes: l.bytes[l.after-len(l.keys) : l.after], Symbols: l.count, Wide: l.flags&wideFlag != 0}
+	r.Table, r.Bytes, r.Symbols, r.Wide = l.tables.Keys, l.bytes[l.after-len(l.keys):l.after], l.count, l.flags&wideFlag != 0
+	return r
 }
 
 // Prefetch starts to bring into the cache the keys, and the rare phrases that they refer to.
@@ -176,8 +180,8 @@ func (l *Leaf) Find(q *keybits.Probe) (rank int, found bool) {
 	}
 	switch l.form() {
 	case coded:
-		run := l.run()
-		return run.Find(q, l.kind.Class != SetClass)
+		var run fsst.Run
+		return l.runIn(&run).Find(q, l.kind.Class != SetClass)
 	case open:
 		return l.findOpen(q.Bytes)
 	case plain:
@@ -226,7 +230,12 @@ type Place struct {
 const fetched = 448
 
 // Locate sets p to the place of q's key.
-func (l *Leaf) Locate(q *keybits.Probe, p *Place) {
+func (l *Leaf) Locate(q *keybits.Probe, p *Place) { l.locate(q, p, nil) }
+
+// Locate is [Leaf.Locate] before an edit, for which w keeps what it has read of l, until its next Locate.
+func (w *Maker) Locate(l *Leaf, q *keybits.Probe, p *Place) { l.locate(q, p, &w.editor) }
+
+func (l *Leaf) locate(q *keybits.Probe, p *Place, editor *fsst.Editor) {
 	last := false
 	p.follows = false
 	switch l.form() {
@@ -234,8 +243,12 @@ func (l *Leaf) Locate(q *keybits.Probe, p *Place) {
 		l.locateOpen(&q.Key, p)
 		return
 	case coded:
-		run := l.run()
-		p.coded = run.Locate(q)
+		var run fsst.Run
+		if editor != nil {
+			editor.Locate(l.runIn(&run), q, &p.coded)
+		} else {
+			l.runIn(&run).Locate(q, &p.coded)
+		}
 		p.Rank, p.Found, last = p.coded.Rank, p.coded.Found, p.coded.Last
 	case plain:
 		p.plain = frontcoding.Search(l.keys, q.Bytes)

@@ -95,11 +95,6 @@ func (n *Numbering) cut(c codes, count int) (head, tail codes) {
 	return codes{c.firsts[:count], c.seconds[:twos]}, codes{c.firsts[count:], c.seconds[twos:]}
 }
 
-// slice returns the codes of c from one index up to another. Its second bytes run on past theirs.
-func (n *Numbering) slice(c codes, from, to int) codes {
-	return codes{c.firsts[from:to], c.seconds[n.twos(c.firsts[:from]):]}
-}
-
 // decode appends the codes of c. The width of a code, which cannot be predicted, costs no branch.
 func (n *Numbering) decode(dst []Code, c codes) []Code {
 	at := len(dst)

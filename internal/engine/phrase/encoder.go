@@ -8,6 +8,7 @@ type Encoder struct {
 	references []reference
 	symbols    []Code
 	parsed     []Code
+	kept       []byte // references, as they are stored
 	search     searcher
 	known      Index
 }
@@ -17,7 +18,7 @@ type reference struct{ start, count, place int }
 
 // Size returns the bytes that e holds on to.
 func (e *Encoder) Size() int {
-	return 2*(cap(e.list)+cap(e.symbols)+cap(e.parsed)) + 24*cap(e.references) + e.search.size() + e.known.size()
+	return 2*(cap(e.list)+cap(e.symbols)+cap(e.parsed)) + 24*cap(e.references) + cap(e.kept) + e.search.size() + e.known.size()
 }
 
 // Encode appends the run for some symbols. It looks for rare phrases in the whole index, if

@@ -27,10 +27,13 @@ func (t *Table) Body(i int) (stored []byte, symbols int) {
 	return t.bodies[e.offset():][:e.symbols()+e.seconds()], e.symbols()
 }
 
-// Literals returns the codes of a run and their number, unless it has references.
-func (t *Table) Literals(run []byte) (stored []byte, count int, ok bool) {
-	literals, references, at := t.counts(run)
-	return run[at:], literals, references == 0
+// HasRare reports whether the table has rare phrases.
+func (t *Table) HasRare() bool { return len(t.dictionary) > 0 }
+
+// Refers reports whether a run has references.
+func (t *Table) Refers(run []byte) bool {
+	_, references, _ := t.counts(run)
+	return references > 0
 }
 
 // Pieces calls yield for each stretch of a run's codes in turn, until that returns false. It is given
@@ -61,31 +64,35 @@ func (t *Table) Prefetch(run []byte) { t.dictionary.prefetch(t.References(run)) 
 // vectorized reports whether the kernels may read a run.
 func vectorized(run []byte) bool { return cpu.AVX2 && cap(run)-len(run) >= slack }
 
-// Resolve returns the codes of a run that has references, with those that it refers to, and
-// their number. The run has so many symbols, and the codes lie where Expand would put those.
+// Resolve returns the codes of a run with those that it refers to, their number, and where their second bytes start.
+// The run has so many symbols. If it has references the codes lie in b, where Expand would put those.
 //
 // If the caller is about to look the codes up in an array, byCode is its start. The kernels
 // then fetch entries of it while they wait for the dictionary.
-func (t *Table) Resolve(b *Buffer, run []byte, symbols int, byCode *uint32) (stored []byte, count int) {
+func (t *Table) Resolve(b *Buffer, run []byte, symbols int, byCode *uint32) (stored []byte, count, second int) {
+	literals, references, at := t.counts(run)
+	if references == 0 {
+		return run[at:], literals, literals
+	}
 	if !vectorized(run) {
 		var r Resolver
 		out := r.Start(t, b, run, symbols)
 		for more := true; more; {
 			count, more = r.Step()
 		}
-		return out[:r.second], count
+		return out[:r.second], count, symbols + Gap
 	}
 	var p parts
-	t.divide(&p, run)
-	p.byCode = byCode
-	out, at := b.half(1, symbols)
-	var firsts, seconds int
+	end := at + references*referenceSize
+	p.references, p.literals.firsts, p.literals.seconds, p.byCode = run[at:end], run[end:end+literals], run[end+literals:], byCode
+	out, second := b.half(1, symbols)
+	var seconds int
 	if cpu.AVX512 {
-		firsts, seconds = resolveAVX512(t, &p, &out[0], &out[at])
+		count, seconds = resolveAVX512(t, &p, &out[0], &out[second])
 	} else {
-		firsts, seconds = resolveAVX2(t, &p, &out[0], &out[at])
+		count, seconds = resolveAVX2(t, &p, &out[0], &out[second])
 	}
-	return out[:at+seconds], firsts
+	return out[:second+seconds], count, second
 }
 
 // Sum adds up what an array has under the first n codes of a list, whose second bytes start at an
@@ -107,12 +114,7 @@ func (t *Table) Sum(stored []byte, n, second int, byCode []uint8) (sum int) {
 //
 //	| first bytes | Gap | second bytes |
 func (t *Table) Expand(b *Buffer, run []byte, symbols int) []byte {
-	stored, count, ok := t.Literals(run)
-	second := count
-	if !ok {
-		stored, count = t.Resolve(b, run, symbols, nil)
-		second = symbols + Gap
-	}
+	stored, count, second := t.Resolve(b, run, symbols, nil)
 	p := parts{literals: codes{stored[:count], stored[second:]}}
 	out, at := b.half(0, symbols)
 	var seconds int

@@ -14,13 +14,14 @@ type matcher struct {
 	starts  []uint16 // a bit for each hash of the first two symbols, which turns most places away
 	lengths []uint64 // by a hash of the first two symbols: bit n-1 for length n
 	slots   []uint32 // 16 bits of hash, then the phrase's index; 0 is vacant
+	pairs   []uint8  // only for edits: a bit for each hash of two symbols that are neighbours in a phrase
 }
 
 func matcherSlots(phrases int) int { return 2 << bits.Len(uint(phrases)) }
 
 // matcherSize bounds the bytes of a matcher for phrases whose codes take so many.
 func matcherSize(phrases, bodies int) int64 {
-	return int64(int(unsafe.Sizeof(matcher{})) + 2*bodies + 4*phrases + 9*matcherSlots(phrases))
+	return int64(int(unsafe.Sizeof(matcher{})) + 2*bodies + 4*phrases + 10*matcherSlots(phrases))
 }
 
 func (m *matcher) len() int            { return len(m.ends) - 1 }
@@ -59,6 +60,18 @@ func hashOf(list []Code) (h uint64) {
 func (m *matcher) lead(list []Code) (at int, bit uint16) {
 	h := (uint64(list[0])<<16 | uint64(list[1])) * multiplier
 	return int(h>>40) & (len(m.lengths) - 1), 1 << (h >> 60)
+}
+
+// pair returns the byte of pairs for two symbols, and their bit in it.
+func (m *matcher) pair(a, b Code) (at *uint8, bit uint8) {
+	h := (uint64(a)<<16 | uint64(b)) * multiplier
+	return &m.pairs[int(h>>40)&(len(m.pairs)-1)], 1 << (h >> 61)
+}
+
+// joins reports whether some phrase may have one symbol right before another.
+func (m *matcher) joins(a, b Code) bool {
+	at, bit := m.pair(a, b)
+	return *at&bit != 0
 }
 
 func tag(h uint64) uint32 { return (uint32(h>>24) | 1) << 16 }
@@ -109,14 +122,21 @@ func (t *Table) ready() *matcher {
 		n := matcherSlots(len(t.entries))
 		m := &matcher{
 			symbols: make([]Code, 0, len(t.bodies)), ends: make([]uint32, 1, len(t.entries)+1),
-			starts: make([]uint16, n/2), lengths: make([]uint64, n/2), slots: make([]uint32, n),
+			starts: make([]uint16, n/2), lengths: make([]uint64, n/2), slots: make([]uint32, n), pairs: make([]uint8, n),
 		}
 		for i := range t.entries {
 			m.symbols = t.AppendSymbols(m.symbols, i)
 			m.ends = append(m.ends, uint32(len(m.symbols)))
+			for p := m.phrase(i); len(p) > 1; p = p[1:] {
+				at, bit := m.pair(p[0], p[1])
+				*at |= bit
+			}
 		}
 		m.fill()
 		t.matcher.Store(m)
 	})
 	return t.matcher.Load()
 }
+
+// Symbols returns those of frequent phrase i, which must not be changed. It is for writers: it builds the matcher.
+func (t *Table) Symbols(i int) []Code { return t.ready().phrase(i) }

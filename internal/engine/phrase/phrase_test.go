@@ -151,8 +151,8 @@ func TestRunsExpandToTheirSymbols(t *testing.T) {
 
 func resolved(t *Table, run []byte) codes {
 	const most = 1 << 13
-	stored, n := t.Resolve(new(Buffer), slices.Clip(run), most, nil)
-	return codes{stored[:n], stored[most+Gap:]}
+	stored, n, second := t.Resolve(new(Buffer), slices.Clip(run), most, nil)
+	return codes{stored[:n], stored[second:]}
 }
 
 func TestTwosCountsEveryByte(t *testing.T) {

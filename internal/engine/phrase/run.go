@@ -43,6 +43,14 @@ func appendBridged(dst []byte, before, count, place int) []byte {
 
 // counts reads the start of a run. It returns a size of 0 if that is not valid.
 func (t *Table) counts(run []byte) (literals, references, size int) {
+	// Most often the first number has a byte or two, which cannot be predicted, and the second has one.
+	if len(run) >= 3 {
+		long, rare := int(run[0]>>7), min(len(t.dictionary), 1)
+		high, references := int(run[1])&-long, int(run[1+long])&-rare
+		if high|references < 0x80 {
+			return int(run[0]&0x7f) | high<<7, references, 1 + long + rare
+		}
+	}
 	if literals, size = readCount(run); size == 0 || len(t.dictionary) == 0 {
 		return literals, 0, size
 	}
@@ -58,9 +66,6 @@ func (t *Table) appendCounts(dst []byte, literals, references int) []byte {
 }
 
 func readCount(b []byte) (count, size int) {
-	if len(b) > 0 && b[0] < 0x80 {
-		return int(b[0]), 1
-	}
 	v, n := binary.Uvarint(b)
 	if n <= 0 || v > 1<<16 {
 		return 0, 0

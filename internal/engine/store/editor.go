@@ -113,7 +113,7 @@ func (e *editor) find() bool {
 		return false
 	}
 	if !e.leaves.Follows(&e.leaf, e.key, &e.place) {
-		e.leaf.Locate(&e.q, &e.place)
+		e.leaves.Locate(&e.leaf, &e.q, &e.place)
 	}
 	return e.place.Found
 }

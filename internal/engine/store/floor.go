@@ -25,17 +25,23 @@ func (view *View) Floor(key []byte) (floor []byte, v leaf.Value, ok bool) {
 // next use of r, and unless the index is a set its rank in the leaf.
 func (r *Reader) floor(g *generation, key []byte) (floor []byte, rank int, ok bool) {
 	w := &r.walk
-	q := keybits.NewProbe(layouts.NewKey(g.encode(&r.key, key), 0))
+	var q layouts.Probe // as in get
+	q.Key = layouts.NewKey(g.encode(&r.key, key), 0)
+	copy(q.Head[:], q.Bytes)
 	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
 		return nil, 0, false
 	}
 	g.load(&r.leaf, w.Leaf)
 	r.taken.Reset(leaf.Set)
-	if rank, ok = r.taken.AppendFloor(&r.leaf, &q); !ok {
-		if r.leaf.IsOpen() && r.leaf.Spans(&q.Key) { // its first key may have changed since
+	rank, bit, ok := r.taken.AppendFloor(&r.leaf, &q)
+	if !ok {
+		switch {
+		case r.leaf.IsOpen() && r.leaf.Spans(&q.Key): // its first key may have changed since
 			w.Advance(false)
-		} else {
+		case bit == keybits.EndBit:
 			w.Beyond(&q.Key, w.Mismatch(q.Key), false)
+		default:
+			w.Beyond(&q.Key, bit, false)
 		}
 		if w.Leaf == relptr.Nil {
 			return nil, 0, false

@@ -36,7 +36,9 @@ func (g *generation) getEncoded(key, buf []byte, valued bool) (leaf.Value, bool)
 }
 
 func (g *generation) get(key, buf []byte, valued bool) (leaf.Value, bool) {
-	q := keybits.NewProbe(layouts.NewKey(key, 0))
+	var q layouts.Probe // NewProbe would copy it once more
+	q.Key = layouts.NewKey(key, 0)
+	copy(q.Head[:], key)
 	return g.lookIn(g.Find(&q), &q, buf, valued)
 }
 
