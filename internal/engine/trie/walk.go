@@ -178,7 +178,15 @@ func (w *Walk) ParentBit() int64 {
 }
 
 // Covers reports whether a key that parts from the leaf at bit belongs in the leaf.
-func (w *Walk) Covers(bit uint32) bool { return w.ParentBit() < int64(bit) }
+func (w *Walk) Covers(bit uint32) bool {
+	if w.tree.Layout != LL || len(w.path) == 0 || bit == 0 {
+		return w.ParentBit() < int64(bit)
+	}
+	// Every append to a sealed leaf asks this, so it does not decode the node.
+	step := w.path[len(w.path)-1]
+	first, last := ll.Subtree(w.tree.Arena.Bytes(step.Node), int(step.Entry), bit-1)
+	return first == last
+}
 
 // subtree finds the largest subtree on the path whose branches all test later bits than
 // the given one. It is the entries from first to last of one node.
