@@ -10,28 +10,35 @@ import (
 	"github.com/hotpack-go/hotpack/hot"
 )
 
-// openIndex opens the index at path, or makes a new one if path is empty.
-func openIndex(kind valueKind, path string, opts ...hot.Option) (store, error) {
+// source is where an index lies. The zero source is for a new one.
+type source struct {
+	path   string
+	logged bool // the path is a directory, to be written to
+}
+
+func openIndex(kind valueKind, from source, opts ...hot.Option) (store, error) {
 	switch kind {
 	case noValues:
 		return conversion[struct{}]{
 			func(value) struct{} { return struct{}{} }, func(struct{}) value { return value{} },
-		}.open(path, opts)
+		}.open(from, opts)
 	case uintValues:
 		return conversion[uint64]{
 			func(v value) uint64 { return v.number }, func(n uint64) value { return value{number: n} },
-		}.open(path, opts)
+		}.open(from, opts)
 	case recordValues:
-		return conversion[position]{positionOf, position.value}.open(path, opts)
+		return conversion[position]{positionOf, position.value}.open(from, opts)
+	case textRecordValues:
+		return conversion[message]{messageOf, message.value}.open(from, opts)
 	case stringValues:
 		return conversion[string]{
 			func(v value) string { return view(v.bytes) },
 			func(s string) value { return value{bytes: unsafe.Slice(unsafe.StringData(s), len(s))} },
-		}.open(path, opts)
+		}.open(from, opts)
 	}
 	return conversion[[]byte]{
 		func(v value) []byte { return v.bytes }, func(b []byte) value { return value{bytes: b} },
-	}.open(path, opts)
+	}.open(from, opts)
 }
 
 // position is a record that holds the bits of a number.
@@ -49,18 +56,41 @@ func (p position) value() value {
 	return value{number: uint64(p.Segment)<<48 | uint64(uint32(p.Offset))<<16 | uint64(uint16(p.Size))}
 }
 
+// message is a record that holds some bytes, in fields of several types.
+type message struct {
+	Topic string
+	Price float64
+	Body  []byte
+}
+
+func messageOf(v value) message {
+	n := min(len(v.bytes), 2)
+	return message{view(v.bytes[:n]), float64(len(v.bytes)) / 100, v.bytes[n:]}
+}
+
+func (m message) value() value {
+	v := value{bytes: append([]byte(m.Topic), m.Body...)}
+	if m.Price != messageOf(v).Price {
+		v.number = 1 // which no model has
+	}
+	return v
+}
+
 // conversion goes between a value and the type that an index has for it.
 type conversion[V any] struct {
 	in  func(value) V
 	out func(V) value
 }
 
-func (c conversion[V]) open(path string, opts []hot.Option) (s store, err error) {
+func (c conversion[V]) open(from source, opts []hot.Option) (s store, err error) {
 	var ix *hot.Index[V]
-	if path == "" {
+	switch {
+	case from.logged:
+		ix, err = hot.OpenDir[V](from.path, opts...)
+	case from.path == "":
 		ix, err = hot.New[V](opts...)
-	} else {
-		ix, err = hot.Open[V](path, opts...)
+	default:
+		ix, err = hot.Open[V](from.path, opts...)
 	}
 	if err != nil {
 		return nil, err
@@ -164,6 +194,12 @@ func (s *indexStore[V]) do(c chore, path string) error {
 		return s.ix.Compact()
 	case checkChore:
 		return s.ix.Check()
+	case summaryChore:
+		return s.summarize()
+	case checkpointChore:
+		return s.ix.Checkpoint()
+	case syncChore:
+		return s.ix.Sync()
 	}
 	return errors.New("unknown chore " + string(c))
 }

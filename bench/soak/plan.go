@@ -20,6 +20,7 @@ const (
 	created origin = "new"
 	mapped  origin = "opened"
 	copied  origin = "opened WithCopy"
+	logged  origin = "a directory"
 )
 
 // A chore is a call on the whole index, made in the midst of a stage.
@@ -30,6 +31,10 @@ const (
 	saveChore    chore = "Save"
 	compactChore chore = "Compact"
 	checkChore   chore = "Check"
+	summaryChore chore = "Summarize"
+	// These are for a directory.
+	checkpointChore chore = "Checkpoint"
+	syncChore       chore = "Sync"
 )
 
 // Plan is all that a phase does.
@@ -65,10 +70,10 @@ func Draw(seed uint64, phase int, scale float64) Plan {
 	r := rand.New(rand.NewPCG(seed, mix(uint64(phase))))
 	p := Plan{
 		seed:    r.Uint64(),
-		kind:    pick(r, noValues, uintValues, recordValues, stringValues, bytesValues, bytesValues, bytesValues),
+		kind:    pick(r, noValues, uintValues, recordValues, textRecordValues, stringValues, bytesValues, bytesValues, bytesValues),
 		codec:   pick(r, hot.Auto, hot.Auto, hot.Auto, hot.Auto, hot.Auto, hot.Auto, hot.HOPE, hot.FSST, hot.Phrases),
 		layout:  pick(r, hot.LL, hot.LL, hot.LL, hot.LL, hot.VIL, hot.LOL),
-		origin:  pick(r, created, created, mapped, copied),
+		origin:  pick(r, created, created, mapped, copied, logged, logged),
 		workers: pick(r, 1, 1, 1, 2, 2, 4, 16, 64, 64),
 		budget:  pick[int64](r, 0, 0, 0, 0, 0, 4, 4, 8, 16, 64) * mib,
 		evict:   pick(r, 1, 1000),
@@ -85,6 +90,12 @@ func Draw(seed uint64, phase int, scale float64) Plan {
 func (p *Plan) drawStage(r *rand.Rand, scale float64) stage {
 	const mostSteps, mostBytes = 300_000, 256 * mib
 	s := stage{workload: pick(r, workloads...), chore: pick(r, noChore, noChore, noChore, noChore, noChore, saveChore, compactChore, checkChore)}
+	switch more := r.IntN(3); {
+	case more == 0 && p.origin == logged:
+		s.chore = checkpointChore
+	case more == 1 && p.budget == 0 && s.chore == noChore: // a worker could not close it to make room
+		s.chore = summaryChore
+	}
 	s.keys = pick(r, s.workload.keys...)
 	s.values = drawShape(r, p.kind)
 	s.snapshotEvery = pick(r, 0, 0, 0, 0, 0, 0, 4, 100, 10_000)

@@ -113,7 +113,7 @@ func TestPlansReplayAndVary(t *testing.T) {
 		all.WriteString(text)
 	}
 	wanted := []string{"new", "opened", "WithCopy", "set", "1 at work", "64 at work", "budget 4 MiB", "to 1 MiB", "Compact",
-		"record", "string", "atomic calls", "batches", "long snapshots", "a snapshot every"}
+		"record with texts", "a directory", "Checkpoint", "Summarize", "string", "atomic calls", "batches", "long snapshots", "a snapshot every"}
 	for _, work := range workloads {
 		wanted = append(wanted, work.name)
 	}

@@ -70,7 +70,10 @@ func (c Config) try(p Plan, s subject) (m Measures, err error) {
 	if err := t.settle(); err != nil {
 		return t.measures, err
 	}
-	return t.measures, t.store.do(checkChore, "")
+	if err = t.store.do(checkChore, ""); err == nil && p.origin == logged && t.isIndex() {
+		err = t.verifyDirectory()
+	}
+	return t.measures, err
 }
 
 func (t *trial) isIndex() bool { return t.subject == indexSubject || t.subject == plainSubject }
@@ -92,12 +95,16 @@ func runtimeBytes() int64 {
 	return int64(m.Sys - m.HeapReleased - m.HeapAlloc)
 }
 
+func (t *trial) options() []hot.Option {
+	if t.subject == plainSubject {
+		return []hot.Option{hot.WithLayout(t.plan.layout), hot.WithCodec(hot.Plain)}
+	}
+	return []hot.Option{hot.WithLayout(t.plan.layout), hot.WithCodec(t.plan.codec)}
+}
+
 func (t *trial) open() (err error) {
-	p := t.plan
-	opts := []hot.Option{hot.WithLayout(p.layout), hot.WithCodec(p.codec)}
+	p, opts := t.plan, t.options()
 	switch t.subject {
-	case plainSubject:
-		opts = append(opts, hot.WithCodec(hot.Plain))
 	case btreeSubject:
 		t.store = &btreeStore{budget: p.budget}
 		return t.fill()
@@ -105,23 +112,26 @@ func (t *trial) open() (err error) {
 		t.store = noStore{}
 		return t.fill()
 	}
+	if p.origin == logged {
+		return t.openDirectory(false)
+	}
 	path := ""
 	if p.origin != created {
 		path = filepath.Join(t.Dir, "opened.hot")
-		if t.store, err = openIndex(p.kind, "", opts...); err != nil {
+		if t.store, err = openIndex(p.kind, source{}, opts...); err != nil {
 			return err
 		}
 		if err := errors.Join(t.fill(), t.store.do(compactChore, ""), t.store.do(saveChore, path), t.store.close()); err != nil {
 			return err
 		}
 	}
-	t.store, err = openIndex(p.kind, path, append(opts, hot.WithBudget(p.budget), hot.WithCopy(p.origin == copied))...)
+	t.store, err = openIndex(p.kind, source{path: path}, append(opts, hot.WithBudget(p.budget), hot.WithCopy(p.origin == copied))...)
 	return err
 }
 
 // fill puts the keys that an opened index starts with. They fit the budget uncompressed.
 func (t *trial) fill() error {
-	if t.plan.origin == created {
+	if t.plan.origin == created || t.plan.origin == logged {
 		return nil
 	}
 	s := t.plan.stages[0]
@@ -217,7 +227,7 @@ func verify(r reader, want digest) error {
 }
 
 func (t *trial) verifyFile(path string) error {
-	saved, err := openIndex(t.plan.kind, path, hot.WithVerification(hot.VerifyFull))
+	saved, err := openIndex(t.plan.kind, source{path: path}, hot.WithVerification(hot.VerifyFull))
 	if err != nil {
 		return err
 	}

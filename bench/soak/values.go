@@ -12,11 +12,12 @@ import (
 type valueKind string
 
 const (
-	noValues     valueKind = "set"
-	uintValues   valueKind = "uint64"
-	bytesValues  valueKind = "bytes"
-	stringValues valueKind = "string"
-	recordValues valueKind = "record"
+	noValues         valueKind = "set"
+	uintValues       valueKind = "uint64"
+	bytesValues      valueKind = "bytes"
+	stringValues     valueKind = "string"
+	recordValues     valueKind = "record"
+	textRecordValues valueKind = "record with texts"
 )
 
 // value is a value of any kind. The field that the kind does not use is zero.
@@ -72,7 +73,7 @@ func drawShape(r *rand.Rand, kind valueKind) valueShape {
 	switch kind {
 	case noValues:
 		return valueShape{}
-	case bytesValues, stringValues:
+	case bytesValues, stringValues, textRecordValues:
 		s := pick(r, []valueShape{
 			{most: 16}, {least: 8, most: 8}, {least: 80, most: 120}, {least: 80, most: 120}, {most: 600},
 			{least: kib, most: kib}, {least: 16 * kib, most: 16 * kib}, {most: 100 * kib}, {least: mib, most: mib},
