@@ -2,7 +2,6 @@ package hot
 
 import (
 	"encoding/binary"
-	"fmt"
 	"reflect"
 	"runtime"
 
@@ -16,7 +15,8 @@ import (
 
 // Builder makes an index from keys in any order, in bounded memory (see WithMemory). It is
 // several times faster than Put, and the index is a little smaller. The same keys, values
-// and options give the same file, byte for byte. It is for one goroutine at a time.
+// and options give the same file, byte for byte. It is for one goroutine at a time,
+// and itself works on as many cores as GOMAXPROCS allows. It calls back only in the goroutine of Finish or Save.
 type Builder[V any] struct {
 	config    config
 	values    valueCodec[V]
@@ -28,11 +28,11 @@ type Builder[V any] struct {
 	stopped   error  // from progress
 	done      int64  // the most that progress was told
 	encoded   []byte // room for one integer or record
-	lateShape        //nolint:unused // package record reaches it through a promoted method
+	lateShape        // package record reaches it through a promoted method
 }
 
 // lateShape is embedded under this name, which keeps it out of the API.
-type lateShape = record.Late //nolint:unused // likewise
+type lateShape = record.Late
 
 // NewBuilder returns an empty builder. End it with Finish, Save or Close.
 func NewBuilder[V any](opts ...Option) (*Builder[V], error) {
@@ -69,7 +69,7 @@ func (b *Builder[V]) Add(key []byte, v V) error {
 }
 
 func (b *Builder[V]) kind() leaf.Kind {
-	if shape, _ := record.LateShape(b); shape != nil {
+	if shape, _ := record.LateShape(&b.lateShape); shape != nil {
 		return leaf.Records(shape)
 	}
 	return b.values.kind
@@ -123,14 +123,38 @@ func (b *Builder[V]) Close() error {
 func (b *Builder[V]) release() { _ = b.Close() }
 
 func (b *Builder[V]) input() store.Input {
+	_, convert := record.LateShape(&b.lateShape)
+	source := func(stage store.Stage, resolve resolver) pack.Source {
+		p := pass{sorter: b.sorter, kind: b.kind(), convert: convert, resolve: resolve}
+		p.report = func(done, total int64) error { return b.report(stage, done, total) }
+		return func(add func([]byte, leaf.Value) error) error {
+			if b.stopped != nil {
+				return b.stopped
+			}
+			return p.run(add)
+		}
+	}
+	var resolve resolver
+	if b.duplicate != nil {
+		resolve = b.resolve
+	}
 	return store.Input{
-		Survey:   b.pass(nil, store.Surveying),
+		Survey:   source(store.Surveying, nil),
 		Training: func(done, total int64) { _ = b.report(store.Training, done, total) }, // the next pass returns the error
-		Repeat:   b.pass(nil, store.Repeating),
-		Load:     b.pass(b.duplicate, store.Loading),
+		Repeat:   source(store.Repeating, nil),
+		Load:     source(store.Loading, resolve),
 		Metadata: b.metadata,
 		Memory:   b.config.memory,
 	}
+}
+
+func (b *Builder[V]) resolve(key []byte, earlier, later leaf.Value) (leaf.Value, error) {
+	v, err := b.duplicate(key, b.values.decode(earlier), b.values.decode(later))
+	if err != nil {
+		return leaf.Value{}, err
+	}
+	value := b.values.encode(v, b.encoded)
+	return value, store.CheckEntry(b.kind(), key, value)
 }
 
 // report passes on the progress of a stage, unless an earlier report has ended the build.
@@ -140,60 +164,4 @@ func (b *Builder[V]) report(stage store.Stage, done, total int64) error {
 		b.stopped = b.progress(b.done, store.ProgressTotal)
 	}
 	return b.stopped
-}
-
-// pass returns a source that reads the sorted keys, each once.
-func (b *Builder[V]) pass(resolve func([]byte, V, V) (V, error), stage store.Stage) pack.Source {
-	const reportEvery = 1 << 14
-	return func(add func([]byte, leaf.Value) error) error {
-		if b.stopped != nil {
-			return b.stopped
-		}
-		it, err := b.sorter.Iter()
-		if err != nil {
-			return fmt.Errorf("sorting: %w", err)
-		}
-		defer it.Close()
-		var key, storage, converted []byte
-		var value leaf.Value
-		total := b.sorter.Len()
-		_, convert := record.LateShape(b)
-		for n := int64(1); it.Next() && err == nil; n++ {
-			next := leaf.Value{Bytes: it.Value()}
-			if b.values.kind == leaf.Uint {
-				next.Uint, _ = binary.Uvarint(next.Bytes)
-				next.Bytes = nil
-			} else if convert != nil {
-				converted = convert(converted[:0], next.Bytes)
-				next.Bytes = converted
-				if err = store.CheckEntry(b.kind(), nil, next); err != nil {
-					break
-				}
-			}
-			if shared := it.Shared(); n == 1 || shared < len(it.Key()) {
-				if n > 1 {
-					err = add(key, value)
-				}
-				key = append(key[:shared], it.Key()[shared:]...)
-			} else if resolve != nil {
-				var v V
-				if v, err = resolve(it.Key(), b.values.decode(value), b.values.decode(next)); err == nil {
-					next = b.values.encode(v, b.encoded)
-					err = store.CheckEntry(b.kind(), key, next)
-				}
-			}
-			storage = append(storage[:0], next.Bytes...)
-			value = leaf.Value{Uint: next.Uint, Bytes: storage}
-			if n == total && err == nil {
-				err = add(key, value)
-			}
-			if (n%reportEvery == 0 || n == total) && err == nil {
-				err = b.report(stage, n, total)
-			}
-		}
-		if err != nil {
-			return err
-		}
-		return it.Err()
-	}
 }

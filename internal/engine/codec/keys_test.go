@@ -48,3 +48,28 @@ func TestAutoTrainsOnlyWhereGapsMayLose(t *testing.T) {
 		}
 	}
 }
+
+func TestALargeInputIsSampledAllOver(t *testing.T) {
+	keys := model.Sorted(append(model.Paths(12_000, 1), model.Words(30_000, 1)...))
+	planned := func(offered int) (size int64, skipped uint) {
+		defer func(was int) { offeredPerTrial = was }(offeredPerTrial)
+		offeredPerTrial = offered
+		s, err := NewSampler(leaf.Format{Limit: 512}, Limits{Bytes: 48 << 10, Runs: 16, Symbols: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer s.Free()
+		for _, key := range keys {
+			s.Add(key, leaf.Value{})
+		}
+		p, err := s.Choose(FSST, func() {}, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return p.Size, s.skipped
+	}
+	whole, _ := planned(offeredPerTrial)
+	if size, skipped := planned(4); skipped < 2 || size > whole*105/100 {
+		t.Errorf("trained on one run in %d, the index takes %d bytes, and otherwise %d", 1<<skipped, size, whole)
+	}
+}

@@ -52,6 +52,9 @@ type Limits struct {
 // A trial run is a few leaves' worth of keys.
 const runKeys, runBytes = 256, 12 << 10
 
+// For each trial run, at most so many runs are offered to the samples. That is still several times what those hold.
+var offeredPerTrial = 512
+
 // Sampler watches keys go by in order. It must be freed.
 type Sampler struct {
 	format          leaf.Format
@@ -63,6 +66,8 @@ type Sampler struct {
 	prev            []byte
 	sinceFirst      int // bytes of entries since one was taken as the first of a leaf
 	keys            int64
+	// Of a large input, the samples of keys are offered only one run in 1<<skipped. Its keys count for the others.
+	skipped uint
 
 	// Every wholeStride-th key, and how much of it front coding drops. Both strides are powers of two.
 	whole       leaf.Entries
@@ -129,6 +134,14 @@ func (s *Sampler) Note(l *leaf.Leaf) { s.rareSaving += int64(l.RareSaving()) }
 
 // Add shows the sampler a key, which must be greater than the last.
 func (s *Sampler) Add(key []byte, v leaf.Value) {
+	if s.values != nil {
+		s.addTexts(v)
+	}
+	s.addToRun(key, v)
+	if (s.runCount-1)&(1<<s.skipped-1) != 0 {
+		s.prev, s.sinceFirst = s.prev[:0], 0
+		return
+	}
 	// A leaf's first key is stored whole, so take about as many keys that way.
 	shared := bytesx.Shared(s.prev, key)
 	drop, skip := len(s.prev)-shared, shared
@@ -142,15 +155,11 @@ func (s *Sampler) Add(key []byte, v leaf.Value) {
 		}
 		s.stretches.AddEntry(drop, key[skip:])
 	}
-	if s.values != nil {
-		s.addTexts(v)
-	}
-	if s.limits.WholeKeys > 0 && s.keys&(s.wholeStride-1) == 0 {
+	if s.limits.WholeKeys > 0 && s.keys&(s.wholeStride-1) < 1<<s.skipped {
 		s.addWhole(key, skip)
 	}
-	s.addToRun(key, v)
 	s.prev = append(s.prev[:shared], key[shared:]...)
-	s.keys++
+	s.keys += 1 << s.skipped
 }
 
 func (s *Sampler) addWhole(key []byte, skip int) {
@@ -189,6 +198,12 @@ func (s *Sampler) startRun() {
 			s.runs[i/2], s.runs[i] = s.runs[i], s.runs[i/2]
 		}
 		s.runs, s.runStride = s.runs[:(len(s.runs)+1)/2], 2*s.runStride
+		if s.runStride > offeredPerTrial {
+			s.skipped++
+			if s.entries.Skipped = s.skipped; s.stretches != nil {
+				s.stretches.Skipped = s.skipped
+			}
+		}
 	}
 	if s.runCount%s.runStride == 0 {
 		s.runs = slices.Grow(s.runs, 1)[:len(s.runs)+1]

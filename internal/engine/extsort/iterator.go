@@ -48,6 +48,20 @@ func (it *Iterator) Value() []byte { return it.value[:it.r.valueLen:it.r.valueLe
 // and the one before it, or 0 for the first key.
 func (it *Iterator) Shared() int { return it.r.shared }
 
+// Last reports whether it is plain, without reading on, that the next record has another key.
+func (it *Iterator) Last() bool {
+	r := &it.r
+	if r.end-r.pos < maxHeader {
+		return false
+	}
+	header := r.buf[r.pos:][:maxHeader]
+	at := 0
+	for at < 2 && header[at] >= 0x80 {
+		at++
+	}
+	return header[at+1] > 1 // it has a suffix
+}
+
 // Err returns the error that ended the pass early, if any.
 func (it *Iterator) Err() error { return it.r.err }
 

@@ -24,6 +24,8 @@ type Sample struct {
 	Live bool
 	// Stretches says that the sample is for phrases.
 	Stretches bool
+	// Skipped says that what is offered from now on is only one part in 1<<Skipped of the data.
+	Skipped uint
 	// Cores is how many a training may use. Zero is one. The table is the same for any number.
 	Cores int
 	// Promising, if not nil, is shown a rough table early in Train, which gives up unless it reports true.
@@ -74,9 +76,9 @@ func (s *Sample) AddValue(value []byte) { s.add(0, value) }
 func (s *Sample) add(context int, text []byte) {
 	for ; context > 0 || len(text) > 0; context = 0 {
 		n := min(len(text), 255)
-		s.offered += int64(recordHeader + n)
+		s.offered += int64(recordHeader+n) << s.Skipped
 		if s.opening || !s.Stretches {
-			s.taking = s.random.Uint64() <= s.chance
+			s.taking = s.random.Uint64()>>s.Skipped <= s.chance
 		}
 		if s.opening && s.Stretches {
 			context, s.opening = context|opens, false
