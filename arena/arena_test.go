@@ -15,6 +15,7 @@ import (
 	"github.com/hotpack-go/hotpack/arena"
 	"github.com/hotpack-go/hotpack/internal/sys/build"
 	"github.com/hotpack-go/hotpack/internal/sys/failpoint"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -132,7 +133,7 @@ func (l *ledger) drain() {
 
 func TestRandomUse(t *testing.T) {
 	rounds := 24
-	if build.Race {
+	if build.Race || testing.Short() {
 		rounds = 4
 	}
 	for scale := range relptr.MaxScale + 1 {
@@ -230,6 +231,7 @@ func TestFailedMappingChangesNothing(t *testing.T) {
 
 // The objects are mapped, but only two are touched.
 func TestWholeReach(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	if build.Race || runtime.GOOS != "linux" && runtime.GOOS != "darwin" {
 		t.Skip("the arena is Go memory here")
 	}

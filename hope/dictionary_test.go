@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 )
 
 // keyGen joins few kinds of pieces, so that keys share prefixes and form patterns.
@@ -34,6 +36,7 @@ func drawNeighbours(t *rapid.T) [][]byte {
 }
 
 func TestAnyKeys(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	rapid.Check(t, func(t *rapid.T) {
 		keys := drawNeighbours(t)
 		for _, d := range dictionaries() {
@@ -62,6 +65,7 @@ func TestAnySample(t *testing.T) {
 }
 
 func TestHardKeys(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	long := bytes.Repeat([]byte("river\x00\x80"), 10_000)
 	for _, d := range dictionaries() {
 		checkKeys(t, d, append(hardKeys(), long, long[:len(long)-1]))

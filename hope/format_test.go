@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 )
 
 var writeGolden = flag.Bool("golden", false, "write the golden files that are missing")
@@ -131,6 +133,7 @@ func fullContexts(tables int) []byte {
 }
 
 func TestInvalidContent(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	content := unsealed(dictionaries()[0])
 	for problem, data := range map[string][]byte{
 		"starts with":     []byte("some other kind of file"),
@@ -149,6 +152,7 @@ func TestInvalidContent(t *testing.T) {
 }
 
 func TestLargestDictionary(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	d, err := Load(fullContexts(maxTables))
 	if err != nil {
 		t.Fatal(err)

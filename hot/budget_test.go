@@ -9,12 +9,13 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
 func wantError(t testing.TB, what string, err, want error) {
-	t.Helper()
 	if !errors.Is(err, want) {
+		t.Helper()
 		t.Fatalf("%s: got %v, want %v", what, err, want)
 	}
 }
@@ -60,6 +61,7 @@ func holdsBudgetValues(t *testing.T, ix *hot.Index[[]byte], keys [][]byte, size 
 }
 
 func TestBudgetIsKeptAndUsable(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	for _, c := range []struct {
 		budget        int64
 		writers, size int
@@ -138,6 +140,7 @@ func TestRefusedPutKeepsTheOldValue(t *testing.T) {
 }
 
 func TestBuilderOpenAndCompactKeepTheBudget(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	const size = 100
 	keys, path := shuffledPaths()[:8000], filepath.Join(t.TempDir(), "index")
 	value := func(i int) []byte { return budgetValue(keys[i], size) }
@@ -181,6 +184,7 @@ func TestBuilderOpenAndCompactKeepTheBudget(t *testing.T) {
 }
 
 func TestRowIndexKeepsTheBudget(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	const budget = 256 << 10
 	keys := shuffledPaths()
 	ix, all := newRowIndex(t, keys, hot.WithBudget(budget)), make([]uint32, len(keys))

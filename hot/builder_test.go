@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -114,6 +115,7 @@ func TestBuilderRefuses(t *testing.T) {
 
 // Every way to bulk-load the same entries ends in the same file.
 func TestBulkLoadsGiveOneFile(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	keys := model.Sorted(slices.Concat(corpusOf("paths", scaled(8000)), corpusOf("dense", scaled(2000))))
 	for i, codec := range allCodecs {
 		opts := setup{layout: allLayouts[i%3], codec: codec, filter: i%2 == 1}.options()
@@ -142,6 +144,7 @@ func TestBulkLoadsGiveOneFile(t *testing.T) {
 }
 
 func TestTheSameWritesAndCompactGiveOneFile(t *testing.T) {
+	ci.Skip(t, ci.WASIP1)
 	keys := model.Shuffled(corpusOf("paths", scaled(6000)), 1)
 	for _, codec := range allCodecs {
 		var files [2][]byte

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/sys/failpoint"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -79,6 +80,7 @@ func TestAFullIndexGoesOnAtALargerCapacity(t *testing.T) {
 }
 
 func TestBulkLoadsChooseTheCapacity(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	lowerReach(t)
 	builder := func(n int, value func(int) []byte) *hot.Builder[[]byte] {
 		b := builderOf[[]byte](t, nil, hot.WithCodec(hot.Plain))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/sys/build"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -34,6 +35,7 @@ func replacedBy[V any](ix *hot.Index[V], f func()) int {
 const largeValue = 4 << 20
 
 func TestNoValueOutsideTheAnswerIsCopied(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64, ci.WASIP1)
 	for _, codec := range allCodecs {
 		keys, large := [][]byte{[]byte("a"), []byte("m"), []byte("y")}, newNoise(1).take(largeValue)
 		ix := buildIndex(t, keys, func(i int) []byte { return large[:i%2*largeValue] }, hot.WithCodec(codec))
@@ -89,6 +91,7 @@ func TestALargeValueGoesStraightToTheArena(t *testing.T) {
 }
 
 func TestAPutInADeepChainRebuildsNoKeys(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	const depth = 4000
 	keys := model.ChainOf('a', depth)
 	for _, codec := range []hot.Codec{hot.Plain, hot.FSST} {
@@ -106,6 +109,7 @@ func TestAPutInADeepChainRebuildsNoKeys(t *testing.T) {
 }
 
 func TestSortedPutsFillTheLeaves(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	for _, kind := range corpusKinds {
 		keys, plain := corpusOf(kind, scaled(20_000)), hot.WithCodec(hot.Plain)
 		ix := newIndex[struct{}](t, plain)
@@ -120,6 +124,7 @@ func TestSortedPutsFillTheLeaves(t *testing.T) {
 
 // Keys that come in order are appended without a search, by what the writer remembers of the last leaf.
 func TestAppendsAmongOtherWritesAgreeWithModel(t *testing.T) {
+	ci.Skip(t, ci.WASIP1)
 	keys := model.Sorted(append(corpusOf("paths", scaled(1500)), model.Zeros()...))
 	eachSetup(t, func(t *testing.T, s setup) {
 		r := seededRand(1)

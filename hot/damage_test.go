@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -60,6 +61,7 @@ func wantRefusedFile(t *testing.T, path, what string, data []byte) {
 }
 
 func TestEveryTruncationIsRefused(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	path := filepath.Join(t.TempDir(), "index")
 	for _, data := range smallFiles(t) {
 		for n := range data {
@@ -73,6 +75,7 @@ func TestEveryTruncationIsRefused(t *testing.T) {
 }
 
 func TestAFlippedBitInAnyByteIsRefused(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	path := filepath.Join(t.TempDir(), "index")
 	step := 1
 	if testing.Short() {

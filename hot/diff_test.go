@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -64,6 +65,7 @@ func (p *pair[V]) writeNear(r *rand.Rand, keys [][]byte, n int) {
 }
 
 func TestDiffAgreesWithModel(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	t.Parallel()
 	n := 0
 	eachSetup(t, func(t *testing.T, s setup) {

@@ -17,6 +17,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/sys/failpoint"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -210,6 +211,7 @@ func TestFullDiskEndsTheWritesAndNotTheReads(t *testing.T) {
 }
 
 func TestLongestValueAndKeyAreReplayed(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	t.Parallel()
 	dir := t.TempDir()
 	p := &pair[[]byte]{t: t, ix: mustOpenDir[[]byte](t, dir, hot.WithCodec(hot.Plain), unsynced), m: new(model.Map[[]byte])}
@@ -247,6 +249,7 @@ func fillToBudget(t *testing.T, ix *hot.Index[[]byte], budget int64, keys [][]by
 // The index is trained as it fills, so that the log's writes would not fit with no tables. Then it is filled
 // again, with keys below those that were deleted, so that they would not fit in the order of their keys.
 func TestRecoveryUnderTheBudgetThatWasFilled(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	t.Parallel()
 	const budget = 512 << 10
 	dir, r := t.TempDir(), rand.New(rand.NewPCG(5, 6))

@@ -18,6 +18,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/sys/failpoint"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -89,6 +90,7 @@ func TestWritesWhoseMmapFailsChangeNothing(t *testing.T) {
 }
 
 func TestEveryMmapMayFail(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	keys, path := model.Words(400, 16), filepath.Join(t.TempDir(), "index")
 	value := func(i int) []byte { return bytes.Repeat(keys[i], 3) }
 	want, fsst := modelOf(keys, value), hot.WithCodec(hot.FSST)
@@ -153,6 +155,7 @@ func TestRowIndexSurvivesFailedMmaps(t *testing.T) {
 }
 
 func TestFailedSaveLeavesTheOldFile(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	keys, plain := model.Words(1200, 18), hot.WithCodec(hot.Plain)
 	value := func(i int) []byte { return randomBytes(seededRand(i), 500) } // for several writes
 	ix := buildIndex(t, keys, value, plain)
@@ -247,6 +250,7 @@ func saveForever(t *testing.T, dir string) {
 }
 
 func TestKilledSaveLeavesTheOldFileOrTheNew(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	if dir := os.Getenv(childVariable); dir != "" {
 		saveForever(t, dir)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/engine/record"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -182,6 +183,7 @@ func FuzzOpen(f *testing.F) {
 }
 
 func TestForgedFilesAreRefusedOrSound(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	dir, r, accepted := t.TempDir(), seededRand(23), 0
 	for n, seed := range seedFiles(t) {
 		if !tryForged(t, dir, seed, true) {

@@ -16,6 +16,7 @@ import (
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/engine/file"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -273,10 +274,12 @@ func checkGoldenFile[V any](t *testing.T, format int, g goldenFile, value func(i
 }
 
 func TestGoldenFilesOfFormat1(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	checkGoldenFiles(t, 1, goldenFiles1, "wide", "filter", "long size", "value table", "dictionary", "two table ids")
 }
 
 func TestGoldenFilesOfFormat2(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	checkGoldenFiles(t, 2, goldenFiles2, "wide", "long header", "short header", "counted header", "ninth bit", "frequent phrases", "rare phrases")
 }
 
@@ -309,6 +312,7 @@ func checkGoldenFiles(t *testing.T, format int, goldens []goldenFile, traits ...
 
 // A file has a second run only past 65,536 leaves, which is too large to keep.
 func TestFileOfSeveralRunsReadsWithoutItsNodes(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	keys := make([][]byte, 70_000)
 	for i := range keys {
 		keys[i] = binary.BigEndian.AppendUint32(nil, uint32(i))

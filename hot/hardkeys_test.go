@@ -9,10 +9,12 @@ import (
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/sys/build"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
 func TestHardKeys(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	t.Parallel()
 	cases := append(model.HardCases(300), model.HardNumbers()...)
 	eachSetup(t, func(t *testing.T, s setup) {
@@ -48,6 +50,7 @@ func TestHardKeys(t *testing.T) {
 // A chain makes a trie with as many levels as leaves. The keys take 200 MB, so the test
 // does without a model.
 func TestFullChains(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	t.Parallel()
 	n := model.FullChain
 	if build.Race || testing.Short() {
@@ -87,6 +90,7 @@ func TestFullChains(t *testing.T) {
 }
 
 func TestKeyTooLong(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	long := model.TooLong()
 	eachSetup(t, func(t *testing.T, s setup) {
 		p := builtPair[struct{}](t, s, [][]byte{[]byte("a"), long[:300], long[:hot.MaxKeyLen], []byte("z")})
@@ -113,6 +117,7 @@ func TestKeyTooLong(t *testing.T) {
 }
 
 func TestLongestValue(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	value := bytes.Repeat([]byte("0123456789abcdef"), hot.MaxValueLen/16+1)
 	p := builtPair[[]byte](t, setup{}, corpusOf("words", 300))
 	defer func() { p.close() }()
@@ -130,6 +135,7 @@ func TestLongestValue(t *testing.T) {
 }
 
 func TestBytesThatTrainingNeverSaw(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	text := corpusOf("paths", 1500)
 	eachSetup(t, func(t *testing.T, s setup) {
 		p := builtPair[[]byte](t, s, text)

@@ -6,10 +6,12 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
 func TestIndexOfNoKeyOrOne(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	words := corpusOf("words", 400)
 	eachSetup(t, func(t *testing.T, s setup) {
 		emptied := builtPair[[]byte](t, s, words)
@@ -54,6 +56,7 @@ func TestCursorAtTheEmptyKey(t *testing.T) {
 }
 
 func TestSeeksBesideStoredKeys(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	t.Parallel()
 	keys := model.Sorted(slices.Concat(corpusOf("paths", 300), corpusOf("dense", 600), corpusOf("uuids", 100), model.Zeros()))
 	for _, c := range model.HardNumbers() {
@@ -73,6 +76,7 @@ func TestSeeksBesideStoredKeys(t *testing.T) {
 }
 
 func TestHardPrefixes(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	var keys, prefixes [][]byte
 	for _, stem := range []string{"", "\xff", "\xff\xff", "a\xfe", "a\xff", "a\xff\xff", "b", "a long stem that the trie skips/"} {
 		for _, word := range append(corpusOf("words", 40), nil, []byte{0}, []byte{0xff}) {

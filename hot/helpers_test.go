@@ -92,8 +92,8 @@ func eachSetup(t *testing.T, f func(*testing.T, setup)) {
 }
 
 func noError(t failer, err error) {
-	t.Helper()
 	if err != nil {
+		t.Helper() // only here, as it is slow, and its lock would hide races
 		t.Fatalf("unexpected error: %v", err)
 	}
 }

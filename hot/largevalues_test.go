@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -31,6 +32,7 @@ var largeWrites = map[string]func(ix *hot.Index[[]byte], key, value []byte) erro
 }
 
 func TestALargeValueThatChangesBetweenRefusalsIsStoredAsItLastWas(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	for name, write := range largeWrites {
 		ix, text := textIndex(t, hot.WithBudget(1<<20))
 		keys := 0

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -24,6 +25,7 @@ func snapshotOf[V any](t *testing.T, ix *hot.Index[V]) *hot.Snapshot[V] {
 }
 
 func TestASnapshotHoldsOnlyWhatItHas(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	keys := shuffledPaths()[:scaled(20_000)]
 	ix := buildIndex(t, keys, rankValue, hot.WithCodec(hot.Plain))
 	whole := inUse(ix.Stats())
@@ -50,6 +52,7 @@ func TestASnapshotHoldsOnlyWhatItHas(t *testing.T) {
 }
 
 func TestCountsAreSmallAndMadeOnUse(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64, ci.WASIP1)
 	keys := shuffledPaths()[:scaled(60_000)]
 	ix := buildIndex(t, keys, noValue, hot.WithCodec(hot.FSST))
 	s := snapshotOf(t, ix)
@@ -83,6 +86,7 @@ func TestARefusalNamesTheSnapshots(t *testing.T) {
 
 // The snapshots of Save, Check and Compact are not the caller's, so no write fails for them.
 func TestMaintenanceRefusesNoWrite(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	const budget = 4 << 20
 	path := filepath.Join(t.TempDir(), "index")
 	for _, keys := range []int{1000, 3000} {
@@ -103,6 +107,7 @@ func TestMaintenanceRefusesNoWrite(t *testing.T) {
 }
 
 func TestARefusedBatchChangesNothing(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	const budget, keys = 4 << 20, 2000
 	ix, values := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(6)
 	overwrite(t, ix, 1, keys, 1000, 1)

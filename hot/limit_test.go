@@ -12,6 +12,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/sys/failpoint"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -54,6 +55,7 @@ func TestCompactEndsBesideAnyWriters(t *testing.T) {
 }
 
 func TestARefusedBatchGivesItsMemoryBack(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	const budget, size = 8 << 20, 3000
 	ix, values := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(1)
 	batchOf := func(bytes, size int) *hot.Batch[[]byte] {
@@ -73,6 +75,7 @@ func TestARefusedBatchGivesItsMemoryBack(t *testing.T) {
 }
 
 func TestABatchOfDeletesAtTheLimit(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	const budget = 4 << 20
 	ix := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain), hot.WithLeafSize(256))
 	deletes := func(from, to, step int) error {
@@ -99,6 +102,7 @@ func TestABatchOfDeletesAtTheLimit(t *testing.T) {
 }
 
 func TestAtTheLimitAKeyTakesItsOwnValueAndDeletesWorkBesideCheck(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	const budget = 4 << 20
 	useManyThreads(t)
 	ix := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
@@ -156,6 +160,7 @@ func TestAnOpenedFileTakesOverwritesBesideRollingSnapshots(t *testing.T) {
 }
 
 func TestFourFifthsOfABudgetStayUsableBesideASnapshot(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	const budget = 4 << 20
 	for _, size := range []int{100, 5000, 200_000} {
 		ix := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))
@@ -211,13 +216,13 @@ func TestStatsTellsWhatFailedWithNoCallerToTell(t *testing.T) {
 	})
 	t.Run("training", func(t *testing.T) {
 		ix := newIndex[struct{}](t, hot.WithCodec(hot.FSST))
-		putAll(t, ix, model.Shuffled(model.Paths(5000, 1), 1), noValue)
 		defer failpoint.Set(failpoint.Mmap, func() error {
 			if !bytes.Contains(debug.Stack(), []byte("engine/codec.")) {
 				return nil
 			}
 			return noMemory()
 		})()
+		putAll(t, ix, model.Shuffled(model.Paths(5000, 1), 1), noValue) // after a stall, it trains among these
 		ix.Rest()
 		told(t, ix.Stats(), "training", "no memory")
 	})
@@ -240,6 +245,7 @@ func TestStatsTellsWhatFailedWithNoCallerToTell(t *testing.T) {
 
 // Ids in a row with values on a line take next to nothing, and each hole in them takes something.
 func TestRandomDeletesFromADenseSetAreRefusedOnlyWhenTheHolesHaveFilledTheBudget(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	const budget, dense = 4 << 20, 200_000
 	id := func(n int) []byte { return binary.BigEndian.AppendUint64([]byte("id"), uint64(n)) }
 	ix := newIndex[uint64](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain))

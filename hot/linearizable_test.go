@@ -39,8 +39,8 @@ func randomBytes(r *rand.Rand, n int) []byte {
 
 // errorFree is noError for any goroutine.
 func errorFree(t testing.TB, err error) bool {
-	t.Helper()
 	if err != nil {
+		t.Helper()
 		t.Error(err)
 	}
 	return err == nil

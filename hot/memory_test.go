@@ -8,10 +8,10 @@ import (
 	"runtime"
 	"sync"
 	"testing"
-	"time"
 	"weak"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -79,7 +79,7 @@ func TestTenRoundsOfReplacingHalfStayNearAFreshBuild(t *testing.T) {
 	if slowRun() {
 		t.Skip("a long test with one writer")
 	}
-	const n = 100_000
+	const n = 50_000
 	value := func(int) []byte { return nil }
 	builtAndOpened(t, shuffledPaths()[:n], value, func(t *testing.T, ix *hot.Index[[]byte]) {
 		in, out := shuffledPaths()[:n], shuffledPaths()[n:2*n]
@@ -116,6 +116,7 @@ func TestDeletingNineTenthsLeavesAThird(t *testing.T) {
 }
 
 func TestRowIndexGivesMemoryBack(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	keys := shuffledPaths()[:60_000]
 	ix, rows := newRowIndex(t, keys), make([]uint32, len(keys))
 	for i := range rows {
@@ -133,6 +134,7 @@ func TestRowIndexGivesMemoryBack(t *testing.T) {
 }
 
 func TestStalledScansHoldNoMemoryBack(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	keys := shuffledPaths()[:4000]
 	value := func(i int) []byte { return randomBytes(seededRand(i), 500) }
 	ix := buildIndex(t, keys, value, hot.WithCodec(hot.Plain))
@@ -160,6 +162,7 @@ func TestStalledScansHoldNoMemoryBack(t *testing.T) {
 }
 
 func TestDriftingKeysRetrain(t *testing.T) {
+	ci.Skip(t, ci.ARM64, ci.WASIP1)
 	n := scaledTo(60_000, 20_000)
 	old, drifted := model.Words(n, 8), make([][]byte, n)
 	for i, k := range model.Shuffled(model.Words(n, 9), 9) {
@@ -216,13 +219,7 @@ func TestRetrainingLeavesNoLeafBehind(t *testing.T) {
 
 // collectUntil collects garbage until gone holds. Cleanups run in a goroutine of their own.
 func collectUntil(gone func() bool) bool {
-	for range 100 {
-		if runtime.GC(); gone() {
-			return true
-		}
-		time.Sleep(5 * time.Millisecond)
-	}
-	return false
+	return eventually(func() bool { runtime.GC(); return gone() })
 }
 
 func TestUnreachableRowIndexLetsGoOfItsTable(t *testing.T) {

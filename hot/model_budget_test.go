@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -128,6 +129,7 @@ func (b *budgeted) rollSnapshots(r *rand.Rand, key []byte) {
 }
 
 func TestOperationsUnderATightBudgetKeepThePromises(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	useManyThreads(t)
 	for i, c := range []struct {
 		budget int64

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -174,6 +175,7 @@ func (p *pair[V]) wander(t *rapid.T, keys *rapid.Generator[[]byte]) {
 // The keys drift from one kind to the next, so the index grows, shrinks and retrains,
 // and snapshots live through that.
 func TestLongRunAgreesWithModel(t *testing.T) {
+	ci.Skip(t, ci.WASIP1)
 	t.Parallel()
 	eachSetup(t, func(t *testing.T, s setup) {
 		runs := []func(*testing.T, setup){longRun[struct{}], longRun[uint64], longRun[[]byte], longRun[modelRecord], longRun[string]}
@@ -242,6 +244,7 @@ func (p *pair[V]) churnSnapshots(r *rand.Rand, key []byte) {
 }
 
 func TestIndexTrainsByItself(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64, ci.WASIP1)
 	t.Parallel()
 	// Auto needs more keys before a table saves a quarter.
 	t.Run("auto", func(t *testing.T) { trainsByItself[struct{}](t, hot.Auto, 8000) })
@@ -270,6 +273,7 @@ func trainsByItself[V any](t *testing.T, codec hot.Codec, n int) {
 
 // Save bulk-loads new nodes over the same leaves, and a bulk load has the least height.
 func TestInsertsGiveTheHeightOfABulkLoad(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	for _, layout := range allLayouts {
 		for i, kind := range corpusKinds {
 			s := setup{layout: layout, codec: hot.Plain, leafSize: 8 << (i % 3), fanout: []int{3, 4, 0}[(i+int(layout))%3]}

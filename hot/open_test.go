@@ -17,6 +17,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/sys/build"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -52,6 +53,7 @@ func nearbyWorks[V any]() map[string]func(p *pair[V], r *rand.Rand, i int) {
 }
 
 func TestNearbyWritesAgreeWithModel(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	nearbyWrites[struct{}](t, 0)
 	nearbyWrites[uint64](t, 1)
 	nearbyWrites[[]byte](t, 2)
@@ -102,6 +104,7 @@ func nearbyWrites[V any](t *testing.T, seed int) {
 }
 
 func TestASortedBatchIsMergedALeafAtATime(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	t.Parallel()
 	eachSetup(t, func(t *testing.T, s setup) {
 		keys := corpusOf(corpusKinds[(int(s.layout)+int(s.codec))%len(corpusKinds)], 3000)
@@ -125,6 +128,7 @@ func TestASortedBatchIsMergedALeafAtATime(t *testing.T) {
 }
 
 func TestOpenLeavesAreBoundedAndLeaveNoTrace(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	n := scaled(40_000)
 	for name, key := range map[string]func(i int) []byte{
 		"appends":     func(i int) []byte { return tickKey(0, i) },
@@ -157,6 +161,7 @@ func TestOpenLeavesAreBoundedAndLeaveNoTrace(t *testing.T) {
 }
 
 func TestUniformRandomWritesOpenNoLeaf(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	keys := shuffledPaths()[:scaled(60_000)]
 	ix, r := buildIndex(t, keys[:len(keys)/2], rankValue, hot.WithCodec(hot.Plain), hot.WithLeafSize(64)), seededRand(1)
 	for _, key := range keys[len(keys)/2:] {
@@ -218,7 +223,7 @@ func TestNothingThatMeetsAnOpenLeafLosesAWrite(t *testing.T) {
 	}
 	var opened atomic.Int64
 	whileRepeating(3, func(chore, i int) {
-		switch opened.Add(hot.OpenedLeaves(ix)); chore {
+		switch chore {
 		case 0:
 			s := succeeds(ix.Snapshot())
 			was, last := succeeds(s.WriteTo(io.Discard)), gapless(s.Prefix, i%writers)
@@ -250,6 +255,7 @@ func TestNothingThatMeetsAnOpenLeafLosesAWrite(t *testing.T) {
 				}
 				errorFree(t, ix.Update(counter(tick), func(n uint64, _ bool) (uint64, bool) { return n + 1, true }))
 				if tick%64 == 0 {
+					opened.Add(hot.OpenedLeaves(ix)) // Compact starts the count anew
 					runtime.Gosched()
 				}
 			}

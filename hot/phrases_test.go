@@ -9,6 +9,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -33,6 +34,7 @@ func TestSeedFileHasBothKindsOfPhrase(t *testing.T) {
 }
 
 func TestPhrasesAgreeWithModel(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	keys := model.Sorted(slices.Concat(model.Trees(scaled(3000), 1), model.Inflections(scaled(3000), 1)))
 	t.Run("set", func(t *testing.T) { phrasesAgree[struct{}](t, setup{}, keys) })
 	t.Run("uint", func(t *testing.T) { phrasesAgree[uint64](t, setup{leafSize: 8192}, keys) })

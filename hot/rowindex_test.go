@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -106,6 +107,7 @@ func (p *rowPair) verify() {
 }
 
 func TestRowIndexAgreesWithModel(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	tables := append(model.HardCases(300),
 		model.Case{Name: "one key", Keys: [][]byte{[]byte("same")}},
 		model.Case{Name: "paths", Keys: corpusOf("paths", 500)},

@@ -17,6 +17,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/engine/dfa"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 	"github.com/hotpack-go/hotpack/internal/testing/patterns"
 	"github.com/hotpack-go/hotpack/match"
@@ -64,6 +65,7 @@ func entriesOf[V any](entries []model.Entry[V]) iter.Seq2[[]byte, V] {
 }
 
 func TestSearchAgreesWithBruteForce(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	keys := generatedKeys(1500, func(r *rand.Rand, _ int) []byte { return []byte(patterns.Key(r)) })
 	eachSetup(t, func(t *testing.T, s setup) {
 		[]func(*testing.T, setup, [][]byte){
@@ -92,6 +94,7 @@ func searchAtRandom[V hot.Value](t *testing.T, s setup, keys [][]byte) {
 
 // The corpora give each form of leaf, and the hard cases the longest keys.
 func TestSearchKindsOfKeys(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	sets := model.HardCases(scaled(300))
 	for _, kind := range corpusKinds {
 		sets = append(sets, model.Case{Name: kind, Keys: corpusOf(kind, scaled(1000))})
@@ -118,6 +121,7 @@ func TestSearchKindsOfKeys(t *testing.T) {
 }
 
 func TestSearchHardPatterns(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	var keys [][]byte
 	for key := range strings.FieldsSeq(`日 日本 日本語 日本人 旦 早 本 كتاب كتب كاتب كتابة żółw żółć źółw zolw żółwie
 		straße STRAẞE strasse az abz go gopher go-to a aaa libc.so.6 libc.so. internationalize internationalism
@@ -151,6 +155,7 @@ func TestSearchHardPatterns(t *testing.T) {
 
 // To the trie a key goes on in zeros, so these keys part only at their lengths.
 func TestSearchAmongZeros(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	keys := generatedKeys(600, func(r *rand.Rand, _ int) (key []byte) {
 		for range r.IntN(3) {
 			key = append(append(key, make([]byte, r.IntN(4))...), "\x01\x80a"[r.IntN(3)])
@@ -197,6 +202,7 @@ func TestSearchSnapshot(t *testing.T) {
 }
 
 func TestSearchSkips(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	keys := corpusOf("words", 20_000)
 	for _, codec := range allCodecs[1 : 1+scaled(len(allCodecs)-1)] {
 		p := builtPair[struct{}](t, setup{codec: codec}, keys)
@@ -212,6 +218,7 @@ func TestSearchSkips(t *testing.T) {
 
 // Nearly each byte of these keys reaches a new state: over 20 MiB of them.
 func TestSearchMemoryIsBounded(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64, ci.WASIP1)
 	keys := generatedKeys(scaled(3000), func(r *rand.Rand, _ int) []byte {
 		return []byte(strings.NewReplacer("0", "a", "1", "b").Replace(fmt.Sprintf("%064b", r.Uint64())))
 	})

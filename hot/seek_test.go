@@ -5,10 +5,12 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 )
 
 // Phrases hide keys from the search of a leaf, so a floor may lie in one, or start in one and end after it.
 func TestFloorsOfAllNearKeysAgreeWithModel(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	for i, kind := range []string{"trees", "inflections", "words", "paths"} {
 		keys, r := corpusOf(kind, scaled(4000)), seededRand(i)
 		p := builtPair[uint64](t, setup{codec: []hot.Codec{hot.Phrases, hot.Phrases, hot.FSST, hot.Phrases}[i]}, keys)
@@ -23,6 +25,7 @@ func TestFloorsOfAllNearKeysAgreeWithModel(t *testing.T) {
 
 // One cursor makes all the moves, so most seeks end among the keys that it has already read.
 func TestSeeksOfOneCursorAgreeWithModel(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	eachBuiltPair(t, func(t *testing.T, p *pair[uint64], keys [][]byte, r *rand.Rand) {
 		for _, reader := range []*pair[uint64]{p.snapshot(), p} {
 			c, m, at := reader.source().Cursor(), reader.m, 0

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"sync"
 	"syscall"
 	"testing"
 
@@ -36,16 +37,27 @@ func TestSmallIndexesAreSmall(t *testing.T) {
 	}
 	const indexes = 2000
 	keys := model.Shuffled(model.Words(100, 3), 3)
+	// After a stall the indexes' idle timers fire together, and Go keeps a record for as many goroutines as it ever had.
+	var together sync.WaitGroup
+	together.Add(indexes)
+	inParallel(indexes, func(int) { together.Done(); together.Wait() })
+	all := make([]*hot.Index[uint64], indexes)
 	debug.FreeOSMemory()
 	before := processBytes(t, "VmRSS")
-	var last *hot.Index[uint64]
-	for range indexes {
-		last = newIndex[uint64](t)
-		putAll(t, last, keys, rankValue)
+	for i := range all {
+		all[i] = succeeds(hot.New[uint64]())
+		defer closeOrPanic(all[i])
+		putAll(t, all[i], keys, rankValue)
 	}
-	debug.FreeOSMemory()
-	resident, counted := (processBytes(t, "VmRSS")-before)/indexes, last.Stats().Bytes
-	if t.Logf("%d bytes resident, %d counted", resident, counted); max(resident, counted) > 12<<10+int64(osmem.PageSize) {
+	last := all[indexes-1]
+	counted, most := last.Stats().Bytes, 12<<10+int64(osmem.PageSize)
+	var resident int64
+	eventually(func() bool { // the timers' goroutines have stacks while they run
+		debug.FreeOSMemory()
+		resident = (processBytes(t, "VmRSS") - before) / indexes
+		return resident <= most
+	})
+	if t.Logf("%d bytes resident, %d counted", resident, counted); max(resident, counted) > most {
 		t.Errorf("that is too much: %+v", last.Stats())
 	}
 }

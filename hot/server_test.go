@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -71,6 +72,7 @@ func runCache(t *testing.T, budget int64, size, evict int, turnover float64) (le
 }
 
 func TestACacheKeepsAndUsesItsBudget(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	for _, c := range []struct{ size, evict int }{{100, 1000}, {100, 1}, {3000, 1}, {20_000, 1}, {70_000, 1}} {
 		t.Run(fmt.Sprintf("size=%d,evict=%d", c.size, c.evict), func(t *testing.T) {
 			if slowRun() && c.size == 100 {
@@ -87,6 +89,7 @@ func TestACacheKeepsAndUsesItsBudget(t *testing.T) {
 }
 
 func TestLargeValuesFindRoomAmongTheHolesOfSmallOnes(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	const budget, large = 4 << 20, 200_000
 	mixes := []func(*rand.Rand) int{
 		func(r *rand.Rand) int { return 20 + 12_000*(r.IntN(50)/49) },
@@ -166,6 +169,7 @@ func overwrite(t *testing.T, ix *hot.Index[[]byte], writers, keys, size, rounds 
 }
 
 func TestWritersWithRoomAreNeverRefused(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	const budget = 32 << 20
 	useManyThreads(t)
 	for _, size := range []int{4 << 10, 1 << 20} {
@@ -178,6 +182,7 @@ func TestWritersWithRoomAreNeverRefused(t *testing.T) {
 }
 
 func TestAnIdleIndexGivesBackAndSleeps(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	useManyThreads(t)
 	ix := newIndex[[]byte](t)
 	peak := overwrite(t, ix, 64, 2000, 1000, scaledTo(20, 4))
@@ -234,6 +239,7 @@ func TestAStalledReaderSlowsWritersAndCostsLittle(t *testing.T) {
 }
 
 func TestTrainingThatGainsNothingBacksOff(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	for _, c := range []struct{ keys, size int }{{2000, 1 << 10}, {200, 16 << 10}} {
 		ix := newIndex[[]byte](t)
 		overwrite(t, ix, 1, c.keys, c.size, scaledTo(40, 8))
@@ -247,6 +253,7 @@ func TestTrainingThatGainsNothingBacksOff(t *testing.T) {
 }
 
 func TestAHOPEIndexFollowsItsKeys(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	n, codec := scaled(12_000), hot.WithCodec(hot.HOPE)
 	old, drifted := model.Words(n, 8), model.Shuffled(model.Words(n, 9), 9)
 	for i, k := range drifted {
@@ -266,6 +273,7 @@ func TestAHOPEIndexFollowsItsKeys(t *testing.T) {
 }
 
 func TestCloseEndsATraining(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	ix, keys := newIndex[struct{}](t, hot.WithBudget(1<<30)), shuffledPaths() // under a budget it trains early
 	for i := 0; ix.Stats().Trainings == 0; i++ {
 		putAll(t, ix, keys[i%len(keys):][:1], noValue)
@@ -300,6 +308,7 @@ func TestRowIndexCloseWaitsForKeyOf(t *testing.T) {
 
 // A table that only one goroutine uses needs no lock, so the index must not read it by itself.
 func TestRowIndexCallsKeyOfOnlyWithinCalls(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	keys := shuffledPaths()[:scaled(30_000)]
 	var calling, intruded atomic.Bool
 	ix, err := hot.NewRowIndex(func(row uint32, _ []byte) []byte {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/sys/build"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -163,6 +164,7 @@ func readsAllocateNothing[V hot.Value](t *testing.T, s setup, keys [][]byte) {
 }
 
 func TestGoHeapDoesNotGrowWithTheKeys(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	if build.Race || runtime.GOOS != "linux" && runtime.GOOS != "darwin" {
 		t.Skip("the arena is Go memory here")
 	}

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -78,6 +79,7 @@ func someRange(r *rand.Rand, keys [][]byte) (from, to []byte) {
 }
 
 func TestSummariesAgreeWithModel(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	// The floats are whole and small, or not finite, so the order in which they are added does not matter.
 	floats := []float64{math.NaN(), math.Inf(1), math.Inf(-1), math.Copysign(0, -1)}
 	n := 0
@@ -152,6 +154,7 @@ func eachBuiltPair(t *testing.T, f func(*testing.T, *pair[uint64], [][]byte, *ra
 
 // Snapshots come and go in any order, and only some count, so addresses are reused under counts that are still around.
 func TestCountsHandedOnAgreeWithModel(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	eachBuiltPair(t, func(t *testing.T, p *pair[uint64], keys [][]byte, r *rand.Rand) {
 		for round := range scaled(160) {
 			if p.writeNear(r, keys, r.IntN(8)); round%50 == 20 {
@@ -186,6 +189,7 @@ func weighed(t *testing.T, keys [][]byte, value func(int) uint64, opts ...hot.Op
 }
 
 func TestSummariesReadFewValues(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	keys := corpusOf("words", 40000)
 	for name, value := range map[string]func(int) uint64{
 		"skewed": func(i int) uint64 { return 1e9 / (1 + mixBits(i)%1e6) }, "equal": func(int) uint64 { return 1 }, "rising": rankValue,
@@ -220,6 +224,7 @@ func TestSummariesReadFewValues(t *testing.T) {
 }
 
 func TestSummariesAreSmallAndShared(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	keys := corpusOf("paths", 60000)
 	ix, s, _ := weighed(t, keys, rankValue)
 	stats := ix.Stats()
@@ -285,6 +290,7 @@ func TestSummariesCountAgainstTheBudget(t *testing.T) {
 }
 
 func TestASummaryGetsTheRoomThatDeletesLeft(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	const budget = 1 << 20
 	ix, keys := newIndex[uint64](t, hot.WithBudget(budget), hot.WithLeafSize(8), hot.WithCodec(hot.Plain)), model.Shuffled(corpusOf("random", 80000), 1)
 	n, err := ix.PutBatch(keys, nil)

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/valuetypes"
 )
 
@@ -58,6 +59,7 @@ func TestTextFieldsAreTheCallersOwn(t *testing.T) {
 }
 
 func TestTextFieldsHaveTheLimitOfAValue(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	ix, b, key := succeeds(hot.New[parcel]()), succeeds(hot.NewBuilder[parcel](hot.WithCodec(hot.Plain))), []byte("key")
 	defer closeOrPanic(ix)
 	longest := parcel{Status: strings.Repeat("x", hot.MaxValueLen), Weight: 7}

@@ -6,12 +6,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 	"github.com/hotpack-go/hotpack/internal/testing/patterns"
 	"github.com/hotpack-go/hotpack/match"
 )
 
 func TestLongChoicesAgreeWithRegexp(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	r := rand.New(rand.NewPCG(1, 2))
 	terms := []string{"a", "a", "a", "b", "b", "c", "ą", "(?i:a)", "(?i:k)", "k", "(a)", "[ab]", "b*", "(?:a|bc)", "(?:|ca)", `\b`, "."}
 	matches := 0
@@ -35,6 +37,7 @@ func TestLongChoicesAgreeWithRegexp(t *testing.T) {
 
 // A state that is made again allocates, so a second pass shows whether the cache kept them all.
 func TestStatesOfAThousandWordsStayInTheCache(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	keys := model.Shuffled(model.Words(20000, 1), 1)
 	var words []string
 	for _, key := range keys {

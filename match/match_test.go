@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/internal/engine/dfa"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/patterns"
 	"github.com/hotpack-go/hotpack/match"
 )
@@ -56,6 +57,7 @@ func agree(t *testing.T, c patterns.Case, keys ...string) (matches int) {
 }
 
 func TestAgreesWithBruteForce(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	r, matches := rand.New(rand.NewPCG(1, 1)), 0
 	for i := 0; i < *drawn && !t.Failed(); i++ {
 		c := patterns.Draw(r)
@@ -142,6 +144,7 @@ func liveHeap() int {
 
 // The pattern has 2²⁵ states, and nearly each byte of the key reaches a new one.
 func TestMemoryIsBounded(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	r, key := rand.New(rand.NewPCG(2, 2)), make([]byte, 150_000)
 	for i := range key {
 		key[i] = "ab"[r.IntN(2)]

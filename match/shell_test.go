@@ -7,11 +7,13 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/patterns"
 	"github.com/hotpack-go/hotpack/match"
 )
 
 func TestShell(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	tryGlobs(t, match.Shell, []globCase{
 		{"", []string{""}, []string{"a"}},
 		{"[!a]", []string{"b", "!", "ż", "\xff"}, []string{"a", "/", ""}},
@@ -47,6 +49,7 @@ func TestShell(t *testing.T) {
 }
 
 func TestShellErrors(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	for pattern, offset := range map[string]int{
 		`ab\`: 2, "a[bc": 1, "[!": 0, "[]": 0, "[a-": 0, "x[[:digits:]]": 2, "[[=e=]]": 1, "ż[\xff]": 3, "{a,b[}": 1,
 		"x{1..99999999999}": 1, "x" + strings.Repeat("{a,b}", 40): 1, strings.Repeat("{,}", 40): 0,

@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/hotpack-go/hotpack/internal/base/bytesx"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	corpus "github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -142,6 +143,7 @@ func randomKeys(n int, seed uint64) (keys [][]byte) {
 }
 
 func TestHardCases(t *testing.T) {
+	ci.Skip(t, ci.WASIP1)
 	cases := append(corpus.HardCases(300),
 		corpus.Case{Name: "none"}, corpus.Case{Name: "the empty key", Keys: [][]byte{{}}},
 		corpus.Case{Name: "paths", Keys: corpus.Paths(2000, 1)}, corpus.Case{Name: "random", Keys: randomKeys(2000, 1)})

@@ -4,6 +4,7 @@ package cli
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -44,37 +45,53 @@ func TestInterruptLeavesTheOldIndexAndNoLitter(t *testing.T) {
 	}
 	for _, sig := range signals {
 		t.Run(sig.String(), func(t *testing.T) {
-			f := newFolder(t)
-			f.run("old\n", "build", "-o", "x.hot")
-			f.must(os.Chmod(filepath.Join(f.dir, "x.hot"), telltaleMode))
-			var stderr strings.Builder
-			cmd := f.command("build", "-o", "x.hot", "--codec", "hope", "--memory", "1MiB", "--temp-dir", ".")
-			cmd.Stdin, cmd.Stderr = strings.NewReader(keys), &stderr
-			f.must(cmd.Start())
-			ended := make(chan error, 1)
-			go func() { ended <- cmd.Wait() }()
-			for !f.isWriting(cmd.Process.Pid) {
-				select {
-				case err := <-ended:
-					t.Skipf("the build ended before it could be interrupted: %v", err)
-				case <-time.After(time.Millisecond):
+			for range 10 {
+				if interruptBuild(t, keys, sig) {
+					return
 				}
 			}
-			if sig == syscall.SIGKILL && len(f.names()) > 1 {
-				_, _ = cmd.Process.Kill(), <-ended
-				t.Skip("the file system has no unnamed files")
-			}
-			f.must(cmd.Process.Signal(sig))
-			if err := <-ended; err == nil || stderr.Len() > 0 {
-				t.Errorf("ended with %v, %q", err, &stderr)
-			}
-			f.holdsOnly("x.hot")
-			if got := f.run("", "scan", "x.hot"); got != "old\n" {
-				t.Errorf("the index holds %.40q", got)
-			}
-			f.run("new\n", "put", "x.hot") // the lock went with the process
+			t.Error("the signal ended none of the builds")
 		})
 	}
+}
+
+// interruptBuild signals a build once it writes its index. On a busy machine that can be too late, and the result is then false.
+func interruptBuild(t *testing.T, keys string, sig syscall.Signal) (inTime bool) {
+	f := newFolder(t)
+	f.run("old\n", "build", "-o", "x.hot")
+	f.must(os.Chmod(filepath.Join(f.dir, "x.hot"), telltaleMode))
+	var stderr strings.Builder
+	cmd := f.command("build", "-o", "x.hot", "--codec", "hope", "--memory", "1MiB", "--temp-dir", ".")
+	cmd.Stdin, cmd.Stderr = strings.NewReader(keys), &stderr
+	f.must(cmd.Start())
+	ended := make(chan error, 1)
+	go func() { ended <- cmd.Wait() }()
+	for !f.isWriting(cmd.Process.Pid) {
+		select {
+		case err := <-ended:
+			f.must(err)
+			return false
+		case <-time.After(time.Millisecond):
+		}
+	}
+	if sig == syscall.SIGKILL && len(f.names()) > 1 {
+		_, _ = cmd.Process.Kill(), <-ended
+		t.Skip("the file system has no unnamed files")
+	}
+	if err := cmd.Process.Signal(sig); !errors.Is(err, os.ErrProcessDone) {
+		f.must(err)
+	}
+	err := <-ended
+	f.holdsOnly("x.hot")
+	got := f.run("", "scan", "x.hot")
+	if strings.Count(got, "\n") == strings.Count(keys, "\n") {
+		return false
+	}
+	if err == nil || stderr.Len() > 0 || got != "old\n" {
+		t.Errorf("it ended with %v and %q, and the index holds %.40q", err, &stderr, got)
+	}
+	f.run("new\n", "put", "x.hot") // the lock went with the process
+	return true
 }
 
 func TestBuildWaitsForAnUpdate(t *testing.T) {

@@ -8,6 +8,8 @@ import (
 	"os"
 	"runtime"
 	"testing"
+
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 )
 
 // numbered returns n records with distinct values, and keys drawn from a set of the given size.
@@ -47,6 +49,7 @@ func TestPartsAreEven(t *testing.T) {
 }
 
 func TestIndexesAreBounded(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	s := open(t, newSorter(tinyPlan, t.TempDir()))
 	if err := errors.Join(addAll(s, sample(3000)), s.stopLanes()); err != nil {
 		t.Fatal(err)

@@ -14,6 +14,8 @@ import (
 	"slices"
 	"sync"
 	"testing"
+
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 )
 
 type record struct{ key, value []byte }
@@ -164,6 +166,7 @@ func TestModel(t *testing.T) {
 }
 
 func TestHardKeys(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.WASIP1)
 	sets := map[string][]record{"none": nil, "one empty": {{}}}
 	for _, c := range []byte{0, 'a'} {
 		chain, name := bytes.Repeat([]byte{c}, MaxKey), fmt.Sprintf("%q ", c)
@@ -211,6 +214,7 @@ func TestMisuse(t *testing.T) {
 }
 
 func TestFilesAreFewAndUnnamed(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	dir := t.TempDir()
 	s := open(t, newSorter(tinyPlan, dir))
 	if err := errors.Join(addAll(s, sample(5000)), s.stopLanes()); err != nil {
@@ -252,6 +256,7 @@ func TestMissingFolder(t *testing.T) {
 }
 
 func TestDiskErrors(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	records := sample(2000)
 	onDisk := tinyPlan
 	onDisk.chunks = 0
@@ -322,6 +327,7 @@ func TestPlanKeepsBudget(t *testing.T) {
 }
 
 func TestLittleGarbage(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	if runtime.GOARCH == "wasm" {
 		t.Skip("the buffers are on the Go heap there")
 	}

@@ -7,10 +7,12 @@ import (
 	"github.com/hotpack-go/hotpack/arena"
 	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/guard"
 )
 
 func TestNoReadPastTheKeyOrTheSlack(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	runs, queries, heads, r := guard.New(t), guard.New(t), guard.New(t), rand.New(rand.NewPCG(2, 2))
 	for _, c := range corpora() {
 		for range 60 {

@@ -13,6 +13,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
 	"github.com/hotpack-go/hotpack/internal/sys/build"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -220,13 +221,14 @@ func holds(t *testing.T, run *Run, keys [][]byte) {
 }
 
 func rounds(n int) int {
-	if build.Race {
+	if build.Race || testing.Short() {
 		return n / 4
 	}
 	return n
 }
 
 func TestSearch(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	r := rand.New(rand.NewPCG(1, 1))
 	for _, c := range corpora() {
 		for range rounds(120) {
@@ -266,6 +268,7 @@ func TestSearchAtEveryLength(t *testing.T) {
 }
 
 func TestEdits(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	r := rand.New(rand.NewPCG(1, 1))
 	var e Editor
 	var x Expansion

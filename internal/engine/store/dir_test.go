@@ -20,6 +20,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/pack"
 	"github.com/hotpack-go/hotpack/internal/engine/wal"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/crashfs"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
@@ -112,6 +113,7 @@ func TestLogHasEachWriteThatWentInOnce(t *testing.T) {
 
 // The crash comes after the index was compacted, and before the checkpoint that would have its tables.
 func TestRecoveryTrainsIfTheBudgetNeedsIt(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	r, fsys := tinyRecovery(leaf.Bytes), crashfs.New()
 	r.Limit, r.Codec, r.Budget = 512, codec.FSST, 512<<10
 	ix := r.mustOpenDir(t, fsys, wal.Options{Interval: time.Hour})
@@ -141,6 +143,7 @@ func TestRecoveryTrainsIfTheBudgetNeedsIt(t *testing.T) {
 
 // A checkpoint's snapshot would need a second copy of all that is overwritten meanwhile.
 func TestCheckpointsKeepToTheBudget(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	r, fsys := tinyRecovery(leaf.Bytes), crashfs.New()
 	r.Limit, r.Fanout, r.Budget = 512, r.Layout.MaxFanout(), 4<<20
 	fsys.Hook = func(op crashfs.Op, name string) error {

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/arena"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
@@ -164,6 +165,7 @@ func eachTree(t *testing.T, f func(*testing.T, rowTree, *rand.Rand)) {
 }
 
 func TestAnyInsertOrderGivesTheShapeOfTheBulkLoad(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	eachTree(t, func(t *testing.T, empty rowTree, r *rand.Rand) {
 		n := len(empty.table)
 		ascending := slices.Sorted(slices.Values(r.Perm(n)))
@@ -187,6 +189,7 @@ func TestAnyInsertOrderGivesTheShapeOfTheBulkLoad(t *testing.T) {
 }
 
 func TestDeletesKeepTheHeightMinimal(t *testing.T) {
+	ci.Skip(t, ci.ARM64)
 	eachTree(t, func(t *testing.T, tr rowTree, r *rand.Rand) {
 		n := len(tr.table)
 		present := make([]bool, n)

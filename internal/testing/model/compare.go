@@ -50,8 +50,11 @@ func Diff[V any](got, want iter.Seq2[[]byte, V]) error {
 
 // Equal compares two values. Nil and empty byte slices count as equal.
 func Equal[V any](a, b V) bool {
-	if x, ok := any(&a).(*[]byte); ok {
-		return bytes.Equal(*x, *any(&b).(*[]byte))
+	switch x := any(a).(type) {
+	case struct{}, uint64, string:
+		return x == any(b)
+	case []byte:
+		return bytes.Equal(x, any(b).([]byte))
 	}
 	return reflect.DeepEqual(a, b)
 }
