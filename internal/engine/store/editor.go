@@ -44,8 +44,8 @@ func (e *editor) release() {
 	if e.uses++; e.ahead != nil || e.uses%measureEvery == 0 {
 		e.shed()
 	}
-	e.entry.dir, e.entry.ticket = nil, 0
-	e.g, e.leaves.Tables, e.leaf = nil, nil, leaf.Leaf{}
+	e.entry.dir, e.entry.ticket, e.g, e.leaves.Tables = nil, 0, nil, nil
+	e.leaf = leaf.Leaf{}
 	editors.Put(e)
 }
 
