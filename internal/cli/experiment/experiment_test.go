@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -16,11 +17,21 @@ import (
 )
 
 // numbered returns keys that share much with their neighbours, and whose values are their ranks.
-// numbered returns an index of text keys. They differ in length, or they would be stored as one run of numbers.
 func numbered(t *testing.T, n int) anyindex.Index {
+	return indexOf(t, n, func(i int) []byte { return fmt.Appendf(nil, "%05d/a-folder-with-a-long-name/%d", i/10, i%10) })
+}
+
+// named is numbered with keys of several lengths, which are stored as text.
+func named(t *testing.T, n int) anyindex.Index {
+	return indexOf(t, n, func(i int) []byte {
+		return fmt.Appendf(nil, "%05d/a-folder-with-a-long-name/%d%s", i/10, i%10, ".txt"[:i%5])
+	})
+}
+
+func indexOf(t *testing.T, n int, key func(i int) []byte) anyindex.Index {
 	b, err := anyindex.NewBuilder(anyindex.Uint, hot.WithCodec(hot.Plain))
 	for i := 0; i < n && err == nil; i++ {
-		err = b.Add(anyindex.Record{Key: fmt.Appendf(nil, "%05d/a-folder-with-a-long-name/%d%s", i/10, i%10, ".txt"[:i%5]), Uint: uint64(i)})
+		err = b.Add(anyindex.Record{Key: key(i), Uint: uint64(i)})
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -34,9 +45,9 @@ func numbered(t *testing.T, n int) anyindex.Index {
 }
 
 func TestDrawTakesRunsFromAllOver(t *testing.T) {
-	const total = 1000
-	ix := numbered(t, total)
-	for _, n := range []int{1, 2, 15, 17, 333, total - 1, total, total + 1} {
+	const total = 5000
+	ix := named(t, total)
+	for _, n := range []int{1, 2, 15, 17, 333, 1700, 4500, total - 1, total, total + 1} {
 		s := Draw(ix, n)
 		runs := 1
 		for i := 1; i < s.Len(); i++ {
@@ -55,20 +66,21 @@ func TestDrawTakesRunsFromAllOver(t *testing.T) {
 }
 
 func TestProjectionIsNearTheRealSize(t *testing.T) {
-	const total = 40_000
-	ix := numbered(t, total)
-	setting := Setting{Layout: hot.LL, Codec: hot.Plain, LeafSize: hot.DefaultLeafSize}
-	rows, err := Run(Draw(ix, total/8), Config{Settings: []Setting{setting}, Keys: total, Memory: 1 << 30}, func() {})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if got, want := rows[0].Bytes, ix.Stats().Bytes; !rows[0].Projected || math.Abs(float64(got)/float64(want)-1) > 0.1 {
-		t.Errorf("projected %d bytes, but the index has %d", got, want)
+	ids := func(i int) []byte { return binary.BigEndian.AppendUint64(nil, uint64(1000+i)) }
+	for name, ix := range map[string]anyindex.Index{"numbered": numbered(t, 40_000), "named": named(t, 40_000), "dense ids": indexOf(t, 200_000, ids)} {
+		setting := Setting{Layout: hot.LL, Codec: hot.Plain, LeafSize: hot.DefaultLeafSize}
+		rows, err := Run(Draw(ix, ix.Len()/8), Config{Settings: []Setting{setting}, Keys: int64(ix.Len()), Memory: 1 << 30}, func() {})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, want := rows[0].Bytes, ix.Stats().Bytes; !rows[0].Projected || math.Abs(float64(got)/float64(want)-1) > 0.1 {
+			t.Errorf("%s: projected %d bytes, but the index has %d", name, got, want)
+		}
 	}
 }
 
 func TestRivalsAreStoppedAtTheLimit(t *testing.T) {
-	s := Draw(numbered(t, 20_000), 20_000)
+	s := Draw(named(t, 20_000), 20_000)
 	rows, err := Run(s, Config{Keys: 20_000, Memory: 256 << 10, Budget: 1 << 40}, func() {})
 	if err != nil || len(rows) != len(rivals) {
 		t.Fatal(rows, err)
@@ -102,7 +114,7 @@ func TestBestIsTheFastestSettingThatPassesItsTrial(t *testing.T) {
 
 func TestAdviceHoldsWhenFilledByPut(t *testing.T) {
 	const total = 6000
-	s := Draw(numbered(t, total), total)
+	s := Draw(named(t, total), total)
 	c := Config{Settings: []Setting{{Layout: hot.LL, Codec: hot.Plain, LeafSize: 128}}, Keys: total, Memory: 1 << 24}
 	run := func(budget int64) Row {
 		c.Budget = budget

@@ -3,12 +3,14 @@ package experiment
 import (
 	"math/rand/v2"
 
+	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 )
 
 // Sample is records in the order of their keys, each key once.
 type Sample struct {
-	Runs int // stretches of neighbouring keys; 1 if it has all the keys
+	Runs int // stretches of neighbouring keys
 
 	values anyindex.Kind
 	list
@@ -28,36 +30,27 @@ func DefaultSize(keys int, bytes int64) int {
 // seem far larger than they are. Draw cuts the keys into equal parts, and takes one run of
 // neighbours from a random place in each. The same index gives the same sample.
 func Draw(ix anyindex.Index, n int) *Sample {
-	const (
-		runLength = 1024 // many leaves
-		leastRuns = 16
-		mostGets  = 50_000
-		mostPuts  = 10_000
-	)
+	const mostGets, mostPuts = 50_000, 10_000
 	total := ix.Len()
-	s := &Sample{Runs: min(max(n/runLength, leastRuns), n), values: ix.Values()}
+	s := &Sample{Runs: runsFor(n, ix.Stats()), values: ix.Values()}
 	if n >= total {
 		n, s.Runs = total, 1
 	}
 	random := rand.New(rand.NewPCG(1, 2))
-	run, start, end := 0, 0, 0
-	at := 0
-	for rec := range ix.Range(nil, nil, false) {
-		if at == end {
-			if run == s.Runs {
-				break
-			}
-			// Each part is its share of the keys taken, and its share of those skipped.
-			share := func(of, parts int) int { return of * parts / s.Runs }
-			skipped := share(total-n, run)
-			start = share(n, run) + skipped + random.IntN(share(total-n, run+1)-skipped+1)
-			end = start + share(n, run+1) - share(n, run)
-			run++
+	d := drawing{list: &s.list, cursor: ix.Cursor(), spare: total - n}
+	d.cursor.First()
+	for run := range s.Runs {
+		// Each part is its share of the keys taken, and its share of those skipped.
+		share := func(of int) int { return of * (run + 1) / s.Runs }
+		want, skips := share(n)-s.Len(), max(share(total-n)-(total-n-d.spare), 0)
+		reach := min(want, skips) / 2
+		d.skip(random.IntN(skips - 2*reach + 1))
+		if run == s.Runs-1 {
+			d.take(want, reach, 0)
+		} else {
+			d.take(want, reach, reach)
 		}
-		if at >= start {
-			s.add(rec)
-		}
-		at++
+		d.skip(share(total-n) - (total - n - d.spare))
 	}
 	for i, pick := range random.Perm(n)[:min(n, mostGets)] {
 		if s.gets.add(s.at(pick)); i < min(n/10+1, mostPuts) {
@@ -66,6 +59,77 @@ func Draw(ix anyindex.Index, n int) *Sample {
 	}
 	return s
 }
+
+// runsFor returns how many runs to draw n keys in. A run should be many leaves, and must be a few. Dense numbers take
+// next to no bytes, and their leaves are full at a number of keys.
+func runsFor(n int, stats hot.Stats) int {
+	const leastRuns = 16
+	keysIn := func(bytes int64) int { return int(min(bytes*int64(stats.Keys)/max(stats.LeafBytes, 1), 1<<30)) }
+	usual, least := min(max(keysIn(8<<10), 1024), 8192), min(max(keysIn(1<<10), 1), 2048)
+	return max(n/usual, min(n/least, leastRuns), 1)
+}
+
+// drawing moves through an index, and takes runs of its records.
+type drawing struct {
+	*list
+	cursor anyindex.Cursor // at the next record
+	spare  int             // records that may yet be left out
+	prev   []byte
+}
+
+// step goes to the next record.
+func (d *drawing) step() {
+	d.prev = append(d.prev[:0], d.cursor.Key()...)
+	d.cursor.Next()
+}
+
+func (d *drawing) skip(n int) {
+	for ; n > 0; n-- {
+		d.step()
+		d.spare--
+	}
+}
+
+// take adds a run of up to n records. A leaf is a whole subtree, and one that a run cuts through would cost as much
+// for fewer keys. So the run starts at the highest branch that is up to early records on, and ends at the highest that
+// is up to late records short of n.
+func (d *drawing) take(n, early, late int) {
+	start := d.Len()
+	for i, highest := 0, uint32(keybits.EndBit); i < early || d.Len() < start+n; i++ {
+		if i < early {
+			if bit := branch(d.prev, d.cursor.Key()); bit < highest {
+				highest = bit
+				d.giveBack(start)
+			}
+		}
+		d.add(d.cursor.Record())
+		d.step()
+	}
+	if late == 0 {
+		return
+	}
+	end, highest := d.Len(), branch(d.prev, d.cursor.Key())
+	for i := end - 1; i >= d.Len()-late; i-- {
+		if bit := branch(d.key(i-1), d.key(i)); bit < highest {
+			end, highest = i, bit
+		}
+	}
+	d.giveBack(end)
+}
+
+// giveBack drops the records from the given one on.
+func (d *drawing) giveBack(from int) {
+	if from == d.Len() {
+		return
+	}
+	for _, s := range d.spans[from:] {
+		d.valueBytes -= int64(s.end - s.mid)
+	}
+	d.spare, d.text, d.spans = d.spare-(d.Len()-from), d.text[:d.spans[from].start], d.spans[:from]
+}
+
+// branch returns the bit that parts two keys. The lower it is, the higher in the trie.
+func branch(a, b []byte) uint32 { return keybits.Mismatch(keybits.NewKey(a, 0), keybits.NewKey(b, 0)) }
 
 // list is records that lie side by side, with no pointer for the collector to follow.
 type list struct {
