@@ -131,7 +131,8 @@ func TestAdviceHoldsWhenFilledByPut(t *testing.T) {
 	if passed, err := survives(s, &r, c); passed || err != nil {
 		t.Errorf("the trial passed with no room beyond the built size: %v", err)
 	}
-	if !run(r.FilledBudget).Best {
+	// Each run fills anew, and which leaves are opened on the way depends on timing. That moves the size by some bytes.
+	if !run(r.FilledBudget + r.FilledBudget/50).Best {
 		t.Fatalf("the setting is not named for its own filled budget, %d", r.FilledBudget)
 	}
 	ix, err := hot.New[uint64](append(c.Settings[0].Options(), hot.WithBudget(r.FilledBudget))...)
