@@ -19,7 +19,8 @@ type scaleRun struct {
 	urls          *urls
 	path          string
 	shuffle, scan bool
-	copy          bool
+	copy, full    bool
+	memory        int64 // MiB
 }
 
 func billionCommand(f *flag.FlagSet, s *settings) func() error {
@@ -29,7 +30,9 @@ func billionCommand(f *flag.FlagSet, s *settings) func() error {
 	n := f.Int("n", 1_000_000_000, "the number of keys")
 	f.BoolVar(&r.shuffle, "shuffle", false, "feed the keys in a permuted order, so that the builder must sort them")
 	f.BoolVar(&r.scan, "scan", true, "scan the index, and compare every key with the generator's")
-	f.BoolVar(&r.copy, "copy", true, "read the file into memory for the full check and the queries, rather than map it")
+	f.BoolVar(&r.copy, "copy", true, "read the file into memory for the last check and the queries, rather than map it")
+	f.BoolVar(&r.full, "full", true, "open with VerifyFull too, which takes longest")
+	f.Int64Var(&r.memory, "memory", 1024, "the builder's working memory, in `MiB`")
 	return func() error {
 		if *n < s.rounds {
 			return errors.New("-n must be at least -rounds")
@@ -80,7 +83,7 @@ func (r *scaleRun) took(title string, start time.Time) {
 
 func (r *scaleRun) build() error {
 	start := time.Now()
-	b, err := hot.NewBuilder[struct{}](hot.WithTempDir(r.tmp))
+	b, err := hot.NewBuilder[struct{}](hot.WithTempDir(r.tmp), hot.WithMemory(r.memory<<20))
 	if err != nil {
 		return err
 	}
@@ -112,17 +115,21 @@ func (r *scaleRun) build() error {
 
 // open times each kind of verification, and returns the index that passed the fullest.
 func (r *scaleRun) open() (ix *hot.Index[struct{}], err error) {
-	for _, v := range []struct {
+	checks := []struct {
 		name  string
 		level hot.Verification
-	}{{"VerifyNone", hot.VerifyNone}, {"VerifyChecksums", hot.VerifyChecksums}, {"VerifyFull", hot.VerifyFull}} {
+	}{{"VerifyNone", hot.VerifyNone}, {"VerifyChecksums", hot.VerifyChecksums}, {"VerifyFull", hot.VerifyFull}}
+	if !r.full {
+		checks[2] = checks[1]
+	}
+	for i, v := range checks {
 		if ix != nil {
 			if err := ix.Close(); err != nil {
 				return nil, err
 			}
 		}
 		start := time.Now()
-		copied := r.copy && v.level == hot.VerifyFull
+		copied := r.copy && i == len(checks)-1
 		if ix, err = hot.Open[struct{}](r.path, hot.WithVerification(v.level), hot.WithCopy(copied)); err != nil {
 			return nil, err
 		}

@@ -45,6 +45,7 @@ var commands = []command{
 	{"snapshots", "what snapshots and ranks cost, and writes beside Save and Compact", "paths", snapshotsCommand},
 	{"summaries", "top keys, sums, counts and differences, against a full scan", "polish,paths", summariesCommand},
 	{"seeks", "Floor against Get, and near seeks against a walk", "paths,polish", seeksCommand},
+	{"cores", "Finish on all cores against one, and the share that stays serial", "paths", coresCommand},
 	{"billion", "build, save, open and query an index of generated URLs", "", billionCommand},
 	{"capacities", "what a capacity above 32 GiB costs in bytes and in Get", "paths,random", capacitiesCommand},
 	{"large", "build a file of over 32 GiB, verify it, and use its far end; or time Open", "", largeCommand},

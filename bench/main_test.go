@@ -63,11 +63,12 @@ func TestSubcommands(t *testing.T) {
 		"soak -phase 3 -scale 0.01 -timing=false":   "0 faults",
 		"server -cases 7 -scale 0.01 -timing=false": "| 7: 3,000 counters |",
 		"durable -syncs 4 -fills 1 -checkpoints 0":  "| hotpack, no log |",
-		"kills -n 4":               "killed 4 times",
-		"billion -n 5000":          "Random inserts (400)",
-		"capacities":               "| 256 GiB |",
-		"large -mib 2 -opens":      "Keys at the far end",
-		"billion -n 5000 -shuffle": "Peak resident memory of the whole run",
+		"kills -n 4":          "killed 4 times",
+		"billion -n 5000":     "Random inserts (400)",
+		"cores -shuffle":      "| `paths` | ",
+		"capacities":          "| 256 GiB |",
+		"large -mib 2 -opens": "Keys at the far end",
+		"billion -n 5000 -shuffle -full=false -memory 4": "Peak resident memory of the whole run",
 	} {
 		t.Run(line, func(t *testing.T) {
 			if out, err := runOnTinySets(t, line); err != nil || !strings.Contains(out, want) {

@@ -7,3 +7,4 @@ import "time"
 var start = time.Now()
 
 func process() time.Duration { return time.Since(start) }
+func thread() time.Duration  { return process() }
