@@ -20,8 +20,8 @@ func coresCommand(f *flag.FlagSet, s *settings) func() error {
 		const many = 32
 		cores := runtime.GOMAXPROCS(0)
 		printf(s.out, "The serial share is the CPU time of the goroutine that calls `Finish`, against that of all, on %d cores. "+
-			"The gain on %d follows from it by Amdahl's law, and is higher as far as the workers run beside that goroutine. "+
-			"Figures are the median of %d rounds.\n\n", cores, many, s.rounds)
+			"The gain on %d is projected: from Amdahl's law, up to what it is if the workers always run beside that goroutine. "+
+			"Figures are medians; rounds: %d.\n\n", cores, many, s.rounds)
 		t := newTable(s.out, 1, "Set", "`Finish` on one core, s", fmt.Sprintf("On %d, s", cores), "Gain", "Serial share", fmt.Sprintf("Gain on %d", many))
 		defer t.end()
 		return s.eachSet(func(name string, keys keyList) error {
@@ -31,15 +31,16 @@ func coresCommand(f *flag.FlagSet, s *settings) func() error {
 			}
 			var alone, together, shares []float64
 			for range s.rounds {
-				one, err := timeFinish(keys, 1, s.tmp)
-				if err != nil {
+				one, errOne := timeFinish(keys, 1, s.tmp)
+				all, errAll := timeFinish(keys, cores, s.tmp)
+				// A goroutine has a thread's clock to itself only while it is locked to it, which slows its turns.
+				runtime.LockOSThread()
+				locked, errLocked := timeFinish(keys, cores, s.tmp)
+				runtime.UnlockOSThread()
+				if err := errors.Join(errOne, errAll, errLocked, expect("bytes on all cores", all.bytes, one.bytes)); err != nil {
 					return err
 				}
-				all, err := timeFinish(keys, cores, s.tmp)
-				if err = errors.Join(err, expect("bytes on all cores", all.bytes, one.bytes)); err != nil {
-					return err
-				}
-				alone, together, shares = append(alone, one.seconds), append(together, all.seconds), append(shares, all.serial)
+				alone, together, shares = append(alone, one.seconds), append(together, all.seconds), append(shares, locked.ownShare)
 			}
 			serial := median(shares)
 			t.row("`"+name+"`", figure(median(alone)), figure(median(together)), ratio(median(alone), median(together)),
@@ -51,8 +52,9 @@ func coresCommand(f *flag.FlagSet, s *settings) func() error {
 
 // finishTime is what one Finish took.
 type finishTime struct {
-	seconds, serial float64
-	bytes           int
+	seconds  float64
+	ownShare float64 // of the CPU time, for the calling thread
+	bytes    int
 }
 
 func timeFinish(keys keyList, cores int, tmp string) (finishTime, error) {
@@ -68,8 +70,6 @@ func timeFinish(keys keyList, cores int, tmp string) (finishTime, error) {
 		}
 	}
 	runtime.GC()
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
 	start, own, all := time.Now(), cputime.Thread(), cputime.Process()
 	ix, err := b.Finish()
 	if err != nil {

@@ -140,7 +140,7 @@ func WithCopy(on bool) Option { return func(c *config) { c.copy = on } }
 
 // WithMemory bounds the working memory of a bulk load, beside the index that it makes. The
 // default is 1 GiB. Keys that do not fit go to temporary files. Training takes up to
-// 64 MiB however low this is. It also bounds the sort of a directory's log, which under a budget
+// 64 MiB however low this is, and a load uses a core for each 32 MiB, or four. It also bounds the sort of a directory's log, which under a budget
 // takes at most a tenth of that, or 4 MiB.
 func WithMemory(bytes int64) Option { return func(c *config) { c.memory = bytes } }
 

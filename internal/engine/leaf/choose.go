@@ -29,7 +29,7 @@ func (w *Maker) codeFirst(b *Entries, i int) {
 
 // frontCoded picks the smaller front-coded form for a range of b, after codeFirst for its start.
 func (w *Maker) frontCoded(b *Entries, from, to int) choice {
-	w.Prepare(b, to)
+	w.prepare(b, to)
 	n, values := to-from, w.valueLoadOf(b, from, to)
 	rest := b.plainEnds[to] - b.plainEnds[from+1]
 	c := choice{form: plain, size: frontcoding.EntrySize(0, len(b.Key(from))) + rest, fill: w.fill(n, rest, values)}

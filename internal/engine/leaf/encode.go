@@ -59,8 +59,8 @@ func (w *Maker) adopt(b *Entries) {
 	}
 }
 
-// Prepare works out the entries of b before the given one, each as it follows the last.
-func (w *Maker) Prepare(b *Entries, to int) {
+// prepare works out the entries of b before the given one, each as it follows the last.
+func (w *Maker) prepare(b *Entries, to int) {
 	w.adopt(b)
 	if len(b.plainEnds) == 0 {
 		b.plainEnds, b.codedEnds = append(b.plainEnds, 0), append(b.codedEnds, 0)

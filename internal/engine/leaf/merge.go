@@ -42,14 +42,14 @@ const newEntry = -2
 
 // keepCodes codes the keys of b, each of which is the one of old that w.origins says.
 func (w *Maker) keepCodes(b, old *Entries) {
-	w.Prepare(b, 0)
+	w.prepare(b, 0)
 	before := -1
 	for i, origin := range w.origins {
 		if origin == before+1 {
 			b.codes = append(b.codes, old.codes[old.codeEnds[origin]:old.codeEnds[origin+1]]...)
 			b.codeEnds = append(b.codeEnds, len(b.codes))
 		} else {
-			w.Prepare(b, i+1)
+			w.prepare(b, i+1)
 		}
 		before = origin
 	}

@@ -33,13 +33,15 @@ type Resources struct {
 const (
 	// A chunk is full at a weight between these. That is the bytes of its keys and values, or keyWeight for each key if that is more.
 	leastChunk, mostChunk, keyWeight = 16 << 10, 256 << 10, 32
+	// A worker is added only if chunks stay so large. The keys that pass from one to the next would swell smaller ones.
+	fairChunk = 64 << 10
 	// With its codes and its leaves, a chunk takes up to so many times its weight.
 	chunkOverhead = 8
 )
 
 // Workers returns how many of the cores the memory is enough for.
 func (r Resources) Workers() int {
-	return int(max(min(int64(r.Cores), r.Memory/(parallel.JobsPerCore*chunkOverhead*leastChunk)), 1))
+	return int(max(min(int64(r.Cores), r.Memory/(parallel.JobsPerCore*chunkOverhead*fairChunk)), 1))
 }
 
 // chunkWeight returns the weight of a full chunk.

@@ -51,7 +51,7 @@ func mismatch(a, b []byte) uint32 {
 }
 
 // someResources give chunks of the least and the greatest size, and room for few or many of them.
-var someResources = []Resources{{1, 0}, {2, 1 << 20}, {7, 4 << 20}, {3, 1 << 30}, {1, 1 << 30}}
+var someResources = []Resources{{1, 0}, {2, 4 << 20}, {7, 16 << 20}, {3, 1 << 30}, {1, 1 << 30}}
 
 // The reference has no chunks: it splits the whole trie from the top, until the parts fit and are best left whole.
 func TestLeavesAreWholeSubtrees(t *testing.T) {

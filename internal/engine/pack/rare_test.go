@@ -25,7 +25,7 @@ func folders(root string, n, copies int) (keys [][]byte) {
 // whether the keys were searched for rare phrases.
 func phrasesFor(t *testing.T, keys [][]byte, add bool) (size int64, searched bool) {
 	t.Helper()
-	format, src, r := leaf.Format{Limit: 512}, source(model.Sorted(keys), nil), Resources{2, 1 << 20}
+	format, src, r := leaf.Format{Limit: 512}, source(model.Sorted(keys), nil), Resources{2, 4 << 20}
 	s, err := codec.NewSampler(format, codec.Limits{Bytes: 64 << 10, Runs: 8})
 	if err != nil {
 		t.Fatal(err)
