@@ -130,8 +130,14 @@ func (k *Keys) Find(key []byte) (rank int, found bool) {
 
 // Has reports whether key is there. Of a bitmap it reads one bit.
 func (k *Keys) Has(key []byte) bool {
-	if k.bytes[0]&^scatteredFlag == bitmapKind {
-		return k.frames(key) && loadBitmap(k.numbers).has(bigEndian(key, int(k.bytes[3]), len(key)))
+	kind := k.bytes[0] &^ scatteredFlag // with any other flag it is neither of these
+	if (kind == bitmapKind || kind == runsKind) && k.frames(key) {
+		x := bigEndian(key, int(k.bytes[3]), len(key))
+		if kind == bitmapKind {
+			return loadBitmap(k.numbers).has(x)
+		}
+		_, found := searchRuns(k.numbers, k.count, x)
+		return found
 	}
 	p, _ := k.search(key)
 	return p.Found

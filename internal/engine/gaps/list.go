@@ -97,8 +97,14 @@ func (l *list) decode(out []uint64, from int) {
 	for ; i < len(out) && shift <= 56 && at>>3+8 <= len(body); i, at = i+1, at+width {
 		out[i] |= binary.LittleEndian.Uint64(body[at>>3:]) >> (at & 7) & mask
 	}
-	for ; i < len(out); i++ {
-		out[i] |= l.lowOf(from + i)
+	if shift > 56 {
+		for ; i < len(out); i++ {
+			out[i] |= l.lowOf(from + i)
+		}
+	}
+	// Any that are left lie in the last word.
+	for word := bitpack.Word(body, at>>3) >> (at & 7); i < len(out); i, word = i+1, word>>(width&63) {
+		out[i] |= word & mask
 	}
 }
 
