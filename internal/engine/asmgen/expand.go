@@ -159,7 +159,9 @@ func (e *expander) resolve() {
 	CMPQ(next, end)
 	JB(LabelRef("fetch"))
 
-	e.warm(p)
+	if e.wide { // the AVX2 search overlaps those misses by itself
+		e.warm(p)
+	}
 	Label("reference")
 	MOVBLZX(at(reference, 0), count.As32())
 	SUBQ(count, e.left)

@@ -109,9 +109,13 @@ func findText(t reg.Register, metas, bases, id, text reg.GPVirtual) {
 // extend compares the text of each lane in s.equal with the query, and lets those
 // that start where the match ends lengthen it. No load depends on the match, and
 // nothing branches on it. After each lane, note spreads the match to the later ones.
-func (s *scanner) extend(note func(pending, lane reg.GPVirtual)) {
+// The lanes in absorbed, if that is not nil, count as more bytes of the lane before them.
+func (s *scanner) extend(absorbed reg.GPVirtual, note func(pending, lane reg.GPVirtual)) {
 	pending := GP64()
-	MOVQ(s.equal, pending)
+	if MOVQ(s.equal, pending); absorbed != nil {
+		XORQ(absorbed, pending)
+		SHRQ(U8(1), absorbed)
+	}
 	metas, bases, head := GP64(), GP64(), Load(Param("head"), GP64())
 	t := Load(Param("t"), GP64())
 	MOVQ(at(t, tableMeta), metas)
@@ -129,8 +133,16 @@ func (s *scanner) extend(note func(pending, lane reg.GPVirtual)) {
 	VPMOVMSKB(v, n.As32())
 	MOVBLZX(s.length.Idx(lane, 1), id.As32())
 	BZHIL(id.As32(), n.As32(), n.As32())
-	NOTL(n.As32())
-	TZCNTL(n.As32(), n.As32())
+	if absorbed == nil {
+		NOTL(n.As32())
+		TZCNTL(n.As32(), n.As32())
+	} else {
+		more := GP64()
+		SHRXQ(lane, absorbed, more)
+		SHLXQ(id, more, more)
+		LEAQ(indexed(n, more, 1, 1), n)
+		TZCNTQ(n, n)
+	}
 	ADDL(start.As32(), n.As32())
 	CMPL(start.As32(), s.matched.As32())
 	CMOVLEQ(n.As32(), s.matched.As32())

@@ -44,12 +44,13 @@ func runHalves(combine func(...Op), v reg.VecVirtual) {
 }
 
 // constants are the vectors that the AVX2 kernels for runs read.
-type constants struct{ fifteen, sixteen, lengthBits, bias, ramp, planar Mem }
+type constants struct{ one, fifteen, sixteen, lengthBits, bias, ramp, planar Mem }
 
 func newConstants() constants {
 	constant := func(name string, value int) Mem { return bytesOf(name, 32, func(int) int { return value }) }
 	return constants{
-		fifteen: constant("fifteen", 15), sixteen: constant("sixteen", 16), lengthBits: constant("lengthBits", 0x1f), bias: constant("bias", 0x70),
+		one: constant("one", 1), fifteen: constant("fifteen", 15), sixteen: constant("sixteen", 16),
+		lengthBits: constant("lengthBits", 0x1f), bias: constant("bias", 0x70),
 		ramp:   bytesOf("ramp", 128, func(i int) int { return -(i / 64) }),
 		planar: bytesOf("planar", 32, func(i int) int { return i%4*4 + i%16/4 }),
 	}
@@ -62,8 +63,8 @@ type halfScanner struct {
 	carry, zero reg.VecVirtual
 
 	ids Mem // two bytes for each lane: its symbol's number
-	// Lane masks: the symbols that drop nothing, and those that have no text.
-	keeps, blank Mem
+	// Lane masks: the symbols that drop nothing, those that have no text, and those that have one byte.
+	keeps, blank, single Mem
 }
 
 // scanAVX2 emits the leaf search. It takes 64 symbols at a time, in two halves whose loads overlap.
@@ -71,7 +72,7 @@ func scanAVX2(c constants) {
 	s := halfScanner{constants: c, carry: YMM(), zero: YMM()}
 	TEXT("scanAVX2", 0, scanSignature)
 	s.scanner = newScanner(64)
-	s.ids, s.keeps, s.blank = s.low, AllocLocal(8), AllocLocal(8) // the numbers take the room of both their bytes
+	s.ids, s.keeps, s.blank, s.single = s.low, AllocLocal(8), AllocLocal(8), AllocLocal(8) // the numbers take the room of both their bytes
 	s.number = func(lane, id, _ reg.GPVirtual) { MOVWLZX(s.ids.Idx(lane, 2), id.As32()) }
 	VPXOR(s.zero, s.zero, s.zero)
 	VPBROADCASTB(at(Load(Param("r"), GP64()), reachLength), s.carry)
@@ -84,31 +85,32 @@ func scanAVX2(c constants) {
 	JLE(LabelRef("placed"))
 	s.half(32, second)
 	Label("placed")
-	s.dropOrphans()
+	absorbed := s.chain()
 
 	// Each lane that is compared leaves the match in the byte of the next, and a running maximum spreads it.
 	carry := splat256(s.matched)
 	VMOVDQU(carry, s.before)
 	VMOVDQU(carry, s.before.Offset(32))
-	s.extend(func(_, lane reg.GPVirtual) { MOVB(s.matched.As8(), s.before.Offset(1).Idx(lane, 1)) })
+	s.extend(absorbed, func(_, lane reg.GPVirtual) { MOVB(s.matched.As8(), s.before.Offset(1).Idx(lane, 1)) })
 	before := []reg.VecVirtual{YMM(), YMM()}
 	for i, v := range before {
 		VMOVDQU(s.before.Offset(32*i), v)
 		s.spread(VPMAXUB, v)
 	}
 	VPMAXUB(s.last(before[0]), before[1], before[1])
-	var within, exact []reg.GPVirtual
+	var halves []reg.GPVirtual
 	for i, v := range before {
 		start := YMM()
 		VMOVDQU(v, s.before.Offset(32*i))
 		VMOVDQU(s.start.Offset(32*i), start)
-		within, exact = append(within, laneMask(atMost(start, v))), append(exact, laneMask(op3(VPCMPEQB, v, start)))
+		halves = append(halves, laneMask(atMost(start, v)))
 	}
-	for _, halves := range [][]reg.GPVirtual{within, exact} {
-		SHLQ(U8(32), halves[1])
-		ORQ(halves[1], halves[0])
-	}
-	s.finish(within[0], exact[0])
+	within, exact := halves[0], halves[1]
+	SHLQ(U8(32), exact)
+	ORQ(exact, within)
+	// Before the search ends, an equal lane starts inside the match only if it was absorbed into it.
+	MOVQ(within, exact)
+	s.finish(within, exact)
 }
 
 // spread is runHalves for all of v.
@@ -124,9 +126,10 @@ func (s *halfScanner) last(v reg.VecVirtual) reg.VecVirtual {
 	return op3(VPERMQ, U8(0xff), op3(VPSHUFB, s.fifteen, v))
 }
 
-// dropOrphans takes out of s.equal the lanes that go on with the text of a lane that is not in it. They
-// cannot lengthen the match, and each text that is not read may save a cache miss.
-func (s *halfScanner) dropOrphans() {
+// chain spares the reading of texts, each of which may be a cache miss, among the lanes that go on with the text
+// of the lane before. If that lane is not in s.equal they cannot lengthen the match, and are taken out. Of the
+// rest it returns those that have a single byte, which is known to be equal.
+func (s *halfScanner) chain() (absorbed reg.GPVirtual) {
 	equal, follows, x := GP64(), GP64(), GP64()
 	MOVQ(s.equal, equal)
 	MOVQ(s.blank, x)
@@ -141,6 +144,10 @@ func (s *halfScanner) dropOrphans() {
 	ANDNQ(follows, x, x)
 	XORQ(x, equal)
 	MOVQ(equal, s.equal)
+	ANDQ(equal, follows)
+	ANDQ(s.single, follows)
+	BTRQ(U8(32), follows) // so that a text and those after it have under 64 bytes
+	return follows
 }
 
 // numbers stores the numbers of 32 symbols, from a lane on, and moves offset past their second bytes. It
@@ -228,6 +235,7 @@ func (s *halfScanner) half(lane int, offset reg.GPVirtual) {
 	length := op3(VPAND, s.lengthBits, flags)
 	setMask(lane, laneMask(op3(VPCMPEQB, length, change)), s.keeps)
 	setMask(lane, laneMask(flags), s.starts)
+	setMask(lane, laneMask(op3(VPCMPEQB, s.one, length)), s.single)
 	start := s.place(lane, change, length)
 	VMOVDQU(length, s.length.Offset(lane))
 

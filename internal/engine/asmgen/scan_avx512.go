@@ -127,7 +127,7 @@ func scanAVX512() {
 	KANDNQ(valid, mask, mask)
 	KMOVQ(mask, s.greater)
 
-	s.extend(func(pending, _ reg.GPVirtual) {
+	s.extend(nil, func(pending, _ reg.GPVirtual) {
 		later := GP64()
 		BLSMSKQ(pending, later)
 		NOTQ(later)

@@ -2,8 +2,8 @@ package fsst
 
 import (
 	"math/bits"
-	"slices"
 
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 )
@@ -36,9 +36,11 @@ type reach struct {
 // the length of the key before, and re.matched to what the query shares with that.
 func (r *Run) scan(q *keybits.Probe, re *reach) {
 	switch {
-	case !cpu.AVX2 || r.Wide || len(q.Bytes) > MaxNarrow:
-		r.scanGo(padded(q), re)
+	case r.Wide || len(q.Bytes) > MaxNarrow:
+		r.scanWide(q.Bytes, re)
 		return
+	case !cpu.AVX2:
+		r.scanGo(&cursor{at: re.after, end: re.length}, q, re)
 	case cpu.AVX512:
 		scanAVX512(r.Table, &r.Bytes[0], r.Symbols, &q.Head, len(q.Bytes), re)
 	default:
@@ -46,14 +48,6 @@ func (r *Run) scan(q *keybits.Probe, re *reach) {
 	}
 	// The kernels may match zeros in a key against those that pad the query.
 	re.matched = min(re.matched, len(q.Bytes))
-}
-
-// padded returns q's key with spare capacity, if it is short enough, so that its end takes no care to read.
-func padded(q *keybits.Probe) []byte {
-	if len(q.Bytes) <= MaxNarrow {
-		return q.Head[:len(q.Bytes)]
-	}
-	return slices.Clip(q.Bytes)
 }
 
 // cursor stands after a code of a list.
@@ -86,41 +80,67 @@ func (c *cursor) nextWithin(t *Table, list *codeList, length int, least byte) bo
 	return false
 }
 
-// scanGo is the twin of the vector kernels.
-func (r *Run) scanGo(key []byte, re *reach) {
-	r.scanFrom(&cursor{at: re.after, end: re.length}, key, re)
+// scanGo is the twin of the vector kernels, from a cursor. It reports whether a symbol ended the search; if
+// none did, it can go on when the run has more codes.
+func (r *Run) scanGo(c *cursor, q *keybits.Probe, re *reach) (stopped bool) {
+	t := r.Table
+	codes, metas, pages := r.Bytes, t.meta, t.pages
+	// A place is kept times 256, so that less a first byte it compares as in nextWithin.
+	last, end, starts := c.at.second-1, uint16(c.end<<8), c.keys*startsBit
+	limit := re.matched<<8 - int(q.Head[uint8(re.matched)])
+	for i := c.at.first; i < r.Symbols; i++ {
+		id := int(codes[i])
+		two := (id - pages) >> 63
+		last -= two
+		id += two & (id*255 + 256 + int(codes[last]))
+		m := metas[id]
+		end += uint16(m) << 8
+		starts += int(m & startsBit)
+		bound := int(end) - int(bits.ReverseBytes32(uint32(m))>>8&(lengthBits|0xff))
+		if bound > limit || m&lengthBits == 0 {
+			continue
+		}
+		start, keys := re.matched, int(uint(starts)/startsBit)
+		if bound < limit || start == len(q.Bytes) {
+			re.stop, re.stopStart, re.afterStop, re.keysAtStop = id, int(end>>8)-m.length(), position{i + 1, last + 1}, keys
+			return true
+		}
+		matched := int(end >> 8)
+		re.after, re.keys, re.length = position{i + 1, last + 1}, keys, matched
+		// Most often all of the text matches. As a branch, that lets the search go on while the text is fetched.
+		text, rest := wordOf(t.padded(id, m)), wordOf((*[maxText]byte)(q.Head[uint8(start):]))
+		if differ := (word{text.lo ^ rest.lo, text.hi ^ rest.hi}).prefix(m.length()); differ.lo|differ.hi != 0 {
+			same := bits.TrailingZeros64(differ.lo)
+			matched = start + (same+bits.TrailingZeros64(differ.hi)&-(same>>6))>>3
+		}
+		re.matched = min(matched, len(q.Bytes))
+		limit = re.matched<<8 - int(q.Head[uint8(re.matched)])
+	}
+	c.at, c.end, c.keys = position{r.Symbols, last + 1}, int(end>>8), starts/startsBit
+	return false
 }
 
-// scanFrom is scanGo from a cursor. It reports whether a symbol ended the search; if none did, it can
-// go on when the run has more codes.
-func (r *Run) scanFrom(c *cursor, key []byte, re *reach) (stopped bool) {
+// scanWide is scan where places do not fit in a byte.
+func (r *Run) scanWide(key []byte, re *reach) {
 	t, list := r.Table, codeList{bytes: r.Bytes, count: r.Symbols}
-	for matched := re.matched; ; {
+	for c := (cursor{at: re.after, end: re.length}); ; {
 		var wanted byte
-		if matched < len(key) {
-			wanted = key[matched]
+		if re.matched < len(key) {
+			wanted = key[re.matched]
 		}
-		if !c.nextWithin(t, &list, matched, wanted) {
-			return false
+		if !c.nextWithin(t, &list, re.matched, wanted) {
+			return
 		}
 		m := t.meta[c.id]
 		if m.length() == 0 {
 			continue
 		}
-		if start := c.end - m.length(); start < matched || matched == len(key) || m.first() > wanted {
+		if start := c.end - m.length(); start < re.matched || re.matched == len(key) || m.first() > wanted {
 			re.stop, re.stopStart, re.afterStop, re.keysAtStop = c.id, start, c.at, c.keys
-			return true
+			return
 		}
-		// Most often all of the text matches. As a branch, that lets the search go on while the text is fetched.
-		text, rest := wordOf(t.padded(c.id, m)), loadWord(key[matched:])
-		if differ := (word{text.lo ^ rest.lo, text.hi ^ rest.hi}).prefix(m.length()); differ.lo|differ.hi == 0 {
-			matched = min(c.end, len(key))
-		} else {
-			same := bits.TrailingZeros64(differ.lo)
-			same += bits.TrailingZeros64(differ.hi) & -(same >> 6)
-			matched = min(matched+same/8, len(key))
-		}
-		re.matched, re.after, re.keys, re.length = matched, c.at, c.keys, c.end
+		re.matched += bytesx.Shared(t.text(c.id), key[re.matched:])
+		re.after, re.keys, re.length = c.at, c.keys, c.end
 	}
 }
 

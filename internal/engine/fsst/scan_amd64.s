@@ -4,6 +4,12 @@
 
 #include "textflag.h"
 
+DATA one<>+0(SB)/8, $0x0101010101010101
+DATA one<>+8(SB)/8, $0x0101010101010101
+DATA one<>+16(SB)/8, $0x0101010101010101
+DATA one<>+24(SB)/8, $0x0101010101010101
+GLOBL one<>(SB), RODATA|NOPTR, $32
+
 DATA fifteen<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA fifteen<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA fifteen<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
@@ -54,7 +60,7 @@ GLOBL planar<>(SB), RODATA|NOPTR, $32
 
 // func scanAVX2(t *byte, run *byte, n int, head *byte, length int, r *byte)
 // Requires: AVX, AVX2, BMI, BMI2, CMOV, POPCNT
-TEXT ·scanAVX2(SB), $424-48
+TEXT ·scanAVX2(SB), $432-48
 	MOVQ         r+40(FP), DX
 	MOVQ         (DX), AX
 	XORL         CX, CX
@@ -221,6 +227,9 @@ chunk:
 	MOVQ         SI, 408(SP)
 	VPMOVMSKB    Y9, SI
 	MOVQ         SI, 336(SP)
+	VPCMPEQB     one<>+0(SB), Y4, Y5
+	VPMOVMSKB    Y5, SI
+	MOVQ         SI, 424(SP)
 	VPSLLDQ      $0x01, Y11, Y5
 	VPADDB       Y5, Y11, Y11
 	VPSLLDQ      $0x02, Y11, Y5
@@ -439,6 +448,10 @@ piece0:
 	VPMOVMSKB      Y9, BX
 	SHLQ           $0x20, BX
 	ORQ            BX, 336(SP)
+	VPCMPEQB       one<>+0(SB), Y4, Y5
+	VPMOVMSKB      Y5, BX
+	SHLQ           $0x20, BX
+	ORQ            BX, 424(SP)
 	VPSLLDQ        $0x01, Y11, Y5
 	VPADDB         Y5, Y11, Y11
 	VPSLLDQ        $0x02, Y11, Y5
@@ -509,37 +522,44 @@ placed:
 	ANDNQ        SI, DI, DI
 	XORQ         DI, BX
 	MOVQ         BX, 344(SP)
+	ANDQ         BX, SI
+	ANDQ         424(SP), SI
+	BTRQ         $0x20, SI
 	VMOVD        AX, X2
 	VPBROADCASTB X2, Y2
 	VMOVDQU      Y2, 256(SP)
 	VMOVDQU      Y2, 288(SP)
 	MOVQ         344(SP), BX
-	MOVQ         head+24(FP), R8
-	MOVQ         t+0(FP), R9
-	MOVQ         776(R9), SI
-	MOVQ         824(R9), DI
+	XORQ         SI, BX
+	SHRQ         $0x01, SI
+	MOVQ         head+24(FP), R9
+	MOVQ         t+0(FP), R10
+	MOVQ         776(R10), DI
+	MOVQ         824(R10), R8
 	TESTQ        BX, BX
 	JZ           extended
 
 extend:
-	TZCNTQ    BX, R10
-	MOVWLZX   128(SP)(R10*2), R11
-	MOVBLZX   3(SI)(R11*4), R13
-	SHRL      $0x04, R11
-	ADDL      (DI)(R11*4), R13
-	ADDQ      800(R9), R13
-	MOVBLZX   (SP)(R10*1), R12
-	VMOVDQU   (R8)(R12*1), X2
-	VPCMPEQB  (R13), X2, X2
-	VPMOVMSKB X2, R13
-	MOVBLZX   64(SP)(R10*1), R11
-	BZHIL     R11, R13, R13
-	NOTL      R13
-	TZCNTL    R13, R13
-	ADDL      R12, R13
-	CMPL      R12, AX
-	CMOVLEQ   R13, AX
-	MOVB      AL, 257(SP)(R10*1)
+	TZCNTQ    BX, R11
+	MOVWLZX   128(SP)(R11*2), R12
+	MOVBLZX   3(DI)(R12*4), R14
+	SHRL      $0x04, R12
+	ADDL      (R8)(R12*4), R14
+	ADDQ      800(R10), R14
+	MOVBLZX   (SP)(R11*1), R13
+	VMOVDQU   (R9)(R13*1), X2
+	VPCMPEQB  (R14), X2, X2
+	VPMOVMSKB X2, R14
+	MOVBLZX   64(SP)(R11*1), R12
+	BZHIL     R12, R14, R14
+	SHRXQ     R11, SI, R15
+	SHLXQ     R12, R15, R15
+	LEAQ      1(R14)(R15*1), R14
+	TZCNTQ    R14, R14
+	ADDL      R13, R14
+	CMPL      R13, AX
+	CMOVLEQ   R14, AX
+	MOVB      AL, 257(SP)(R11*1)
 	BLSRQ     BX, BX
 	JNZ       extend
 
@@ -573,22 +593,17 @@ extended:
 	VPMAXUB    Y4, Y3, Y3
 	VMOVDQU    Y2, 256(SP)
 	VMOVDQU    (SP), Y4
-	VPMINUB    Y2, Y4, Y5
-	VPCMPEQB   Y5, Y4, Y5
-	VPMOVMSKB  Y5, BX
+	VPMINUB    Y2, Y4, Y2
 	VPCMPEQB   Y2, Y4, Y2
-	VPMOVMSKB  Y2, SI
+	VPMOVMSKB  Y2, BX
 	VMOVDQU    Y3, 288(SP)
 	VMOVDQU    32(SP), Y2
-	VPMINUB    Y3, Y2, Y4
-	VPCMPEQB   Y4, Y2, Y4
-	VPMOVMSKB  Y4, DI
+	VPMINUB    Y3, Y2, Y3
 	VPCMPEQB   Y3, Y2, Y2
-	VPMOVMSKB  Y2, R8
-	SHLQ       $0x20, DI
-	ORQ        DI, BX
-	SHLQ       $0x20, R8
-	ORQ        R8, SI
+	VPMOVMSKB  Y2, SI
+	SHLQ       $0x20, SI
+	ORQ        SI, BX
+	MOVQ       BX, SI
 	ANDQ       352(SP), BX
 	ANDQ       344(SP), SI
 	LEAQ       368(SP), R8

@@ -87,6 +87,9 @@ func (r *Run) summarize(run *Run, b *phrase.Buffer) (begin position) {
 // findFolded is Find for a run that has phrases.
 func (r *Run) findFolded(q *keybits.Probe, ranked bool) (rank int, found bool) {
 	t := r.Table
+	if !r.Wide && len(q.Bytes) > MaxNarrow {
+		return 0, false
+	}
 	if r.Wide || len(q.Bytes) == 0 {
 		x := r.borrow()
 		defer x.release()
@@ -113,7 +116,7 @@ func (r *Run) findFolded(q *keybits.Probe, ranked bool) (rank int, found bool) {
 		codes.Bytes, re.after.second = rare.Start(t.phrases, b, r.Bytes, r.Symbols), seconds
 		for c, more := (cursor{at: re.after}), true; more; {
 			codes.Symbols, more = rare.Step()
-			more = !codes.scanFrom(&c, padded(q), &re) && more
+			more = !codes.scanGo(&c, q, &re) && more
 		}
 	}
 	if rank, found = codes.findInCodes(seconds, q, &re, ranked); x != nil {

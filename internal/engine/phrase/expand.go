@@ -67,8 +67,8 @@ func vectorized(run []byte) bool { return cpu.AVX2 && cap(run)-len(run) >= slack
 // Resolve returns the codes of a run with those that it refers to, their number, and where their second bytes start.
 // The run has so many symbols. If it has references the codes lie in b, where Expand would put those.
 //
-// If the caller is about to look the codes up in an array, byCode is its start. The kernels
-// then fetch entries of it while they wait for the dictionary.
+// If the caller is about to look the codes up in an array, byCode is its start. The AVX-512 kernel
+// then fetches entries of it while it waits for the dictionary.
 func (t *Table) Resolve(b *Buffer, run []byte, symbols int, byCode *uint32) (stored []byte, count, second int) {
 	literals, references, at := t.counts(run)
 	if references == 0 {

@@ -16,65 +16,43 @@ TEXT ·resolveAVX2(SB), NOSPLIT, $16-48
 	MOVQ         outFirsts+16(FP), DX
 	MOVQ         outSeconds+24(FP), BX
 	MOVQ         p+8(FP), DI
-	MOVQ         56(DI), R10
-	MOVQ         48(DI), R8
-	ADDQ         R8, R10
-	MOVQ         R10, (SP)
-	MOVQ         t+0(FP), R9
-	MOVQ         72(R9), R10
-	MOVQ         R10, 8(SP)
-	MOVQ         R8, R11
+	MOVQ         56(DI), R8
+	MOVQ         48(DI), DI
+	ADDQ         DI, R8
+	MOVQ         R8, (SP)
+	MOVQ         t+0(FP), R8
+	MOVQ         72(R8), R8
+	MOVQ         R8, 8(SP)
+	MOVQ         DI, R10
 
 fetch:
-	MOVL       1(R11), R9
+	MOVL       1(R10), R9
 	SHRL       $0x08, R9
-	PREFETCHT0 (R10)(R9*1)
-	PREFETCHT0 64(R10)(R9*1)
-	ADDQ       $0x05, R11
-	CMPQ       R11, (SP)
+	PREFETCHT0 (R8)(R9*1)
+	PREFETCHT0 64(R8)(R9*1)
+	ADDQ       $0x05, R10
+	CMPQ       R10, (SP)
 	JB         fetch
-	MOVQ       $0x00000040, R9
-	CMPQ       SI, R9
-	CMOVQLT    SI, R9
-	MOVQ       72(DI), DI
-	TESTQ      DI, DI
-	JZ         warmed
-	MOVQ       CX, R11
-	XORL       R10, R10
-	MOVQ       t+0(FP), R14
 
-warm:
-	MOVBLZX    (AX)(R10*1), R12
-	MOVBLZX    (R11), R13
-	CMPQ       R12, 8(R14)
-	ADCQ       $0x00, R11
-	SHLL       $0x08, R12
-	ADDL       R13, R12
-	PREFETCHT0 1024(DI)(R12*4)
-	INCL       R10
-	CMPQ       R10, R9
-	JLT        warm
-
-warmed:
 reference:
-	MOVBLZX (R8), R10
-	SUBQ    R10, SI
+	MOVBLZX (DI), R8
+	SUBQ    R8, SI
 
 before:
-	MOVQ      $0x00000040, DI
-	CMPQ      R10, DI
-	CMOVQLT   R10, DI
+	MOVQ      $0x00000040, R9
+	CMPQ      R8, R9
+	CMOVQLT   R8, R9
 	VPMINUB   (AX), Y0, Y1
 	VPCMPEQB  Y1, Y0, Y1
-	VPMOVMSKB Y1, R9
+	VPMOVMSKB Y1, R10
 	VPMINUB   32(AX), Y0, Y1
 	VPCMPEQB  Y1, Y0, Y1
 	VPMOVMSKB Y1, R11
 	SHLQ      $0x20, R11
-	ORQ       R11, R9
-	NOTQ      R9
-	BZHIQ     DI, R9, R9
-	POPCNTQ   R9, R9
+	ORQ       R11, R10
+	NOTQ      R10
+	BZHIQ     R9, R10, R10
+	POPCNTQ   R10, R10
 	VMOVDQU   (AX), Y1
 	VMOVDQU   Y1, (DX)
 	VMOVDQU   32(AX), Y1
@@ -83,58 +61,58 @@ before:
 	VMOVDQU   Y1, (BX)
 	VMOVDQU   32(CX), Y1
 	VMOVDQU   Y1, 32(BX)
-	ADDQ      DI, AX
-	ADDQ      DI, DX
-	ADDQ      R9, CX
-	ADDQ      R9, BX
-	SUBQ      DI, R10
+	ADDQ      R9, AX
+	ADDQ      R9, DX
+	ADDQ      R10, CX
+	ADDQ      R10, BX
+	SUBQ      R9, R8
 	JNZ       before
-	MOVBLZX   1(R8), R10
-	MOVL      1(R8), R9
+	MOVBLZX   1(DI), R8
+	MOVL      1(DI), R9
 	SHRL      $0x08, R9
-	MOVL      R9, DI
+	MOVL      R9, R10
 	ANDL      $0x3f, R9
-	SUBQ      R9, DI
-	ADDQ      8(SP), DI
+	SUBQ      R9, R10
+	ADDQ      8(SP), R10
 	DECL      R9
 
 block:
-	VPMINUB   1(DI), Y0, Y1
+	VPMINUB   1(R10), Y0, Y1
 	VPCMPEQB  Y1, Y0, Y1
 	VPMOVMSKB Y1, R11
-	VPMINUB   33(DI), Y0, Y1
+	VPMINUB   33(R10), Y0, Y1
 	VPCMPEQB  Y1, Y0, Y1
 	VPMOVMSKB Y1, R12
 	SHLQ      $0x20, R12
 	ORQ       R12, R11
 	NOTQ      R11
-	MOVBLZX   (DI), R12
-	VMOVDQU   1(DI)(R9*1), Y1
+	MOVBLZX   (R10), R12
+	VMOVDQU   1(R10)(R9*1), Y1
 	VMOVDQU   Y1, (DX)
-	VMOVDQU   33(DI)(R9*1), Y1
+	VMOVDQU   33(R10)(R9*1), Y1
 	VMOVDQU   Y1, 32(DX)
 	BZHIQ     R9, R11, R13
 	POPCNTQ   R13, R13
 	ADDQ      R12, R13
-	VMOVDQU   1(DI)(R13*1), Y1
+	VMOVDQU   1(R10)(R13*1), Y1
 	VMOVDQU   Y1, (BX)
-	VMOVDQU   33(DI)(R13*1), Y1
+	VMOVDQU   33(R10)(R13*1), Y1
 	VMOVDQU   Y1, 32(BX)
 	SHRXQ     R9, R11, R11
 	SUBQ      R9, R12
-	MOVQ      R10, R13
+	MOVQ      R8, R13
 	CMPQ      R12, R13
 	CMOVQLT   R12, R13
 	ADDQ      R13, DX
 	BZHIQ     R13, R11, R9
 	POPCNTQ   R9, R9
 	ADDQ      R9, BX
-	ADDQ      $0x40, DI
+	ADDQ      $0x40, R10
 	XORL      R9, R9
-	SUBQ      R13, R10
+	SUBQ      R13, R8
 	JNZ       block
-	ADDQ      $0x05, R8
-	CMPQ      R8, (SP)
+	ADDQ      $0x05, DI
+	CMPQ      DI, (SP)
 	JB        reference
 
 after:
