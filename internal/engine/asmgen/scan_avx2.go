@@ -36,10 +36,10 @@ func splat256(r reg.GPVirtual) reg.VecVirtual {
 	return v
 }
 
-// runHalves replaces each half of v by its running sums, or maxima.
-func runHalves(combine func(...Op), v reg.VecVirtual) {
+// sumHalves replaces each half of v by its running sums.
+func sumHalves(v reg.VecVirtual) {
 	for _, lanes := range []int{1, 2, 4, 8} {
-		combine(op3(VPSLLDQ, U8(lanes), v), v, v)
+		VPADDB(op3(VPSLLDQ, U8(lanes), v), v, v)
 	}
 }
 
@@ -87,17 +87,15 @@ func scanAVX2(c constants) {
 	Label("placed")
 	absorbed := s.chain()
 
-	// Each lane that is compared leaves the match in the byte of the next, and a running maximum spreads it.
-	carry := splat256(s.matched)
-	VMOVDQU(carry, s.before)
-	VMOVDQU(carry, s.before.Offset(32))
-	s.extend(absorbed, func(_, lane reg.GPVirtual) { MOVB(s.matched.As8(), s.before.Offset(1).Idx(lane, 1)) })
-	before := []reg.VecVirtual{YMM(), YMM()}
-	for i, v := range before {
-		VMOVDQU(s.before.Offset(32*i), v)
-		s.spread(VPMAXUB, v)
-	}
-	VPMAXUB(s.last(before[0]), before[1], before[1])
+	before, ramp := []reg.VecVirtual{splat256(s.matched), splat256(s.matched)}, GP64()
+	LEAQ(s.ramp, ramp)
+	s.extend(absorbed, func(_, lane reg.GPVirtual) {
+		matched := splat256(s.matched)
+		NEGQ(lane)
+		for i, v := range before {
+			VPMAXUB(op3(VPAND, indexed(ramp, lane, 1, 63+32*i), matched), v, v)
+		}
+	})
 	var halves []reg.GPVirtual
 	for i, v := range before {
 		start := YMM()
@@ -111,19 +109,6 @@ func scanAVX2(c constants) {
 	// Before the search ends, an equal lane starts inside the match only if it was absorbed into it.
 	MOVQ(within, exact)
 	s.finish(within, exact)
-}
-
-// spread is runHalves for all of v.
-func (s *halfScanner) spread(combine func(...Op), v reg.VecVirtual) {
-	runHalves(combine, v)
-	totals := op3(VPSHUFB, s.fifteen, v)
-	VPERM2I128(U8(0x08), totals, totals, totals)
-	combine(totals, v, v)
-}
-
-// last returns the last lane of v in every lane.
-func (s *halfScanner) last(v reg.VecVirtual) reg.VecVirtual {
-	return op3(VPERMQ, U8(0xff), op3(VPSHUFB, s.fifteen, v))
 }
 
 // chain spares the reading of texts, each of which may be a cache miss, among the lanes that go on with the text
@@ -163,7 +148,7 @@ func (s *halfScanner) numbers(lane int, offset reg.GPVirtual) (unused reg.VecVir
 	two := op3(VPCMPEQB, s.zero, atMost(pages, first))
 	twos, middle := laneMask(two), GP64()
 	rank, second := op3(VPSUBB, two, s.zero), YMM()
-	runHalves(VPADDB, rank)
+	sumHalves(rank)
 	VPADDB(two, rank, rank)
 	MOVWLZX(twos.As16(), middle.As32())
 	POPCNTL(middle.As32(), middle.As32())
@@ -200,17 +185,18 @@ func (s *halfScanner) metas(lane int) (change, flags, initial reg.VecVirtual) {
 	MOVQ(at(Load(Param("t"), GP64()), tableMeta), meta)
 	var got []reg.VecVirtual
 	for quad := range 4 {
-		v := YMM()
-		for i := range 8 {
-			id, one := GP64(), v
-			if i > 0 {
-				one = YMM()
-			}
-			MOVWLZX(s.ids.Offset(2*(lane+4*quad+i%4+i/4*16)), id.As32())
-			if VPBROADCASTD(indexed(meta, id, 4, 0), one); i > 0 {
-				VPBLENDD(U8(1<<i), one, v, v)
+		v, upper := YMM(), XMM()
+		for half, four := range []reg.Register{v.AsX(), upper} {
+			for i := range 4 {
+				id := GP64()
+				if MOVWLZX(s.ids.Offset(2*(lane+16*half+4*quad+i)), id.As32()); i == 0 {
+					VPBROADCASTD(indexed(meta, id, 4, 0), []reg.Register{v, upper}[half])
+				} else {
+					VPINSRD(U8(i), indexed(meta, id, 4, 0), four, four)
+				}
 			}
 		}
+		VINSERTI128(U8(1), upper, v, v)
 		got = append(got, op3(VPSHUFB, s.planar, v))
 	}
 	a, b := op3(VPUNPCKLDQ, got[1], got[0]), op3(VPUNPCKLDQ, got[3], got[2])
@@ -220,9 +206,11 @@ func (s *halfScanner) metas(lane int) (change, flags, initial reg.VecVirtual) {
 
 // place stores and returns where the texts of 32 symbols start, from a lane on. It uses change up.
 func (s *halfScanner) place(lane int, change, length reg.VecVirtual) (start reg.VecVirtual) {
-	s.spread(VPADDB, change)
-	end := op3(VPADDB, s.carry, change)
-	VMOVDQA(s.last(end), s.carry)
+	sumHalves(change)
+	totals := op3(VPSHUFB, s.fifteen, change)
+	VPERM2I128(U8(0x08), totals, totals, totals)
+	end := op3(VPADDB, totals, op3(VPADDB, s.carry, change))
+	VPERMQ(U8(0xff), op3(VPSHUFB, s.fifteen, end), s.carry)
 	start = op3(VPSUBB, length, end)
 	VMOVDQU(start, s.start.Offset(lane))
 	return start
