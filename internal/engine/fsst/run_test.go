@@ -267,6 +267,18 @@ func TestSearchAtEveryLength(t *testing.T) {
 	}
 }
 
+// The AVX2 kernel takes symbols of one byte for more text of the symbol before them, however many they are.
+func TestSearchAmongSingleBytes(t *testing.T) {
+	table, long := trainOn(nil, 1), bytes.Repeat([]byte{'m'}, MaxNarrow)
+	for shared := range 130 {
+		keys := [][]byte{slices.Concat(long[:shared], []byte("a")), long[:200], slices.Concat(long[:199], []byte("z"))}
+		run := runOf(table, keys)
+		for _, key := range append(keys, long[:shared+1], long, slices.Concat(long[:shared+65], []byte("n"))) {
+			agrees(t, &run, keys, key)
+		}
+	}
+}
+
 func TestEdits(t *testing.T) {
 	ci.Skip(t, ci.Race)
 	r := rand.New(rand.NewPCG(1, 1))

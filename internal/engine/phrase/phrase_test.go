@@ -193,6 +193,30 @@ func TestSpliceKeepsTheRest(t *testing.T) {
 	}
 }
 
+func TestSpliceCompletesAPhraseFromEitherSide(t *testing.T) {
+	table := shared().table
+	var e Encoder
+	for i := range table.Len() {
+		symbols := table.AppendSymbols(nil, i)
+		for _, cut := range []int{1, len(symbols) - 1} {
+			for side, part := range [][]Code{symbols[:cut], symbols[cut:]} {
+				run := e.Encode(nil, table, nil, nil, part)
+				all, at, rest := resolved(table, run), 0, symbols[:cut]
+				if len(all.firsts) > reparsed {
+					continue
+				}
+				if side == 0 {
+					at, rest = len(all.firsts), symbols[cut:]
+				}
+				run = e.Splice(nil, table, run, all.firsts, all.seconds, at, at, rest)
+				if got := table.decode(nil, resolved(table, run)); !slices.Equal(got, []Code{table.Code(i)}) {
+					t.Fatalf("%v put at %d of %v gives %v, and not phrase %d", rest, at, part, got, i)
+				}
+			}
+		}
+	}
+}
+
 func TestKnownReferencesAreFoundAgain(t *testing.T) {
 	f, mem := shared(), guard.New(t)
 	var first, again, none int
