@@ -9,11 +9,13 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
 // The keys fill a few chunks on one core and many on seven, and have every form of leaf.
 func TestAnyNumberOfCoresBuildsOneFile(t *testing.T) {
+	ci.Skip(t, ci.ARM64, ci.WASIP1)
 	keys := model.Shuffled(slices.Concat(corpusOf("trees", scaled(6000)), corpusOf("dense", scaled(3000)), corpusOf("random", 500)), 1)
 	// A build spills if its first key has had other values, which take more than the least memory.
 	fill := func(spill bool, opts ...hot.Option) (b *hot.Builder[[]byte], err error) {

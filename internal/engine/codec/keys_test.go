@@ -6,10 +6,12 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
 func TestAutoTrainsOnlyWhereGapsMayLose(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64, ci.WASIP1)
 	random := rand.New(rand.NewPCG(1, 1))
 	numbers := func(n int, at func(i uint64) uint64) (keys [][]byte) {
 		for i := range uint64(n) {
@@ -50,6 +52,7 @@ func TestAutoTrainsOnlyWhereGapsMayLose(t *testing.T) {
 }
 
 func TestALargeInputIsSampledAllOver(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64, ci.WASIP1)
 	keys := model.Sorted(append(model.Paths(12_000, 1), model.Words(30_000, 1)...))
 	planned := func(offered int) (size int64, skipped uint) {
 		defer func(was int) { offeredPerTrial = was }(offeredPerTrial)

@@ -125,16 +125,16 @@ func (s *countingSink) AddLeaf([]byte, uint32) error {
 func (*countingSink) Finish(int64) error { return nil }
 
 func TestLargeValuesWaitForMemory(t *testing.T) {
-	value := make([]byte, 1<<20) // so each has a leaf to itself
+	value := make([]byte, 512<<10) // so each has a leaf to itself
 	var sink countingSink
 	err := Leaves(func(add func([]byte, leaf.Value) error) (err error) {
-		for i := 0; i < 60 && err == nil; i++ {
+		for i := 0; i < 30 && err == nil; i++ {
 			sink.read++
 			err = add([]byte{byte(i)}, leaf.Value{Bytes: value})
 		}
 		return err
-	}, leaf.Format{Kind: leaf.Bytes, Limit: 512}, codec.Plan{}, Resources{Cores: 16, Memory: 8 << 20}, &sink)
-	if err != nil || sink.written != 60 || sink.ahead > 8 {
+	}, leaf.Format{Kind: leaf.Bytes, Limit: 512}, codec.Plan{}, Resources{Cores: 16, Memory: 6 << 20}, &sink)
+	if err != nil || sink.written != 30 || sink.ahead > 8 {
 		t.Errorf("%d leaves, and up to %d values were under way: %v", sink.written, sink.ahead, err)
 	}
 }

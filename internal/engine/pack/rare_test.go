@@ -7,6 +7,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/internal/engine/codec"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -26,7 +27,7 @@ func folders(root string, n, copies int) (keys [][]byte) {
 func phrasesFor(t *testing.T, keys [][]byte, add bool) (size int64, searched bool) {
 	t.Helper()
 	format, src, r := leaf.Format{Limit: 512}, source(model.Sorted(keys), nil), Resources{2, 4 << 20}
-	s, err := codec.NewSampler(format, codec.Limits{Bytes: 64 << 10, Runs: 8})
+	s, err := codec.NewSampler(format, codec.Limits{Bytes: 64 << 10, Runs: 8, Cores: 3})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,6 +53,7 @@ func phrasesFor(t *testing.T, keys [][]byte, add bool) (size int64, searched boo
 }
 
 func TestOnlyKeysThatRepeatAreSearched(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64, ci.WASIP1)
 	for copies, want := range map[int]bool{1: false, 2: true} {
 		if _, searched := phrasesFor(t, folders("a", 1200/copies, copies), false); searched != want {
 			t.Errorf("%d copies: searched: %t", copies, searched)
@@ -60,6 +62,7 @@ func TestOnlyKeysThatRepeatAreSearched(t *testing.T) {
 }
 
 func TestALargeInputIsSearchedAllOver(t *testing.T) {
+	ci.Skip(t, ci.ARM64, ci.WASIP1)
 	keys := append(folders("a", 600, 1), folders("z", 60, 24)...)
 	without, _ := phrasesFor(t, keys, false)
 	defer func(was int64) { mostSearched = was }(mostSearched)

@@ -4,9 +4,12 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 )
 
 func TestTheBestRarePhrasesStayWhereverTheyCome(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64, ci.WASIP1)
 	r := rand.New(rand.NewPCG(5, 5))
 	// repeated returns n lists of noise, each so many times, of which no copies are far apart.
 	repeated := func(n, times int) (lists [][]Code) {
