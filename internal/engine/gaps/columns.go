@@ -181,8 +181,8 @@ func (p *Planner) widenColumns() {
 }
 
 // narrowAlphabets follows shareAlphabet. It gives each column an alphabet of its own, or one with the columns
-// before it if that costs less, and reports whether that may save a quarter of a bit for each key, and a 64th of the weight
-// under the shared one. Less is not worth it, as a key that leaves an alphabet has its leaf planned again.
+// before it if that costs less, and reports whether that may save a quarter of a bit for each key, and a 48th of the
+// numbers. Less is not worth it, as a key that leaves an alphabet has its leaf planned again.
 func (p *Planner) narrowAlphabets(count int) bool {
 	if count < 8 { // too few to tell
 		return false
@@ -226,7 +226,8 @@ func (p *Planner) narrowAlphabets(count int) bool {
 	if holes := count*(digitCost[used]-digitCost[size]) - (2+size)*byteCost; holes > 0 {
 		first.spelling, saving = spelling{field: listedField, radix: uint16(size), letters: first.seen}, saving+holes
 	}
-	return saving > max(count*bitCost/4, p.Weight()*byteCost/64)
+	// With a tail the true saving may be larger, as the lead takes more columns and the limbs waste less.
+	return saving > count*bitCost/4 && (p.choice.tailBits > 0 || saving > p.choice.size*byteCost/48)
 }
 
 // limbEnd returns the column before which a limb should end, given that at which it starts. The lead takes
