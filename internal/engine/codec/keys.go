@@ -40,7 +40,7 @@ func (s *Sampler) uncodedLeaves() (all trialLeaves) {
 		b.Reset(leaf.Set)
 		b.AppendEntries(keys, 0, keys.Len())
 		for to, l := range w.Pack(&b, b.Whole()) {
-			all, from = append(all, trialLeaf{keys, from, to, len(l)}), to
+			all, from = append(all, trialLeaf{keys, from, to, footprint(l)}), to
 		}
 	}
 	return all
@@ -69,6 +69,9 @@ func (all trialLeaves) mayShrink(rough *fsst.Table) bool {
 
 func (l trialLeaf) appendCodes(dst []fsst.Code, t *fsst.Table) []fsst.Code {
 	var prev []byte
+	if l.from > 0 { // a table may join the leaves
+		prev = l.keys.Key(l.from - 1)
+	}
 	for i := l.from; i < l.to; i++ {
 		key := l.keys.Key(i)
 		shared := bytesx.Shared(prev, key)

@@ -25,6 +25,10 @@ func TestAutoTrainsOnlyWhereGapsMayLose(t *testing.T) {
 	for i := range 30 * len(ids) {
 		sameIDs = append(sameIDs, append([]byte{byte(i / len(ids))}, ids[i%len(ids)]...))
 	}
+	var series [][]byte // each would be a small leaf of gaps, and they all have the same entries
+	for i := range 200 * 32 {
+		series = append(series, binary.BigEndian.AppendUint64([]byte{'e', 0, byte(i / 32)}, 1.7e18+uint64(i%32)*20e9))
+	}
 	for _, c := range []struct {
 		name      string
 		keys      [][]byte
@@ -34,6 +38,7 @@ func TestAutoTrainsOnlyWhereGapsMayLose(t *testing.T) {
 		{"dense", dense, false, 0},
 		{"sparse", numbers(20_000, func(uint64) uint64 { return random.Uint64() >> 34 }), false, 60},
 		{"the same ids under many prefixes", sameIDs, true, 200},
+		{"short series", series, true, 200},
 		{"mostly dense, with some text", append(model.Paths(300, 1), dense...), true, 200},
 	} {
 		s, err := NewSampler(leaf.Format{Limit: 512}, Limits{Bytes: 1 << 20, Runs: 128, Symbols: true})

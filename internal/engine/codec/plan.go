@@ -34,8 +34,11 @@ func AppendCoded(dst *leaf.Entries, dict *hope.Dictionary, src *leaf.Entries, fr
 	}
 }
 
-// leafOverhead is about what a leaf takes in its node.
-const leafOverhead = 7
+// footprint returns about what a leaf takes, with its padding and its entry in a node.
+func footprint(l []byte) int {
+	const entry = 7
+	return len(l) + relptr.Granule/2 + entry
+}
 
 // estimate sets p.Size, by making leaves of the trial runs. The index is scale times
 // what the sampler saw.
@@ -51,7 +54,7 @@ func (s *Sampler) estimate(p *Plan, scale int, tick func()) {
 			AppendCoded(&b, p.Dict, &r.Entries, 0, r.Len())
 			*t = trial{weight: r.weight}
 			for _, l := range w.Pack(&b, b.Whole()) {
-				t.size, t.leaves = t.size+int64(len(l)+relptr.Granule/2+leafOverhead), t.leaves+1
+				t.size, t.leaves = t.size+int64(footprint(l)), t.leaves+1
 			}
 		}
 	}, func(t *trial) bool {

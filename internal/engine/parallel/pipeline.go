@@ -98,7 +98,7 @@ func (p *Pipeline[J]) Settle(pending int) error {
 func (p *Pipeline[J]) Close() {
 	if p.inline == nil {
 		close(p.queue)
-		for range p.queue { //nolint:revive // It takes the jobs from the workers.
+		for range p.queue { // takes them from the workers
 		}
 		p.running.Wait()
 	}
