@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/hotpack-go/hotpack/internal/base/bytesx"
+	"github.com/hotpack-go/hotpack/internal/engine/bitpack"
 	"github.com/hotpack-go/hotpack/internal/engine/marks"
 )
 
@@ -46,8 +47,11 @@ func At(b []byte, count, i int) uint64 {
 	var f Frame
 	switch tag := b[0]; {
 	case IsFrame(tag):
-		f.Load(b, count)
-		return f.At(i)
+		if size := f.loadHead(b); f.width > 0 {
+			f.residues = bitpack.Padded(b[size:], (count*f.width+7)/8)
+			return f.At(i)
+		}
+		return f.line(i)
 	case tag == runsTag:
 		b = m.Load(b[1:], count)
 		return At(b, m.Marked+1, m.Run(i))

@@ -124,23 +124,25 @@ type Place struct {
 
 // Find reports whether key is there, and if so at which rank.
 func (k *Keys) Find(key []byte) (rank int, found bool) {
+	// Dense integers are found so soon that the general way would show. With any other flag the kind is neither of these.
+	if kind := k.bytes[0] &^ scatteredFlag; (kind == bitmapKind || kind == runsKind) && k.frames(key) {
+		x := bigEndian(key, int(k.bytes[3]), len(key))
+		if kind == bitmapKind {
+			return loadBitmap(k.numbers).search(x, k.count)
+		}
+		return searchRuns(k.numbers, k.count, x)
+	}
 	p, _ := k.search(key)
 	return p.Rank, p.Found
 }
 
 // Has reports whether key is there. Of a bitmap it reads one bit.
 func (k *Keys) Has(key []byte) bool {
-	kind := k.bytes[0] &^ scatteredFlag // with any other flag it is neither of these
-	if (kind == bitmapKind || kind == runsKind) && k.frames(key) {
-		x := bigEndian(key, int(k.bytes[3]), len(key))
-		if kind == bitmapKind {
-			return loadBitmap(k.numbers).has(x)
-		}
-		_, found := searchRuns(k.numbers, k.count, x)
-		return found
+	if k.bytes[0]&^scatteredFlag == bitmapKind {
+		return k.frames(key) && loadBitmap(k.numbers).has(bigEndian(key, int(k.bytes[3]), len(key)))
 	}
-	p, _ := k.search(key)
-	return p.Found
+	_, found := k.Find(key)
+	return found
 }
 
 // Locate returns the place of key.
