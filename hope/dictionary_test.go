@@ -73,6 +73,7 @@ func TestHardKeys(t *testing.T) {
 }
 
 func TestEveryShortKey(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	eachScheme(t, func(t *testing.T, d *Dictionary) {
 		var last []byte
 		next := func(key ...byte) {

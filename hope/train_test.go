@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 )
 
 func codedSize(d *Dictionary, keys [][]byte) (n int) {
@@ -63,6 +65,7 @@ func TestContextsMustPay(t *testing.T) {
 }
 
 func TestAutoCountsTheDictionary(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	for _, n := range []int{10, 300, 3000} {
 		keys := urlKeys(n, 1)
 		total := func(s Scheme) int {

@@ -107,7 +107,7 @@ func TestMaintenanceRefusesNoWrite(t *testing.T) {
 }
 
 func TestARefusedBatchChangesNothing(t *testing.T) {
-	ci.Skip(t, ci.ARM64)
+	ci.Skip(t, ci.Race, ci.ARM64)
 	const budget, keys = 4 << 20, 2000
 	ix, values := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(6)
 	overwrite(t, ix, 1, keys, 1000, 1)

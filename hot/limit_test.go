@@ -55,7 +55,7 @@ func TestCompactEndsBesideAnyWriters(t *testing.T) {
 }
 
 func TestARefusedBatchGivesItsMemoryBack(t *testing.T) {
-	ci.Skip(t, ci.ARM64)
+	ci.Skip(t, ci.Race, ci.ARM64)
 	const budget, size = 8 << 20, 3000
 	ix, values := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(1)
 	batchOf := func(bytes, size int) *hot.Batch[[]byte] {

@@ -10,10 +10,12 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
 func TestSetOperations(t *testing.T) {
+	ci.Skip(t, ci.Race)
 	r, pool := rand.New(rand.NewPCG(1, 1)), model.Sorted(append(model.Paths(150, 1), model.Zeros()...))
 	join := func(_, earlier, later []byte) []byte { return slices.Concat(earlier, later) }
 	for range 40 {

@@ -261,6 +261,7 @@ func TestSummariesAreSmallAndShared(t *testing.T) {
 }
 
 func TestSummariesCountAgainstTheBudget(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64)
 	const budget = 1 << 20
 	keys := corpusOf("random", 20000)
 	ix, first, _ := weighed(t, keys, rankValue, hot.WithBudget(budget), hot.WithLeafSize(8))
@@ -290,7 +291,7 @@ func TestSummariesCountAgainstTheBudget(t *testing.T) {
 }
 
 func TestASummaryGetsTheRoomThatDeletesLeft(t *testing.T) {
-	ci.Skip(t, ci.ARM64)
+	ci.Skip(t, ci.Race, ci.ARM64)
 	const budget = 1 << 20
 	ix, keys := newIndex[uint64](t, hot.WithBudget(budget), hot.WithLeafSize(8), hot.WithCodec(hot.Plain)), model.Shuffled(corpusOf("random", 80000), 1)
 	n, err := ix.PutBatch(keys, nil)

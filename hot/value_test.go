@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -93,6 +94,7 @@ func builtSize[V any](keys [][]byte, value func(i int) V) float64 {
 }
 
 func TestRecordsCostTheirBits(t *testing.T) {
+	ci.Skip(t, ci.Race, ci.ARM64, ci.WASIP1)
 	r, keys := rand.New(rand.NewPCG(1, 2)), model.Paths(5000, 1)
 	set := builtSize(keys, func(int) struct{} { return struct{}{} })
 	for _, c := range []struct {

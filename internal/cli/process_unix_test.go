@@ -45,6 +45,7 @@ func TestInterruptLeavesTheOldIndexAndNoLitter(t *testing.T) {
 	}
 	for _, sig := range signals {
 		t.Run(sig.String(), func(t *testing.T) {
+			t.Parallel()
 			for range 10 {
 				if interruptBuild(t, keys, sig) {
 					return
@@ -57,7 +58,7 @@ func TestInterruptLeavesTheOldIndexAndNoLitter(t *testing.T) {
 
 // interruptBuild signals a build once it writes its index. On a busy machine that can be too late, and the result is then false.
 func interruptBuild(t *testing.T, keys string, sig syscall.Signal) (inTime bool) {
-	f := newFolder(t)
+	f := folder{t, t.TempDir()}
 	f.run("old\n", "build", "-o", "x.hot")
 	f.must(os.Chmod(filepath.Join(f.dir, "x.hot"), telltaleMode))
 	var stderr strings.Builder
