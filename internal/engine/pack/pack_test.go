@@ -55,7 +55,11 @@ var someResources = []Resources{{1, 0}, {2, 4 << 20}, {7, 16 << 20}, {3, 1 << 30
 
 // The reference has no chunks: it splits the whole trie from the top, until the parts fit and are best left whole.
 func TestLeavesAreWholeSubtrees(t *testing.T) {
-	many := model.Sorted(slices.Concat(model.Paths(12000, 1), model.Words(12000, 1)))
+	n := 12000
+	if testing.Short() {
+		n = 4000
+	}
+	many := model.Sorted(slices.Concat(model.Paths(n, 1), model.Words(n, 1)))
 	for i, c := range append(model.HardCases(1000), model.Case{Name: "none"}, model.Case{Name: "many", Keys: many}) {
 		for j, format := range []leaf.Format{{Limit: leaf.MinLimit}, {Limit: 512}, {Limit: 512, Kind: leaf.Bytes}, {Limit: leaf.MaxLimit}} {
 			got := recorder{keys: -1}

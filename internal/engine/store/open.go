@@ -94,7 +94,11 @@ func (e *editor) noteSealed(c *edit, streak int) {
 
 // tryOpening makes the write by opening the sealed leaf, if its streak calls for that and there is room. It reports whether it did.
 func (e *editor) tryOpening(c *edit, streak int) (done bool, err error) {
-	if streak < e.g.open.streak || e.leaves.Solitary(c.Value) || e.leaf.Size() > e.largestOpen()/2 || !e.g.mayOpen(e.leaf.Size()) {
+	if streak < e.g.open.streak || e.leaves.Solitary(c.Value) {
+		return false, nil
+	}
+	// Long keys can be hundreds of times the size of their leaf, which is too much to spell out only to be refused.
+	if size := e.leaf.Size(); max(2*size, e.leaf.Len()*len(e.key)) > e.largestOpen() || !e.g.mayOpen(size) {
 		return false, nil
 	}
 	b := &e.batch
