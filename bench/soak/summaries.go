@@ -24,12 +24,12 @@ func (s *indexStore[V]) summarize() (err error) {
 		var sum, last uint64
 		for key, v := range summary.Top(nil, nil) {
 			if keys++; keys > 1 && weight(v) > last {
-				return fmt.Errorf("Top gave %q, of weight %d, after one of %d", key, weight(v), last)
+				return fmt.Errorf("its Top gave %q, of weight %d, after one of %d", key, weight(v), last)
 			}
 			sum, last = sum+weight(v), weight(v)
 		}
 		if n, total := summary.Count(nil, nil), summary.Sum(nil, nil); n != keys || total != sum {
-			return fmt.Errorf("Count and Sum are %d and %d, but Top gave %d keys that weigh %d", n, total, keys, sum)
+			return fmt.Errorf("its Count and Sum are %d and %d, but Top gave %d keys that weigh %d", n, total, keys, sum)
 		}
 		if i == refreshes {
 			return nil
