@@ -62,7 +62,7 @@ func (ix *Index) Apply(b *Batch) error {
 				e.leaves.Ahead = &e.ahead.codings[large]
 				large++
 			}
-			if _, err := e.set(entry.Key, &edit{entry.Value, entry.Op == wal.Put}); err != nil {
+			if _, err := e.set(entry.Key, &edit{Value: entry.Value, keep: entry.Op == wal.Put}); err != nil {
 				return err
 			}
 		}

@@ -172,7 +172,7 @@ func (c *catchUp) write(change *Change) error {
 	e := c.editor
 	return c.into.space.Write(&e.w, func(*memory.Writer) error {
 		e.use(c.into)
-		_, err := e.set(change.Key, &edit{change.New, change.Has})
+		_, err := e.set(change.Key, &edit{Value: change.New, keep: change.Has})
 		return err
 	})
 }

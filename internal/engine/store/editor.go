@@ -64,7 +64,8 @@ func (e *editor) shed() {
 // edit is a put or, without keep, a delete of the editor's key, at the place that find gave.
 type edit struct {
 	leaf.Value
-	keep bool
+	keep    bool
+	passing bool // it is one of many that go through the keys in turn, so its overwrite is no sign of more to come
 }
 
 func (e *editor) inserts(c *edit) bool    { return c.keep && !e.place.Found }

@@ -67,7 +67,7 @@ func (h *heat) at(p relptr.Ptr) *recentLeaf { return &h.recent[uint32(p)*0x9e377
 
 // streakAt returns the streak of a sealed leaf with this write, or 0 if it could not be made in place.
 func (e *editor) streakAt(c *edit) int {
-	if !e.overwrites(c) && !e.leaf.AtEnd(&e.place) {
+	if e.overwrites(c) && c.passing || !e.overwrites(c) && !e.leaf.AtEnd(&e.place) {
 		return 0
 	}
 	if _, ok := e.w.InPlace(); !ok {

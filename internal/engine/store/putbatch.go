@@ -13,7 +13,7 @@ import (
 
 const (
 	// To encode a leaf afresh costs about as much as to put one key for every keysPerPut that it has, and at least leastRun.
-	keysPerPut, leastRun = 16, 4
+	keysPerPut, leastRun = 4, 4
 	// A run has at most so many keys and bytes, which bounds the time for which it holds a shard.
 	longestRun, heaviestRun = 1024, 64 << 10
 )
@@ -41,7 +41,7 @@ func (ix *Index) putAll(keys [][]byte, value func(i int) leaf.Value) (n int, err
 			ix.prefetch(group)
 		}
 		for _, key := range group {
-			if _, _, err = ix.set(key, &edit{value(n), true}); err == nil {
+			if _, _, err = ix.set(key, &edit{Value: value(n), keep: true, passing: true}); err == nil {
 				err = ix.drain()
 			}
 			if err != nil {

@@ -22,7 +22,7 @@ func CheckEntry(kind leaf.Kind, key []byte, v leaf.Value) error {
 
 // Put sets the value of a key, and reports whether it had one.
 func (ix *Index) Put(key []byte, v leaf.Value) (replaced bool, err error) {
-	replaced, t, err := ix.set(key, &edit{v, true})
+	replaced, t, err := ix.set(key, &edit{Value: v, keep: true})
 	if ix.dir != nil {
 		err = ix.commit(t, err)
 	}
@@ -112,7 +112,7 @@ func (ix *Index) Update(key []byte, decide Decision) error {
 			if ix.dir != nil {
 				e.entry.set(ix.dir, entryOf(key, v, true))
 			}
-			return e.put(&edit{v, true})
+			return e.put(&edit{Value: v, keep: true})
 		case action == Remove && found:
 			e.entry.set(ix.dir, entryOf(key, leaf.Value{}, false))
 			return e.delete()
