@@ -92,11 +92,9 @@ func (s *Space) limitLeaving(bytes int64) int64 {
 	return max(s.share()-bytes, 1)
 }
 
-// writeLimit returns the size to which writers may grow the arena, topLimit that for reclaiming, and
-// marginLimit that for a delete after reclaiming has failed.
-func (s *Space) writeLimit() int64  { return s.limitLeaving(2 * s.owner.spare()) }
-func (s *Space) topLimit() int64    { return s.limitLeaving(s.owner.spare() / 2) }
-func (s *Space) marginLimit() int64 { return s.limitLeaving(s.owner.spare() / 4) }
+// writeLimit returns the size to which writers may grow the arena, and topLimit that for reclaiming.
+func (s *Space) writeLimit() int64 { return s.limitLeaving(2 * s.owner.spare()) }
+func (s *Space) topLimit() int64   { return s.limitLeaving(s.owner.spare() / 2) }
 
 // loadLimit bounds a bulk load, which leaves no free space behind.
 func (s *Space) loadLimit() int64 { return s.limitLeaving(s.owner.reserve() * 3 / 4) }

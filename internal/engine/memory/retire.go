@@ -41,7 +41,7 @@ func (s *Space) chargeRetired(sh *shard, before int) {
 
 // collectIfDue frees in batches, which are smaller for a small index.
 func (s *Space) collectIfDue(sh *shard) {
-	if sh.recent >= min(8<<10, s.Arena.Size()/64) {
+	if sh.recent > 0 && sh.recent >= min(8<<10, s.Arena.Size()/64) {
 		s.collect(sh)
 	}
 }

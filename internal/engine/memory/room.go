@@ -39,7 +39,7 @@ func (s *Space) limitFor(w *Writer) int64 {
 	case w.overdraft == pastBudget:
 		return 0 // no put goes in until the arena is within the budget again
 	case w.overdraft == intoMargin:
-		return s.marginLimit()
+		return s.limitLeaving(s.owner.spare() / 4) // past topLimit, to which a failed round has gone
 	case w.moving:
 		return s.topLimit()
 	case claimant != nil && claimant != w:

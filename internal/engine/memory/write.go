@@ -29,8 +29,6 @@ type Writer struct {
 	space    *Space
 	shard    *shard
 	guard    epoch.Guard
-	timed    bool // the try is, since started
-	started  time.Time
 	asked    int64      // for new objects, by the change under way
 	demand              // of the last change
 	headroom int64      // that the change found; others may have deleted since
@@ -146,8 +144,10 @@ func (s *Space) try(w *Writer, change Change) (due bool, err error) {
 		s.leave(w, sh)
 		return false, errSealed
 	}
-	if w.timed = w.weight > 1 || w.weight == 1 && sh.writes == 0; w.timed {
-		w.started = time.Now()
+	var start time.Time
+	timed := w.weight > 1 || w.weight == 1 && sh.writes == 0
+	if timed {
+		start = time.Now()
 	}
 	w.Tree, w.space, w.shard, w.Memory, w.Shrinking = s.Tree, s, sh, (*allocator)(w), false
 	if heap := s.heapOf(sh); s.owner.Limit > 0 {
@@ -158,14 +158,10 @@ func (s *Space) try(w *Writer, change Change) (due bool, err error) {
 	for err = change(w); err != nil && errors.Is(err, trie.ErrConflict); {
 		err = change(w)
 	}
-	if w.moving {
-		return false, err
+	if timed {
+		sh.lastWrite = time.Since(start) / time.Duration(w.weight)
 	}
-	sh.writes += max(w.weight, 1)
-	if due = sh.writes >= maintainWrites || sh.work >= maintainBytes; due {
-		s.account(w)
-	}
-	return due, err
+	return !w.moving && s.count(sh, max(w.weight, 1)), err
 }
 
 // endTry lets go of all that a try holds, also after a panic.
@@ -176,17 +172,8 @@ func (w *Writer) endTry() {
 	w.Detach()
 	w.tracer.reset()
 	w.Tree, w.space, w.shard, w.Log, w.guard = nil, nil, nil, nil, epoch.Guard{}
-	if sh.recent > 0 {
-		s.collectIfDue(sh)
-	}
-	if w.timed {
-		w.stopClock(sh)
-	}
+	s.collectIfDue(sh)
 	s.leave(w, sh)
-}
-
-func (w *Writer) stopClock(sh *shard) {
-	sh.lastWrite, w.timed = time.Since(w.started)/time.Duration(w.weight), false
 }
 
 // enter returns the shard for a try. An exclusive writer gets all the others too.
@@ -206,16 +193,16 @@ func (s *Space) leave(w *Writer, sh *shard) {
 	}
 }
 
-// account adds to the owner's Work what has been done with the writer's shard since the last maintenance.
-func (s *Space) account(w *Writer) {
-	o, sh := s.owner, w.shard
-	if w.timed {
-		w.stopClock(sh)
+// count notes writes, and reports whether maintenance is due.
+func (s *Space) count(sh *shard, writes int) (due bool) {
+	if sh.writes += writes; sh.writes < maintainWrites && sh.work < maintainBytes {
+		return false
 	}
-	o.writeTime.Add(int64(sh.lastWrite) * int64(sh.writes))
-	o.changes.Add(int64(sh.changes))
-	o.written.Add(int64(sh.written))
+	s.owner.writeTime.Add(int64(sh.lastWrite) * int64(sh.writes))
+	s.owner.changes.Add(int64(sh.changes))
+	s.owner.written.Add(int64(sh.written))
 	sh.writes, sh.changes, sh.written, sh.work, sh.lastWrite = 0, 0, 0, 0, 0
+	return true
 }
 
 // Work is what callers' writes have done so far.
