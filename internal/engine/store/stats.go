@@ -21,10 +21,16 @@ type Stats struct {
 func (ix *Index) Stats() Stats {
 	g, guard := ix.enter()
 	defer guard.Leave()
-	s := Stats{Settings: g.settings, Usage: ix.owner.Usage(), Keys: g.space.Len(), Height: g.Height(), Trainings: ix.trainer.count.Load()}
+	s := Stats{Settings: g.settings, Keys: g.space.Len(), Height: g.Height(), Trainings: ix.trainer.count.Load()}
 	s.OpenBytes, s.Opened = g.open.bytes.Load(), g.open.opened.Load()
-	tables := g.tables.Load()
-	own, others := ix.tables.sizes(tables)
+	// The arena gives up room for new tables, so its size before them must not be added to theirs.
+	var tables *tableSet
+	var own, others int64
+	for now := g.tables.Load(); now != tables; now = g.tables.Load() {
+		tables = now
+		own, others = ix.tables.sizes(tables)
+		s.Usage = ix.owner.Usage()
+	}
 	if s.Tables, s.Overhead = own, s.Overhead+others; s.Versions > 0 {
 		s.VersionBytes += others + ix.summaries.bytes.Load()
 	}
