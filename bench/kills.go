@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"bytes"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"flag"
@@ -13,6 +12,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -75,7 +75,7 @@ func serveWriter(r writerRequest, in io.Reader, out io.Writer) error {
 	if r.URLs > 0 {
 		return overwriteToTheLimit(r, say)
 	}
-	ix, err := hot.OpenDir[[]byte](r.Dir, hot.WithSyncInterval(r.Interval))
+	ix, err := hot.OpenDir[killRecord](r.Dir, hot.WithSyncInterval(r.Interval), hot.WithBudget(killBudget))
 	if err != nil {
 		return err
 	}
@@ -97,19 +97,27 @@ func serveWriter(r writerRequest, in io.Reader, out io.Writer) error {
 			failures <- err
 		}()
 	}
-	go func() {
-		err := error(nil)
-		for ; err == nil; time.Sleep(rand.N(60 * time.Millisecond)) {
-			if rand.IntN(20) == 0 {
-				err = ix.Compact()
-			} else if rand.IntN(2) == 0 {
-				err = ix.Checkpoint()
-			}
-		}
-		failures <- err
-	}()
+	go func() { failures <- doChores(ix) }()
 	return <-failures
 }
+
+// doChores keeps a summary of ix, and compacts it and takes checkpoints at random moments.
+func doChores(ix *hot.Index[killRecord]) error {
+	summary, err := hot.Summarize(ix, func(v killRecord) uint64 { return v.Serial })
+	for ; err == nil; time.Sleep(rand.N(60 * time.Millisecond)) {
+		if rand.IntN(20) == 0 {
+			err = ix.Compact()
+		} else if rand.IntN(2) == 0 {
+			err = ix.Checkpoint()
+		} else {
+			err = summary.Refresh()
+		}
+	}
+	return err
+}
+
+// killBudget is room for all the keys and the snapshots of the chores, so that no step is refused.
+const killBudget = 16 << 20
 
 // Each writer has its own keys, among those of the others, and a series of steps that the seed gives.
 const killWriters, keysPerWriter, stepsPerSync = 4, 4096, 256
@@ -129,8 +137,14 @@ func killKey(writer, i int) []byte {
 	return fmt.Appendf(nil, "stretch/%02d/%d/%02d", i/stretch, writer, i%stretch)
 }
 
-func killValue(serial uint64) []byte {
-	return append(binary.AppendUvarint(nil, serial), bytes.Repeat([]byte("padding "), int(serial%8*(serial%5)))...)
+// killRecord is a value whose text follows from its number.
+type killRecord struct {
+	Serial  uint64
+	Padding string
+}
+
+func killValue(serial uint64) killRecord {
+	return killRecord{serial, strings.Repeat("padding ", int(serial%8*(serial%5)))}
 }
 
 func drawStep(seed uint64, writer, number int) killStep {
@@ -151,12 +165,12 @@ func drawStep(seed uint64, writer, number int) killStep {
 	return s
 }
 
-func (s killStep) apply(ix *hot.Index[[]byte]) (err error) {
+func (s killStep) apply(ix *hot.Index[killRecord]) (err error) {
 	switch first := killKey(s.writer, s.keys[0]); {
 	case s.isRange:
 		_, err = ix.DeleteRange(first, append(killKey(s.writer, s.keys[len(s.keys)-1]), 0))
 	case len(s.keys) > 1:
-		var b hot.Batch[[]byte]
+		var b hot.Batch[killRecord]
 		for i, serial := range s.serials {
 			if serial == 0 {
 				b.Delete(killKey(s.writer, s.keys[i]))
@@ -180,13 +194,13 @@ type writerModel struct {
 }
 
 // catchUp advances m to the state that ix has, which must come after least to most steps.
-func (m *writerModel) catchUp(ix *hot.Index[[]byte], seed uint64, writer, least, most int) (keys int, err error) {
+func (m *writerModel) catchUp(ix *hot.Index[killRecord], seed uint64, writer, least, most int) (keys int, err error) {
 	var want [keysPerWriter]uint64
 	differing := 0
 	for i := range want {
 		if value, found := ix.Get(killKey(writer, i)); found {
-			if want[i], _ = binary.Uvarint(value); !bytes.Equal(value, killValue(want[i])) {
-				return 0, fmt.Errorf("%s has the value %q", killKey(writer, i), value)
+			if want[i] = value.Serial; value != killValue(want[i]) {
+				return 0, fmt.Errorf("%s has the value %v", killKey(writer, i), value)
 			}
 			keys++
 		}
@@ -227,7 +241,7 @@ func (r *killRun) check(models *[killWriters]writerModel, writing bool) error {
 	for w := range least {
 		least[w] = int(r.acknowledged[w].Load())
 	}
-	ix, err := hot.Open[[]byte](r.Dir, hot.WithVerification(hot.VerifyFull))
+	ix, err := hot.Open[killRecord](r.Dir, hot.WithVerification(hot.VerifyFull))
 	if err != nil {
 		return err
 	}
@@ -288,7 +302,7 @@ func (r *killRun) once(random *rand.Rand) error {
 // killWriter kills a process that writes to a directory, so many times.
 func (s *settings) killWriter(kills int) error {
 	r := &killRun{writerRequest: writerRequest{Dir: filepath.Join(s.tmp, "killed"), Seed: s.seed}}
-	ix, err := hot.OpenDir[[]byte](r.Dir)
+	ix, err := hot.OpenDir[killRecord](r.Dir)
 	if err == nil {
 		err = ix.Close()
 	}

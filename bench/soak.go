@@ -38,7 +38,7 @@ func soakCommand(f *flag.FlagSet, s *settings) func() error {
 	r := newSoakRun(f, s)
 	length := f.Duration("for", time.Minute, "start no phase after so long")
 	from := f.Int("from", 1, "the number of the first phase")
-	kills := f.Int("kills", 50, "after the phases, kill a process that writes to a directory so many times")
+	kills := f.Int("kills", 200, "after the phases, kill a process that writes to a directory so many times")
 	only := f.Int("phase", 0, "run only the phase of this number")
 	return func() error {
 		if *from < 1 || *only < 0 {

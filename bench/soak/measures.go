@@ -61,6 +61,7 @@ type memoryMeasures struct {
 	Peak, PeakLive int64
 	MostRefusals   int // of one Put, with evictions between them
 	Refused        Refusals
+	refusedAlone   Refusals // those of Refused with no snapshot open
 }
 
 // Refusals is some writes that got ErrBudget.
@@ -88,12 +89,17 @@ func (m *memoryMeasures) refusal(live int64, err error) {
 	var used, budget, needed int64
 	_, details, _ := strings.Cut(err.Error(), "the index uses ")
 	_, _ = fmt.Sscanf(details, "%d of %d bytes, and needs %d", &used, &budget, &needed)
-	m.Refused.merge(Refusals{1, max(live, used+needed), err})
+	r := Refusals{1, max(live, used+needed), err}
+	m.Refused.merge(r)
+	if !strings.Contains(details, "snapshots hold") {
+		m.refusedAlone.merge(r)
+	}
 }
 
 func (m *memoryMeasures) merge(o memoryMeasures) {
 	m.Peak, m.PeakLive, m.MostRefusals = max(m.Peak, o.Peak), max(m.PeakLive, o.PeakLive), max(m.MostRefusals, o.MostRefusals)
 	m.Refused.merge(o.Refused)
+	m.refusedAlone.merge(o.refusedAlone)
 }
 
 // releases counts the bytes that calls free, under a budget. A worker reads Stats some time

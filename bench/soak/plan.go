@@ -1,6 +1,7 @@
 package soak
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"strings"
@@ -66,6 +67,7 @@ type stage struct {
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
 
 // Draw returns the plan of a phase. Scale multiplies its steps: 1 makes a phase of seconds.
+// Chance would seldom bring all features together, so each even phase has them.
 func Draw(seed uint64, phase int, scale float64) Plan {
 	r := rand.New(rand.NewPCG(seed, mix(uint64(phase))))
 	p := Plan{
@@ -80,8 +82,17 @@ func Draw(seed uint64, phase int, scale float64) Plan {
 		atomic:  r.IntN(3) == 0,
 		batches: r.IntN(4) == 0,
 	}
-	for range 1 + r.IntN(3) {
-		p.stages = append(p.stages, p.drawStage(r, scale))
+	stages, together := 1+r.IntN(3), phase%2 == 0
+	if together {
+		p.origin, p.kind, p.budget = logged, pick(r, uintValues, textRecordValues, textRecordValues), pick[int64](r, 4, 4, 8, 16)*mib
+		stages = max(stages, 2)
+	}
+	for i := range stages {
+		s := p.drawStage(r, scale)
+		if together {
+			s.chore, s.snapshotEvery = [...]chore{summaryChore, checkpointChore, s.chore}[i], cmp.Or(s.snapshotEvery, 1000)
+		}
+		p.stages = append(p.stages, s)
 	}
 	p.long = len(p.stages) > 1 && r.IntN(3) == 0
 	return p
@@ -93,7 +104,7 @@ func (p *Plan) drawStage(r *rand.Rand, scale float64) stage {
 	switch more := r.IntN(3); {
 	case more == 0 && p.origin == logged:
 		s.chore = checkpointChore
-	case more == 1 && p.budget == 0 && s.chore == noChore: // a worker could not close it to make room
+	case more == 1 && s.chore == noChore:
 		s.chore = summaryChore
 	}
 	s.keys = pick(r, s.workload.keys...)

@@ -128,8 +128,11 @@ func TestEachRuleIsJudged(t *testing.T) {
 	p := Plan{budget: 100 * mib, stages: make([]stage, 1)}
 	sound := func() Measures {
 		return Measures{
-			memoryMeasures: memoryMeasures{Peak: 100 * mib, PeakLive: 42 * mib, Refused: Refusals{Count: 1, LeastLive: 85 * mib}},
-			Idle:           hot.Stats{Bytes: 10 * mib, FreeBytes: mib}, Resident: 15 * mib, runtimeBytes: 2 * mib,
+			memoryMeasures: memoryMeasures{
+				Peak: 100 * mib, PeakLive: 42 * mib,
+				Refused: Refusals{Count: 2, LeastLive: 80 * mib}, refusedAlone: Refusals{Count: 1, LeastLive: 85 * mib},
+			},
+			Idle: hot.Stats{Bytes: 10 * mib, FreeBytes: mib}, Resident: 15 * mib, runtimeBytes: 2 * mib,
 			stages: []stageMeasures{{cpu: 3 * time.Second, stall: putLimit, live: 81, held: 99}},
 		}
 	}
@@ -153,6 +156,11 @@ func TestEachRuleIsJudged(t *testing.T) {
 		if got := verdict(m); len(got) != 1 || got[0].Rule != rule {
 			t.Errorf("just past %q: %v", rule, got)
 		}
+	}
+	m := sound()
+	m.refusedAlone.LeastLive--
+	if got := verdict(m); len(got) != 1 || got[0].Rule != EarlyRefusal {
+		t.Errorf("just past %q, with no snapshot: %v", EarlyRefusal, got)
 	}
 }
 

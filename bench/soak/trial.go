@@ -159,7 +159,7 @@ func (t *trial) runStage(i int) error {
 	c, path := t.plan.stages[i].chore, filepath.Join(t.Dir, "saved.hot")
 	halfway := sync.OnceFunc(func() {
 		if c != noChore {
-			group.Go(func() { choreErr = t.store.do(c, path) })
+			group.Go(func() { choreErr = t.doChore(c, path) })
 		}
 	})
 	for _, w := range t.workers {
@@ -199,6 +199,20 @@ func (t *trial) runStage(i int) error {
 		return err
 	}
 	return t.keepSnapshot(want)
+}
+
+// doChore runs beside the workers. A summary needs memory, which a full budget may refuse,
+// and it closes snapshots at moments that the workers do not see.
+func (t *trial) doChore(c chore, path string) error {
+	if c != summaryChore || t.plan.budget == 0 {
+		return t.store.do(c, path)
+	}
+	t.releases.begin(t.plan.budget)
+	defer t.releases.end(t.plan.budget)
+	if err := t.store.do(c, path); !errors.Is(err, hot.ErrBudget) {
+		return err
+	}
+	return nil
 }
 
 // digest returns that of all the models. No worker may be running.

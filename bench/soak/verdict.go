@@ -14,7 +14,7 @@ type Rule string
 // The promises that a phase checks, besides right answers.
 const (
 	OverBudget   Rule = "over budget"   // Stats().Bytes keeps within the budget
-	EarlyRefusal Rule = "early refusal" // ErrBudget comes only with 85% of the budget live
+	EarlyRefusal Rule = "early refusal" // ErrBudget comes only with 85% of the budget live, or 80% beside a snapshot
 	HighPeak     Rule = "high peak"     // the peak is within twice the live bytes and 16 MiB
 	IdleFree     Rule = "idle free"     // an idle index keeps a tenth free, or 256 KiB
 	IdleResident Rule = "idle resident" // the rest is back with the system
@@ -62,9 +62,12 @@ func judge(p Plan, m Measures, timing bool) []Fault {
 	if p.budget > 0 {
 		f.addf(m.Peak > p.budget && int64(p.largestValue()) <= p.budget/reserveShare, OverBudget,
 			"%d bytes of %d", m.Peak, p.budget)
-		r := m.Refused
-		f.addf(r.Count > 0 && r.LeastLive*100 < p.budget*85, EarlyRefusal,
-			"at most %s of %s was live or asked for (%v)", size(r.LeastLive), size(p.budget), r.err)
+		early := func(r Refusals, percent int64) {
+			f.addf(r.Count > 0 && r.LeastLive*100 < p.budget*percent, EarlyRefusal,
+				"at most %s of %s was live or asked for (%v)", size(r.LeastLive), size(p.budget), r.err)
+		}
+		early(m.refusedAlone, 85)
+		early(m.Refused, 80)
 	}
 	f.addf(m.Peak > 2*m.PeakLive+16*mib, HighPeak, "%s, with at most %s live", size(m.Peak), size(m.PeakLive))
 	for i, s := range m.stages {
