@@ -22,18 +22,27 @@ func newHotpack[V setOrUint](s spec, sorted keyList) (h hotpack[V], err error) {
 		h.ix, err = hot.New[V](s.options()...)
 		return h, err
 	}
-	b, err := hot.NewBuilder[V](s.options()...)
+	h.ix, err = buildIndex(sorted, valueOf[V], s.options()...)
+	return h, err
+}
+
+// buildIndex gives each key the value of its line.
+func buildIndex[V any](sorted keyList, value func(line uint32) V, opts ...hot.Option) (*hot.Index[V], error) {
+	b, err := hot.NewBuilder[V](opts...)
 	if err != nil {
-		return h, err
+		return nil, err
 	}
 	defer func() { _ = b.Close() }()
 	for i, line := range sorted.lines {
-		if err := b.Add(sorted.at(i), valueOf[V](line)); err != nil {
-			return h, err
+		if err := b.Add(sorted.at(i), value(line)); err != nil {
+			return nil, err
 		}
 	}
-	h.ix, err = b.Finish()
-	return h, err
+	return b.Finish()
+}
+
+func buildSet(sorted keyList, opts ...hot.Option) (*hot.Index[struct{}], error) {
+	return buildIndex(sorted, valueOf[struct{}], opts...)
 }
 
 func (h hotpack[V]) close() { _ = h.ix.Close() }

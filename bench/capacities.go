@@ -1,10 +1,8 @@
 package main
 
 import (
-	"errors"
 	"flag"
 	"fmt"
-	"time"
 
 	"github.com/hotpack-go/hotpack/hot"
 )
@@ -32,19 +30,17 @@ func (s *settings) compareCapacities(sorted keyList, gib []int) error {
 		indexes = append(indexes, hotpack[struct{}]{ix})
 		defer indexes[len(indexes)-1].close()
 	}
-	hits, rng := newKeyList(s.queries, 0), s.random("hits")
-	for range s.queries {
-		hits.add(sorted.at(rng.IntN(sorted.len())), 0)
-	}
+	hits := s.hits(sorted)
 	nanos := make([][]float64, len(indexes))
 	turns := min(20*s.rounds, s.queries)
 	for turn := range turns {
 		for i, h := range indexes {
-			keys, start := hits.part(turn, turns), time.Now()
-			if err := expect("found", h.get(keys), keys.len()); err != nil {
+			keys := hits.part(turn, turns)
+			ns, err := timeLookups(h.get, keys, keys.len())
+			if err != nil {
 				return err
 			}
-			nanos[i] = append(nanos[i], float64(time.Since(start))/float64(keys.len()))
+			nanos[i] = append(nanos[i], ns)
 		}
 	}
 	t := newTable(s.out, 1, "Capacity", "Bytes/key", "Hit, ns")
@@ -54,17 +50,4 @@ func (s *settings) compareCapacities(sorted keyList, gib []int) error {
 		t.row(fmt.Sprintf("%d GiB", n), against(size(i), size(0)), against(median(nanos[i]), median(nanos[0])))
 	}
 	return nil
-}
-
-func buildSet(keys keyList, opts ...hot.Option) (*hot.Index[struct{}], error) {
-	b, err := hot.NewBuilder[struct{}](opts...)
-	if err != nil {
-		return nil, err
-	}
-	for i := range keys.len() {
-		if err := b.Add(keys.at(i), struct{}{}); err != nil {
-			return nil, errors.Join(err, b.Close())
-		}
-	}
-	return b.Finish()
 }

@@ -26,8 +26,7 @@ func coresCommand(f *flag.FlagSet, s *settings) func() error {
 		defer t.end()
 		return s.eachSet(func(name string, keys keyList) error {
 			if *shuffle {
-				order := s.random("cores").Perm(keys.len())
-				keys = keys.pick(len(order), func(i int) int { return order[i] })
+				keys = s.shuffle(keys)
 			}
 			var alone, together, shares []float64
 			for range s.rounds {

@@ -123,8 +123,7 @@ func durableCommand(f *flag.FlagSet, s *settings) func() error {
 		}
 		return s.eachSet(func(name string, sorted keyList) error {
 			heading(s.out, name, sorted)
-			order := s.random("durable").Perm(sorted.len())
-			keys := sorted.pick(sorted.len(), func(i int) int { return order[i] })
+			keys := s.shuffle(sorted)
 			if err := s.compareStores(keys, *fills, *syncs); err != nil {
 				return err
 			}

@@ -6,6 +6,8 @@ import (
 	"github.com/hotpack-go/hotpack/hot"
 )
 
+var layouts = map[string]hot.Layout{"ll": hot.LL, "vil": hot.VIL, "lol": hot.LOL}
+
 func layoutsCommand(f *flag.FlagSet, s *settings) func() error {
 	const rowBytes = 4
 	c := newContest(f, s)
@@ -16,7 +18,6 @@ func layoutsCommand(f *flag.FlagSet, s *settings) func() error {
 		if err != nil {
 			return err
 		}
-		layouts := map[string]hot.Layout{"ll": hot.LL, "vil": hot.VIL, "lol": hot.LOL}
 		var specs []spec
 		for _, name := range names {
 			specs = append(specs, spec{Name: name, Kind: "rows", Layout: layouts[name], Read: true})

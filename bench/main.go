@@ -85,7 +85,7 @@ func (c command) run(args []string, out, log io.Writer) error {
 	flags.Usage = func() {
 		printf(log, "usage: bench [SUBCOMMAND] -dir KEYDIR [flags]\n\n")
 		for _, c := range commands {
-			printf(log, "  %-9s %s\n", c.name, c.summary)
+			printf(log, "  %-10s %s\n", c.name, c.summary)
 		}
 		printf(log, "\nFlags of %s:\n", c.name)
 		flags.PrintDefaults()

@@ -124,7 +124,7 @@ func readArchive(path string, add func(uint64)) error {
 
 // measureNumbers prints a row. Sizes are those of the saved forms.
 func (s *settings) measureNumbers(t table, name string, sorted keyList) error {
-	built, err := buildIndex(sorted, hot.Auto, func(uint32) struct{} { return struct{}{} })
+	built, err := buildSet(sorted)
 	if err != nil {
 		return err
 	}

@@ -20,23 +20,14 @@ func phrasesCommand(_ *flag.FlagSet, s *settings) func() error {
 		t := newTable(s.out, 2, "Set", "Work", "`FSST`, ns", "`Phrases`, ns", "`FSST`, bytes/key", "`Phrases`, bytes/key")
 		defer t.end()
 		return s.eachSet(func(name string, sorted keyList) error {
-			rng := s.random("phrases")
-			order, few := rng.Perm(sorted.len()), sorted.len()/heldOut
-			shuffled := sorted.pick(len(order), func(i int) int { return order[i] })
-			held, kept := make([]bool, sorted.len()), newKeyList(sorted.len(), len(sorted.data))
-			for _, i := range order[:few] {
-				held[i] = true
-			}
-			for i, out := range held {
-				if !out {
-					kept.add(sorted.at(i), i)
-				}
-			}
-			hits := kept.pick(s.queries, func(int) int { return rng.IntN(kept.len()) })
+			shuffled := s.shuffle(sorted)
+			fresh := shuffled.slice(0, sorted.len()/heldOut)
+			kept := without(sorted, fresh.lines)
+			hits := s.hits(kept)
 			get := func(h hotpack[struct{}], keys keyList) (int, error) { return h.get(keys), nil }
 			put := hotpack[struct{}].put
 			return errors.Join(
-				s.underBothCodecs(t, name, true, kept, codecWork{"`Get`, built", hits, get}, codecWork{"`Put`, built", shuffled.slice(0, few), put}),
+				s.underBothCodecs(t, name, true, kept, codecWork{"`Get`, built", hits, get}, codecWork{"`Put`, built", fresh, put}),
 				s.underBothCodecs(t, name, false, kept, codecWork{"`Put` of all, from empty", shuffled, put}))
 		})
 	}

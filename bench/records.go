@@ -52,8 +52,8 @@ func recordsCommand(f *flag.FlagSet, s *settings) func() error {
 }
 
 func (s *settings) measureRecords(sorted keyList, codec hot.Codec, peers bool) error {
-	set, setErr := buildIndex(sorted, codec, func(uint32) struct{} { return struct{}{} })
-	ix, err := buildIndex(sorted, codec, positionOf)
+	set, setErr := buildSet(sorted, hot.WithCodec(codec))
+	ix, err := buildIndex(sorted, positionOf, hot.WithCodec(codec))
 	if err = errors.Join(setErr, err); err != nil {
 		return err
 	}
@@ -90,7 +90,8 @@ func (s *settings) measureRecords(sorted keyList, codec hot.Codec, peers bool) e
 	t.end()
 	printf(s.out, "The record adds %.2f bytes per key.\n\n", perKey(all[1].bytes-all[0].bytes, sorted.len()))
 
-	counters, err := buildIndex(sorted, codec, func(line uint32) uint64 { return uint64(positionOf(line).Size) })
+	sizeOf := func(line uint32) uint64 { return uint64(positionOf(line).Size) }
+	counters, err := buildIndex(sorted, sizeOf, hot.WithCodec(codec))
 	if err != nil {
 		return err
 	}
@@ -99,7 +100,7 @@ func (s *settings) measureRecords(sorted keyList, codec hot.Codec, peers bool) e
 	defer t.end()
 	return errors.Join(
 		measureUpdate(t, "The record", ix, hits, s.rounds, positionOf),
-		measureUpdate(t, "`uint64` of 10 bits", counters, hits, s.rounds, func(seed uint32) uint64 { return uint64(positionOf(seed).Size) }),
+		measureUpdate(t, "`uint64` of 10 bits", counters, hits, s.rounds, sizeOf),
 	)
 }
 
@@ -135,20 +136,6 @@ func measureUpdate[V any](t table, name string, ix *hot.Index[V], hits keyList, 
 	}
 	t.row(name, figure(median(times[0])), against(median(times[1]), median(times[0])))
 	return nil
-}
-
-func buildIndex[V any](sorted keyList, codec hot.Codec, value func(line uint32) V) (*hot.Index[V], error) {
-	b, err := hot.NewBuilder[V](hot.WithCodec(codec))
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = b.Close() }()
-	for i, line := range sorted.lines {
-		if err := b.Add(sorted.at(i), value(line)); err != nil {
-			return nil, err
-		}
-	}
-	return b.Finish()
 }
 
 // lookUp returns the value of key i.

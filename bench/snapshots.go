@@ -51,10 +51,8 @@ func snapshotsCommand(f *flag.FlagSet, s *settings) func() error {
 			return nil
 		}
 		return s.eachSet(func(name string, sorted keyList) error {
-			order := s.random("snapshots").Perm(sorted.len())
-			r.fresh = sorted.pick(min(s.queries, sorted.len()/2), func(i int) int { return order[i] })
-			rest := without(sorted, r.fresh.lines)
-			r.hits = s.hits(rest)
+			fresh, rest := s.holdOut(sorted)
+			r.fresh, r.hits = fresh, s.hits(rest)
 			return r.run("`"+name+"`", func(yield func([]byte) bool) {
 				for i := 0; i < rest.len() && yield(rest.at(i)); i++ {
 					continue

@@ -31,7 +31,7 @@ func summariesCommand(f *flag.FlagSet, s *settings) func() error {
 	layout := f.String("layout", "ll", "the `name` of the index's layout")
 	lines := f.Bool("lines", false, "weigh each key by its line, which takes the index next to no memory")
 	return func() error {
-		l, ok := map[string]hot.Layout{"ll": hot.LL, "vil": hot.VIL, "lol": hot.LOL}[*layout]
+		l, ok := layouts[*layout]
 		if !ok {
 			return fmt.Errorf("unknown layout %q", *layout)
 		}
@@ -50,18 +50,9 @@ func summariesCommand(f *flag.FlagSet, s *settings) func() error {
 	}
 }
 
-func (r *summaryRun) run(layout hot.Layout) error {
-	b, err := hot.NewBuilder[uint64](hot.WithLayout(layout), hot.WithTempDir(r.tmp))
+func (r *summaryRun) run(layout hot.Layout) (err error) {
+	r.ix, err = buildIndex(r.sorted, func(line uint32) uint64 { return r.weights[line] }, hot.WithLayout(layout), hot.WithTempDir(r.tmp))
 	if err != nil {
-		return err
-	}
-	defer func() { _ = b.Close() }()
-	for i, w := range r.weights {
-		if err := b.Add(r.sorted.at(i), w); err != nil {
-			return err
-		}
-	}
-	if r.ix, err = b.Finish(); err != nil {
 		return err
 	}
 	defer func() { _ = r.ix.Close() }()

@@ -22,12 +22,10 @@ func threadsCommand(f *flag.FlagSet, s *settings) func() error {
 }
 
 func (s *settings) scale(t table, name string, sorted keyList, many int) error {
-	order := s.random("threads").Perm(sorted.len())
-	fresh := sorted.pick(min(s.queries, sorted.len()/2), func(i int) int { return order[i] })
+	fresh, rest := s.holdOut(sorted)
 	if fresh.len() < s.rounds {
 		return errors.New("too few keys for so many rounds")
 	}
-	rest := without(sorted, fresh.lines)
 	var indexes [2]hotpack[struct{}]
 	for i := range indexes {
 		var err error
@@ -86,19 +84,4 @@ func applyToAll(work func(keyList) (int, error), keys keyList) error {
 		return err
 	}
 	return expect("done", n, keys.len())
-}
-
-// without returns the sorted keys but for the given lines.
-func without(sorted keyList, lines []uint32) keyList {
-	dropped := make([]bool, sorted.len())
-	for _, line := range lines {
-		dropped[line] = true
-	}
-	rest := newKeyList(sorted.len()-len(lines), len(sorted.data))
-	for i, drop := range dropped {
-		if !drop {
-			rest.add(sorted.at(i), i)
-		}
-	}
-	return rest
 }

@@ -95,9 +95,6 @@ func (s *settings) printOwners(lines keyList, timed bool) error {
 
 func (s *settings) printValues(set string, sorted keyList, rows []valueRow, timed bool) error {
 	heading(s.out, set, sorted)
-	for i := range sorted.lines {
-		sorted.lines[i] = uint32(i)
-	}
 	none, err := noValues.measure(s, sorted, timed)
 	if err != nil {
 		return err
@@ -124,7 +121,7 @@ func (s *settings) printValues(set string, sorted keyList, rows []valueRow, time
 }
 
 func measureValues[V comparable](s *settings, sorted keyList, values []V, timed bool) (c valueCost, err error) {
-	built, err := buildIndex(sorted, hot.Auto, func(line uint32) V { return values[line] })
+	built, err := buildIndex(sorted, func(line uint32) V { return values[line] })
 	if err != nil {
 		return c, err
 	}
@@ -140,8 +137,7 @@ func measureValues[V comparable](s *settings, sorted keyList, values []V, timed 
 		return c, err
 	}
 	defer func() { _ = filled.Close() }()
-	order := s.random("order").Perm(sorted.len())
-	shuffled := sorted.pick(len(order), func(i int) int { return order[i] })
+	shuffled := s.shuffle(sorted)
 	putAll := func(keys keyList, shift int) float64 {
 		return timeEach(keys.len(), func() {
 			for i := 0; i < keys.len() && err == nil; i++ {

@@ -36,6 +36,28 @@ func (s *settings) hits(sorted keyList) keyList {
 	return sorted.pick(s.queries, func(int) int { return rng.IntN(sorted.len()) })
 }
 
+// holdOut returns -queries random keys, or half of them if that is less, and the rest in order.
+func (s *settings) holdOut(sorted keyList) (fresh, rest keyList) {
+	order := s.random("hold out").Perm(sorted.len())
+	fresh = sorted.pick(min(s.queries, sorted.len()/2), func(i int) int { return order[i] })
+	return fresh, without(sorted, fresh.lines)
+}
+
+// without returns the sorted keys but for the given lines.
+func without(sorted keyList, lines []uint32) keyList {
+	dropped := make([]bool, sorted.len())
+	for _, line := range lines {
+		dropped[line] = true
+	}
+	rest := newKeyList(sorted.len()-len(lines), len(sorted.data))
+	for i, drop := range dropped {
+		if !drop {
+			rest.add(sorted.at(i), i)
+		}
+	}
+	return rest
+}
+
 // absentKeys returns n distinct near misses: present keys with a byte, anywhere, replaced
 // by one of another key. Changes pile up until the key is new.
 func absentKeys(sorted keyList, n int, rng *rand.Rand) keyList {
