@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 
+	"github.com/hotpack-go/hotpack/internal/engine/file"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 )
 
@@ -65,7 +66,11 @@ func (e *Entry) Parse(b []byte) (rest []byte, ok bool) {
 	if *e = (Entry{Op: Op(max(tag, tagBytes) - tagBytes)}); e.Op == end {
 		return b[1:], true
 	}
-	switch e.Key, b, ok = cutString(b[1:], leaf.MaxKey); {
+	longest := uint64(leaf.MaxKey)
+	if e.Op == SetMetadata {
+		longest = file.MaxMetadata
+	}
+	switch e.Key, b, ok = cutString(b[1:], longest); {
 	case !ok || e.Op == Delete:
 	case tag >= tagBytes:
 		e.Value.Bytes, b, ok = cutString(b, leaf.MaxRecord)

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
+	"github.com/hotpack-go/hotpack/internal/engine/file"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/testing/crashfs"
 )
@@ -146,4 +147,21 @@ func FuzzReader(f *testing.F) {
 			t.Fatalf("damage at %d left only %q", at, entries)
 		}
 	})
+}
+
+// Whatever an index takes must be read back, or one write would make its directory unreadable.
+func TestLargestEntriesAreReadBack(t *testing.T) {
+	text := make([]byte, leaf.MaxRecord)
+	for _, e := range []Entry{
+		{Put, text[:leaf.MaxKey], leaf.Value{Bytes: text}},
+		{DeleteRange, text[:leaf.MaxKey], leaf.Value{Bytes: text[:leaf.MaxKey]}},
+		{SetMetadata, text[:file.MaxMetadata], leaf.Value{}},
+		{SetMetadata, nil, leaf.Value{Bytes: text[:file.MaxMetadata]}},
+	} {
+		var got Entry
+		rest, ok := got.Parse(e.Append(nil))
+		if !ok || len(rest) > 0 || got.Op != e.Op || len(got.Key) != len(e.Key) || len(got.Value.Bytes) != len(e.Value.Bytes) {
+			t.Errorf("operation %d with strings of %d and %d bytes is not read back", e.Op, len(e.Key), len(e.Value.Bytes))
+		}
+	}
 }
