@@ -44,13 +44,14 @@ func (s *Space) free() int64 {
 // used returns the arena's size without the emptied segments that it keeps.
 func (s *Space) used() int64 { return s.Arena.Size() - s.Arena.Spare() }
 
-// tolerated returns the free bytes that a goal leaves. Under a budget, reclaiming starts a 64th
-// before the writers' limit, so that they seldom have to wait for a whole round.
+// tolerated returns the free bytes from which on there is reclaiming to do for a goal: at least 1. Under a budget
+// that starts a 64th before the writers' limit, so that they seldom have to wait for a whole round.
 func (s *Space) tolerated(g goal) int64 {
 	bytes := max(s.used()/g.divisor, g.floor)
 	if s.accounted() {
 		o := s.owner
-		bytes = min(bytes, o.reserve(), max(s.headroom(), -o.spare())+o.reserve()-3*o.spare()+1)
+		toLimit := max(s.headroom(), -o.spare()) + o.reserve() - 2*o.spare() // what is free when the arena reaches that
+		bytes = min(bytes, o.reserve(), max(toLimit-o.spare(), 0)+1)
 	}
 	return bytes
 }
