@@ -83,7 +83,7 @@ func (w *Maker) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 		if len(key) > fsst.MaxNarrow {
 			flags |= wideFlag
 		}
-		ok = max(len(dst), symbols) < longSize && (p.Found || count < 8 || count&(count-1) != 0 || !w.fixed(l))
+		ok = headerHolds(dst, symbols) && (p.Found || count < 8 || count&(count-1) != 0 || !w.fixed(l))
 	case plain:
 		if p.Found {
 			dst = frontcoding.Delete(dst, l.keys, p.plain, key)

@@ -137,7 +137,7 @@ func (w *Maker) Encode(b *Entries, from, to int) []byte {
 // encodeAs is Encode for a range whose form was just chosen, or whose gaps were planned before.
 func (w *Maker) encodeAs(c choice, planned []byte, b *Entries, from, to int) []byte {
 	flags, symbols := c.form, 0
-	dst := w.blankHeader()
+	dst := blankHeader(w.out)
 	switch c.form {
 	case plain:
 		var prev []byte
@@ -190,7 +190,7 @@ func (w *Maker) usePadding() {
 	if size == len(w.out) || len(run.References()) == 0 {
 		return
 	}
-	dst := w.editor.Loosen(append(w.stored[:0], make([]byte, usualHeader)...), &run, size-len(w.out))
+	dst := w.editor.Loosen(blankHeader(w.stored), &run, size-len(w.out))
 	w.stored = append(sealKeys(dst, l.flags, l.length, l.count), w.out[l.after:]...)
 	if len(w.stored) <= size {
 		w.out, w.stored = w.stored, w.out

@@ -61,8 +61,11 @@ func readHeader(b []byte) header {
 	return h
 }
 
-// blankHeader starts a leaf, for sealKeys to complete.
-func (w *Maker) blankHeader() []byte { return append(w.out[:0], make([]byte, usualHeader)...) }
+// blankHeader starts a leaf in the storage of buf, for sealKeys to complete.
+func blankHeader(buf []byte) []byte { return append(buf[:0], make([]byte, usualHeader)...) }
+
+// headerHolds reports whether a header can describe a coded leaf that has been written up to its keys' end.
+func headerHolds(dst []byte, symbols int) bool { return max(len(dst), symbols) < longSize }
 
 // sealKeys fills in the header of a leaf that has been written up to its keys' end. The
 // number of symbols matters only if it is coded.

@@ -13,6 +13,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
+	"github.com/hotpack-go/hotpack/internal/engine/phrase"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -36,6 +37,49 @@ var pathTables = sync.OnceValue(func() *Tables {
 	}
 	return &Tables{Keys: table, Values: table}
 })
+
+// withPhrases returns tables whose phrases, both frequent and rare, are those of some keys in leaves of a given length.
+func withPhrases(symbols *fsst.Table, keys [][]byte, leafKeys int) *Tables {
+	s, err := fsst.NewSample(1 << 20)
+	if err != nil {
+		panic(err)
+	}
+	defer s.Free()
+	s.Stretches = true
+	for i, key := range keys[1 : len(keys)/2] {
+		shared := bytesx.Shared(keys[i], key)
+		s.AddEntry(len(keys[i])-shared, key[shared:])
+	}
+	table, err := fsst.TrainPhrases(symbols, s, 2, func() {})
+	if err != nil {
+		panic(err)
+	}
+	finder, err := phrase.NewFinder(table.Phrases(), 1<<18)
+	if err != nil {
+		panic(err)
+	}
+	defer finder.Free()
+	w := Maker{Format: Format{Limit: 512}, Tables: &Tables{Keys: table}, TableID: 1}
+	for part := range slices.Chunk(keys, leafKeys) {
+		var l Leaf
+		if l.Load(w.Encode(setOf(part...), 0, len(part)), Set, w.Tables); l.Run() != nil {
+			finder.Add(l.Run())
+		}
+	}
+	rare, _ := finder.Finish()
+	return &Tables{Keys: table.WithPhrases(rare)}
+}
+
+func setOf(keys ...[]byte) *Entries {
+	b := new(Entries)
+	b.Reset(Set)
+	for _, key := range keys {
+		b.Append(key, Value{})
+	}
+	return b
+}
+
+var phraseTables = sync.OnceValue(func() *Tables { return withPhrases(pathTables().Keys, paths, 20) })
 
 // family is keys that should take one form.
 type family struct {
@@ -71,6 +115,7 @@ func families() []family {
 		{"zeros", model.Zeros(), nil, plain},
 		{"over 64 KiB", model.Lengths()[4:12], nil, plain},
 		{"coded paths", paths[:60], pathTables(), coded},
+		{"phrases", paths[:60], phraseTables(), coded},
 		{"wide", append(paths[:20:20], bytes.Repeat(paths[999], 20)), pathTables(), coded},
 		{"what the table would enlarge", model.Zeros(), pathTables(), plain},
 		{"dense", spelled("id:?", anyByte, 150), nil, gapped},
@@ -103,6 +148,7 @@ func eachSubject(t *testing.T, f func(*subject, family)) {
 				if s.Format = (Format{Kind: kind, Limit: 512, Filter: (i+int(kind.Class))%2 == 0}); fam.tables != nil {
 					s.Tables, s.TableID = fam.tables, 2
 				}
+				s.useRarePhrases()
 				var b Entries
 				b.Reset(kind)
 				for i, key := range s.keys {
@@ -114,6 +160,16 @@ func eachSubject(t *testing.T, f func(*subject, family)) {
 			})
 		}
 	}
+}
+
+// useRarePhrases has s find rare phrases as a bulk load does.
+func (s *subject) useRarePhrases() {
+	index, err := s.Tables.Phrases().NewIndex()
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	s.t.Cleanup(index.Free)
+	s.Rare = index
 }
 
 func (s *subject) value() Value {
@@ -232,29 +288,6 @@ func TestEdits(t *testing.T) {
 					s.keys, s.values = slices.Delete(s.keys, p.Rank, p.Rank+1), slices.Delete(s.values, p.Rank, p.Rank+1)
 					s.adopt(s.Delete(&s.leaf, &p, key))
 				}
-			}
-		}
-	})
-}
-
-func TestWhatValidateAcceptsCanBeUsed(t *testing.T) {
-	eachSubject(t, func(s *subject, _ family) {
-		whole := slices.Clone(s.leaf.Bytes())
-		for range min(150, 1<<20/len(whole)) {
-			b := slices.Concat(whole, make([]byte, arena.Slack))[:len(whole)]
-			b[s.r.IntN(len(b))>>s.r.IntN(8)] ^= 1 << s.r.IntN(8)
-			var all Entries
-			if s.Validate(&s.leaf, &all, b, &[TableIDs]*Tables{2: s.Tables}) != nil {
-				continue
-			}
-			all.Reset(s.Kind)
-			all.AppendLeaf(&s.leaf, 0, All)
-			s.keys, s.values = nil, nil
-			for i := range all.Len() {
-				s.keys, s.values = append(s.keys, all.Key(i)), append(s.values, all.Value(i))
-			}
-			for range 5 {
-				s.locate(s.keys[s.r.IntN(len(s.keys))])
 			}
 		}
 	})

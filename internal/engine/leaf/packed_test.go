@@ -12,7 +12,7 @@ import (
 
 // oldLeaf returns the leaf that format 2 has for a set of keys like "<???-?>", or of bytes after "id:".
 func oldLeaf(w *Maker, form byte, alphabet int, keys [][]byte) []byte {
-	dst := w.blankHeader()
+	dst := blankHeader(nil)
 	if form == bitmap {
 		dst = append(append(dst, "id:"...), make([]byte, bitmapSize)...)
 		for _, key := range keys {

@@ -38,10 +38,15 @@ func (w *Maker) splitCoded(l *Leaf, half func(leaf []byte)) (bit uint32, ok bool
 	if !ok {
 		return 0, false
 	}
-	dst, symbols := w.editor.Left(w.blankHeader(), &run, &cut)
-	half(w.finishHalf(dst, l, symbols, 0, cut.Rank))
-	dst, symbols = w.editor.Right(w.blankHeader(), &run, &cut)
-	half(w.finishHalf(dst, l, symbols, cut.Rank, l.Len()))
+	// A half may spell out what the leaf only referred to, so both are made before either is handed on.
+	left, leftSymbols := w.editor.Left(blankHeader(w.out), &run, &cut)
+	right, rightSymbols := w.editor.Right(blankHeader(w.stored), &run, &cut)
+	if !headerHolds(left, leftSymbols) || !headerHolds(right, rightSymbols) {
+		return 0, false
+	}
+	half(w.finishHalf(left, l, leftSymbols, 0, cut.Rank))
+	w.stored = w.out
+	half(w.finishHalf(right, l, rightSymbols, cut.Rank, l.Len()))
 	return cut.Bit, true
 }
 
@@ -66,11 +71,11 @@ func (w *Maker) splitPlain(l *Leaf, half func(leaf []byte)) (bit uint32, ok bool
 	if w.stored = key; !ok {
 		return 0, false
 	}
-	half(w.finishHalf(append(w.blankHeader(), l.keys[:cut.start]...), l, 0, 0, cut.rank))
+	half(w.finishHalf(append(blankHeader(w.out), l.keys[:cut.start]...), l, 0, 0, cut.rank))
 	for shared, text := range frontcoding.Entries(l.keys[:cut.end]) {
 		w.stored = append(w.stored[:shared], text...)
 	}
-	dst := append(frontcoding.Append(w.blankHeader(), nil, w.stored), l.keys[cut.end:]...)
+	dst := append(frontcoding.Append(blankHeader(w.out), nil, w.stored), l.keys[cut.end:]...)
 	half(w.finishHalf(dst, l, 0, cut.rank, l.count))
 	return bit, true
 }

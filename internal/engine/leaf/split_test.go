@@ -61,3 +61,41 @@ func TestSplitOfCodedLeavesAgreesWithTheKeys(t *testing.T) {
 		t.Errorf("only %d splits went without rebuilding the keys", quick)
 	}
 }
+
+// The right half codes its first key anew. If that parses otherwise than the leaf's first key, as it may after a delete,
+// it spells out what the leaf only referred to, and can be too large for a coded leaf.
+func TestSplitOfALeafWhoseHalfOutgrowsTheHeader(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	var prefix []byte
+	for len(prefix) < 20000 {
+		prefix = append(prefix, paths[r.IntN(len(paths))]...)
+	}
+	key := func(suffix ...byte) []byte { return slices.Concat(prefix, suffix) }
+	s := &subject{t: t, r: r}
+	s.Maker = Maker{Format: Format{Limit: 512}, Tables: withPhrases(pathTables().Keys, [][]byte{key(1), key(2), key(3), key(4)}, 1), TableID: 2}
+	s.useRarePhrases()
+	outgrown := 0
+	for length := 1; length <= 12; length++ {
+		first := prefix[:length]
+		s.keys, s.values = [][]byte{first, key(1)}, make([]Value, 2)
+		s.adopt(s.Encode(setOf(s.keys...), 0, 2))
+		p := s.locate(first)
+		s.keys = s.keys[1:]
+		s.adopt(s.Delete(&s.leaf, &p, first))
+
+		noise := make([]byte, (maxCoded-len(s.leaf.keys))/2-8) // each byte takes a code of two
+		for i := range noise {
+			noise[i] = 0xc0 | byte(r.Uint32())
+		}
+		s.insert(key(noise...), Value{})
+		if s.leaf.form() != coded {
+			t.Fatalf("the leaf has the form %d", s.leaf.form())
+		}
+		if s.split(); s.leaf.form() == plain {
+			outgrown++
+		}
+	}
+	if outgrown == 0 {
+		t.Error("no half was too large to be coded")
+	}
+}
