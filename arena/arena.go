@@ -94,7 +94,7 @@ func NewScaled(scale relptr.Scale) (*Arena, error) {
 	return a, nil
 }
 
-// Scale returns that of the arena's pointers.
+// Scale returns the scale of the arena's pointers.
 func (a *Arena) Scale() relptr.Scale { return a.scale }
 
 // Bytes returns the memory from p to the end of its mapping. The object at p must

@@ -59,7 +59,8 @@ func (h *Heap) Check() error {
 	return a.CheckFreeLists()
 }
 
-// CheckFreeLists verifies the lists that the heaps share. They may be in use, and wait for one segment at a time.
+// CheckFreeLists verifies the lists that the heaps share, and not their caches. All heaps may be in use: it locks
+// them out for one segment at a time.
 func (a *Arena) CheckFreeLists() error {
 	for w := range *a.owners.Load() {
 		if err := a.checkSegment(w); err != nil {

@@ -56,7 +56,6 @@ func (a *Arena) footer(end int64) *uint32 {
 type pool struct {
 	lists    [classes]relptr.Ptr
 	nonEmpty [(classes + 63) / 64]uint64
-	listed   int64    // bytes
 	mapped   int64    // bytes of the segments
 	newest   *segment // the one that may grow, or nil
 }
@@ -111,7 +110,6 @@ func (a *Arena) list(s *segment, from, to int64) {
 	}
 	pl.lists[c] = p
 	pl.nonEmpty[c/64] |= 1 << (c % 64)
-	pl.listed += to - from
 }
 
 // unlist undoes list for the block at an offset of s, and returns its end.
@@ -129,7 +127,6 @@ func (a *Arena) unlist(s *segment, from int64) (to int64) {
 	} else if pl.lists[c] = b.next; b.next == relptr.Nil {
 		pl.nonEmpty[c/64] &^= 1 << (c % 64)
 	}
-	pl.listed -= to - from
 	return to
 }
 
@@ -154,14 +151,14 @@ func (a *Arena) join(s *segment, from, to int64) {
 	a.list(s, from, to)
 }
 
-// fit takes size bytes from about the least block of a pool that has them, or returns Nil.
+// fit takes size bytes from about the least block of a pool that has them, or returns Nil. It takes the blocks
+// of condemned segments that it meets off their lists.
 func (a *Arena) fit(pl *pool, size int64) relptr.Ptr {
 	// Only the list of size's own class can have blocks that are too small.
 	const patience = 8
-	misses := 0
 	for c := pl.firstFrom(classOf(uint32(granulesIn(size, a.scale)))); c != 0; c = pl.firstFrom(c + 1) {
 		var next relptr.Ptr
-		for p := pl.lists[c]; p != relptr.Nil && misses < patience; p = next {
+		for p, misses := pl.lists[c], 0; p != relptr.Nil && misses < patience; p = next {
 			b, from := a.block(p), a.scale.Offset(p)
 			next = b.next
 			switch s := a.segmentAt(from); {
@@ -175,7 +172,6 @@ func (a *Arena) fit(pl *pool, size int64) relptr.Ptr {
 				return p
 			}
 		}
-		misses = 0
 	}
 	return relptr.Nil
 }

@@ -97,6 +97,7 @@ func (a *Arena) takeEnd(s *segment, need int) relptr.Ptr {
 	return a.scale.Node(from)
 }
 
+// measureTail sets the tail of s, which may be nil.
 func (a *Arena) measureTail(s *segment) {
 	if s != nil {
 		s.tail = s.end - a.freeBefore(s, s.end)
@@ -106,7 +107,7 @@ func (a *Arena) measureTail(s *segment) {
 // addSegment adds an empty segment of about size bytes, of which at least the first least are present.
 func (a *Arena) addSegment(kind, least, size int, single bool, limit int64) (s *segment, err error) {
 	records := func(size int) int64 {
-		tables := tableSize(a.highest+windowsFor(size)) - tableSize(a.highest)
+		tables := a.tableGrowth(a.highest + windowsFor(size))
 		if single {
 			return tables + recordSize(0)
 		}
@@ -114,8 +115,7 @@ func (a *Arena) addSegment(kind, least, size int, single bool, limit int64) (s *
 	}
 	m, reused := a.takeSpare(least, size)
 	if reused && !a.within(limit, records(len(m.Bytes))) {
-		m.Free()
-		a.size.Add(-int64(m.present))
+		a.unmap(m)
 		reused = false
 	}
 	if !reused {
@@ -126,8 +126,7 @@ func (a *Arena) addSegment(kind, least, size int, single bool, limit int64) (s *
 	}
 	w, ok := a.findWindows(windowsFor(len(m.Bytes)))
 	if !ok {
-		m.Free()
-		a.size.Add(-int64(m.present))
+		a.unmap(m)
 		return nil, ErrFull
 	}
 	s = a.install(m.mapping, 0, len(m.Bytes), w, kind, !single)

@@ -48,7 +48,13 @@ func (h *Heap) Listed() int64 {
 	a := h.arena
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	return h.cached + a.pools[nodes].listed + a.pools[leaves].listed
+	listed := h.cached
+	for s := range a.segments {
+		if s.reusable() {
+			listed += s.free
+		}
+	}
+	return listed
 }
 
 // AllocNode returns size bytes of unspecified content, rounded up to whole
@@ -86,10 +92,12 @@ func (h *Heap) find(kind, size int) (p relptr.Ptr, err error) {
 	if p == relptr.Nil {
 		p, err = a.grow(kind, size, h.limit)
 	}
-	for i := 0; i < 2 && (errors.Is(err, ErrLimit) || errors.Is(err, ErrFull)); i++ {
+	if errors.Is(err, ErrLimit) || errors.Is(err, ErrFull) {
 		h.flush()
-		if p = a.fit(&a.pools[kind^i], int64(size)); p != relptr.Nil {
-			return p, nil
+		for _, from := range [2]int{kind, 1 - kind} {
+			if p = a.fit(&a.pools[from], int64(size)); p != relptr.Nil {
+				return p, nil
+			}
 		}
 	}
 	return p, err
@@ -171,8 +179,12 @@ func (h *Heap) flush() {
 func (h *Heap) Gather() {
 	h.arena.mu.Lock()
 	defer h.arena.mu.Unlock()
-	for _, other := range h.arena.heaps {
-		other.flush()
+	h.arena.flushAll()
+}
+
+func (a *Arena) flushAll() {
+	for _, h := range a.heaps {
+		h.flush()
 	}
 }
 

@@ -19,10 +19,9 @@ type Image struct {
 	Leaves int64 // bytes of leaves
 	Copy   bool  // read the file into memory rather than map it
 
+	// Scale is that of the pointers. The offset and the sizes are whole granules of it.
 	Scale relptr.Scale
 }
-
-func (img Image) end() int64 { return img.Start + img.Nodes + img.Leaves }
 
 // Open returns an arena that holds the objects of a file. They can be changed and
 // freed like any others. The file never changes, and may be closed.
@@ -63,7 +62,7 @@ func OpenBytes(data []byte, img Image) (*Arena, error) {
 }
 
 func open(img Image, load func(size int) (*mapping, error)) (*Arena, error) {
-	end := img.end()
+	end := img.Start + img.Nodes + img.Leaves
 	if img.Start <= 0 || img.Start >= int64(osmem.PageSize) || img.Nodes < 0 || img.Leaves < 0 ||
 		(img.Start|img.Nodes|img.Leaves)%int64(img.Scale.Granule()) != 0 {
 		return nil, errors.New("arena: the image is not made of whole granules")

@@ -44,9 +44,7 @@ func (a *Arena) CondemnSince(mark int64, sparse float64, maxSize int64) bool {
 
 // condemn takes empty segments, and sparse ones whose costs add up to at most the given one.
 func (a *Arena) condemn(mark int64, sparse float64, most int64, cost func(*segment) int64) (found bool) {
-	for _, h := range a.heaps {
-		h.flush()
-	}
+	a.flushAll()
 	a.measureTail(a.pools[nodes].newest)
 	a.measureTail(a.pools[leaves].newest)
 	sparsity := func(s *segment) float64 {
@@ -77,6 +75,12 @@ func (a *Arena) condemn(mark int64, sparse float64, most int64, cost func(*segme
 			a.pools[s.kind].newest = nil
 		}
 	}
+	a.markSpills()
+	return found
+}
+
+// markSpills marks the segments of an image whose objects may run on into a condemned one.
+func (a *Arena) markSpills() {
 	var after *segment
 	for _, s := range slices.Backward(*a.owners.Load()) {
 		if s != nil && s != after {
@@ -84,7 +88,6 @@ func (a *Arena) condemn(mark int64, sparse float64, most int64, cost func(*segme
 			after = s
 		}
 	}
-	return found
 }
 
 // Uncondemn lets objects be allocated again in the condemned segments that still have some. It is for

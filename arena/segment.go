@@ -1,6 +1,7 @@
 package arena
 
 import (
+	"math/bits"
 	"sync/atomic"
 	"unsafe"
 
@@ -102,9 +103,12 @@ func (a *Arena) findWindows(n int) (first int, ok bool) {
 	return 0, false
 }
 
-// tableSize returns the bytes of the tables when the windows in use end at n.
-func tableSize(n int) int64 {
-	return int64(osmem.RoundPage(n*int(unsafe.Sizeof(window{}))) + ownersFor(n)*int(unsafe.Sizeof(&segment{})))
+// tableGrowth returns the bytes that the table and the list of owners gain if the windows in use reach n.
+func (a *Arena) tableGrowth(n int) int64 {
+	size := func(n int) int {
+		return osmem.RoundPage(n*int(unsafe.Sizeof(window{}))) + ownersFor(n)*int(unsafe.Sizeof(&segment{}))
+	}
+	return int64(size(max(n, a.highest)) - size(a.highest))
 }
 
 // ownersFor returns the length of the list of owners when the windows in use end at n.
@@ -112,11 +116,7 @@ func ownersFor(n int) int {
 	if n == 0 {
 		return 0
 	}
-	length := 16
-	for length < n {
-		length *= 2
-	}
-	return length
+	return max(16, 1<<bits.Len(uint(n-1)))
 }
 
 // install makes capacity bytes of m a segment at window w, with none of them present yet.
@@ -139,7 +139,7 @@ func (a *Arena) install(m *mapping, at, capacity, w, kind int, reusable bool) *s
 		rest := m.Bytes[at+(i-w)<<windowShift:]
 		a.windows[i] = window{unsafe.Pointer(&rest[0]), int64(len(rest))}
 	}
-	a.overhead.Add(recordSize(len(s.edges)) + tableSize(max(end, a.highest)) - tableSize(a.highest))
+	a.overhead.Add(recordSize(len(s.edges)) + a.tableGrowth(end))
 	a.highest = max(a.highest, end)
 	return s
 }

@@ -2,7 +2,7 @@ package arena
 
 import "slices"
 
-// spare is the mapping of a segment that was emptied, with the bytes of it that are there.
+// spare is a mapping that is no segment yet, or no more, with the bytes of it that are there.
 type spare struct {
 	*mapping
 	present int
@@ -26,11 +26,15 @@ func (a *Arena) Spare() int64 { return a.spare.Load() }
 func (a *Arena) dropSpares(bytes int64) {
 	for ; bytes > 0 && len(a.spares) > 0; a.spares = slices.Delete(a.spares, 0, 1) {
 		s := a.spares[0]
-		s.Free()
 		a.spare.Add(-int64(s.present))
-		a.size.Add(-int64(s.present))
+		a.unmap(s)
 		bytes -= int64(s.present)
 	}
+}
+
+func (a *Arena) unmap(s spare) {
+	s.Free()
+	a.size.Add(-int64(s.present))
 }
 
 // takeSpare returns a spare with at least need bytes present, and of about the given size.

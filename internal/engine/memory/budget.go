@@ -92,12 +92,12 @@ func (s *Space) limitLeaving(bytes int64) int64 {
 	return max(s.share()-bytes, 1)
 }
 
-// writeLimit returns the size to which writers may grow the arena, and topLimit that for reclaiming.
-func (s *Space) writeLimit() int64 { return s.limitLeaving(2 * s.owner.spare()) }
-func (s *Space) topLimit() int64   { return s.limitLeaving(s.owner.spare() / 2) }
-
-// loadLimit bounds a bulk load, which leaves no free space behind.
-func (s *Space) loadLimit() int64 { return s.limitLeaving(s.owner.reserve() * 3 / 4) }
+// The sizes to which the arena may grow: by a bulk load, which leaves no free space behind; by writers; by
+// reclaiming; and by a delete that has no other way.
+func (s *Space) loadLimit() int64   { return s.limitLeaving(s.owner.reserve() * 3 / 4) }
+func (s *Space) writeLimit() int64  { return s.limitLeaving(2 * s.owner.spare()) }
+func (s *Space) moveLimit() int64   { return s.limitLeaving(s.owner.spare() / 2) }
+func (s *Space) deleteLimit() int64 { return s.limitLeaving(s.owner.spare() / 4) }
 
 // errNotAdmitted means that a change would take the live bytes past their limit.
 var errNotAdmitted = errors.New("not admitted")
@@ -111,7 +111,7 @@ func (w *Writer) admissible(headroom int64) bool {
 // admit enters a change in the account, if it is admissible.
 func (s *Space) admit(w *Writer) error {
 	// The Go heap may have grown into the arena's room. Then even free blocks must wait.
-	if !w.moving && w.overdraft == noOverdraft && !s.shrinksTo(s.topLimit()) {
+	if !w.moving && w.overdraft == noOverdraft && !s.shrinksTo(s.moveLimit()) {
 		return arena.ErrLimit
 	}
 	growth := w.growth()
@@ -138,7 +138,7 @@ func (s *Space) shrinksTo(size int64) bool {
 // Admits returns ErrBudget unless the Go heap of the index may grow by so many bytes. That
 // may use the reserve, so that a full index still has snapshots.
 func (s *Space) Admits(bytes int64) error {
-	if s.accounted() && !s.shrinksTo(s.limitLeaving(s.owner.spare()/4+bytes)) {
+	if s.accounted() && !s.shrinksTo(s.deleteLimit()-bytes) {
 		return s.refusal(bytes, s.headroom())
 	}
 	return nil

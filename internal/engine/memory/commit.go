@@ -62,7 +62,7 @@ func (w *allocator) measure(stale []trie.Block) {
 
 // Admit is the commit point. Every change to a tree passes it, with the locks that order the
 // change among others, and is published unless it fails here.
-func (w *allocator) Admit(_, stale []trie.Block) error {
+func (w *allocator) Admit(stale []trie.Block) error {
 	if w.fork.private != nil {
 		return nil // a step of a batch, which comes here again as a whole
 	}

@@ -29,7 +29,7 @@ type Owner struct {
 	moved, refused              atomic.Int64
 	failures                    atomic.Int64
 	lastFailure                 atomic.Pointer[string]
-	writeTime, changes, written atomic.Int64
+	writeTime, changes, written atomic.Int64 // see Work
 
 	mu        sync.Mutex
 	tasks     []*Task
@@ -47,9 +47,11 @@ func (o *Owner) Init(budget int64) {
 	o.spaces.Store(new([]*Space))
 }
 
-// Start makes s the first space.
+// Start makes s the current space, and opens its account: it was filled without one.
 func (o *Owner) Start(s *Space) {
-	s.adopt()
+	c := s.contents()
+	s.occupied.Store(c.Nodes + c.Leaves)
+	s.allowance.Store(0)
 	o.current.Store(s)
 }
 

@@ -38,7 +38,7 @@ type reclaimer struct {
 // free returns the bytes of segments that are neither live nor held.
 func (s *Space) free() int64 {
 	c := s.contents()
-	return s.used() - s.overhead.Load() - c.Nodes - c.Leaves - s.held[0].Load() - s.held[1].Load()
+	return s.used() - s.overhead.Load() - c.Nodes - c.Leaves - s.held.total()
 }
 
 // used returns the arena's size without the emptied segments that it keeps.
@@ -96,7 +96,7 @@ func (s *Space) startRound(g goal) (found bool) {
 	sparse := min(1/float64(g.divisor), float64(s.tolerated(g))/float64(s.used()))
 	room := max(a.Size()/8, osmem.HugePage) // for the copies: the objects are there twice until the round ends
 	if s.owner.Limit > 0 {
-		room = min(s.owner.spare(), s.topLimit()-s.used()+s.free()/4) // some fit in free blocks
+		room = min(s.owner.spare(), s.moveLimit()-s.used()+s.free()/4) // some fit in free blocks
 	}
 	if n := len(s.versions); n == 0 {
 		found = a.Condemn(sparse, room)

@@ -7,7 +7,7 @@ func TestMaintenanceWorksWithAnyHeadroom(t *testing.T) {
 	s, _ := newFilledSpace(t)
 	o := s.owner
 	o.Limit = 2 << 20
-	s.adopt()
+	o.Start(s)
 	for _, recovering := range []bool{false, true} {
 		o.Recovering.Store(recovering)
 		for _, headroom := range []int64{o.spare(), o.spare() - 1, 0, -o.spare(), -o.reserve()} {

@@ -1,6 +1,7 @@
 package memory
 
 import (
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
@@ -11,6 +12,11 @@ type retiree struct {
 	trie.Block
 	stamp uint64
 }
+
+// tally counts the bytes of nodes, and of leaves. The tag of a pointer is its index.
+type tally [2]atomic.Int64
+
+func (t *tally) total() int64 { return t[0].Load() + t[1].Load() }
 
 func (s *Space) sizeOf(b trie.Block) int64 { return int64(s.Arena.Scale().Round(int(b.Size))) }
 
@@ -28,7 +34,7 @@ func (s *Space) retire(sh *shard, blocks []trie.Block) {
 		sh.retired = append(sh.retired, retiree{b, stamp})
 		sh.retiredBytes[b.Ptr&1].Add(s.sizeOf(b))
 		sh.recent += s.sizeOf(b)
-		sh.work += int(b.Size)
+		sh.replaced += int(b.Size)
 	}
 	s.chargeRetired(sh, before)
 }
@@ -79,18 +85,16 @@ func (s *Space) backlogged(sh *shard) bool {
 	if s.owner.Limit > 0 {
 		most = min(most, s.owner.spare()/2)
 	}
-	if sh.backlog() > most {
+	if sh.retiredBytes.total() > most {
 		s.collect(sh)
 	}
-	return sh.backlog() > most
+	return sh.retiredBytes.total() > most
 }
-
-func (sh *shard) backlog() int64 { return sh.retiredBytes[0].Load() + sh.retiredBytes[1].Load() }
 
 // drain frees all that is retired by now. It waits for readers, and holds up no writer meanwhile.
 func (s *Space) drain() {
 	for sh := range s.shards {
-		if sh.backlog() > 0 {
+		if sh.retiredBytes.total() > 0 {
 			s.owner.Readers.Wait()
 			s.eachHeap(s.collect)
 			return

@@ -18,8 +18,8 @@ type overdraft uint8
 
 const (
 	noOverdraft overdraft = iota
-	intoMargin
-	pastBudget
+	intoMargin            // past the size to which a round of reclaiming may have taken the arena before it failed
+	pastBudget            // for a leaf that is large for the budget
 )
 
 // overdraftFor returns the most that the failed change may have.
@@ -39,9 +39,9 @@ func (s *Space) limitFor(w *Writer) int64 {
 	case w.overdraft == pastBudget:
 		return 0 // no put goes in until the arena is within the budget again
 	case w.overdraft == intoMargin:
-		return s.limitLeaving(s.owner.spare() / 4) // past topLimit, to which a failed round has gone
+		return s.deleteLimit()
 	case w.moving:
-		return s.topLimit()
+		return s.moveLimit()
 	case claimant != nil && claimant != w:
 		return 1 // the room that is being made is not for others
 	}
@@ -113,7 +113,7 @@ type claim struct {
 	space  *Space
 	taken  bool
 	least  lows
-	doubts int // rounds that showed no gain
+	futile bool // a round has shown no gain
 }
 
 // makeRoom reports whether the change is worth another try. The first call frees what is retired,
@@ -131,23 +131,23 @@ func (c *claim) makeRoom(w *Writer) (made bool) {
 		c.least = s.lows()
 		return true
 	}
-	moved := s.owner.moved.Load()
 	for s.round(atAnyCost, &c.least, func() bool { return true }) {
 		if made = true; s.owner.Limit == 0 || s.used()+w.fresh <= s.writeLimit() {
 			break
 		}
 	}
-	// A round that gives back less than a segment shows no gain, but has joined holes.
-	if !made && s.owner.moved.Load() > moved {
-		c.doubts++
-		return c.doubts <= 4
+	// A round that gives back less than a segment shows no gain, though it may have joined holes. Only a
+	// try can tell, so one follows the first such round.
+	if !made && !c.futile {
+		c.futile = true
+		return true
 	}
 	return made
 }
 
 func (c *claim) end() {
 	if c.taken {
-		c.taken = false
+		c.taken, c.futile = false, false
 		c.space.claimant.Store(nil)
 		c.space.maintenance.Unlock()
 	}

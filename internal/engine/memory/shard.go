@@ -4,7 +4,6 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
-	"time"
 	"unsafe"
 
 	"github.com/hotpack-go/hotpack/arena"
@@ -16,13 +15,11 @@ type shard struct {
 	heap *arena.Heap
 	keys atomic.Int64
 
-	retired               []retiree       // oldest first
-	retiredBytes          [2]atomic.Int64 // of nodes, and of leaves
-	recent                int64           // bytes retired since the last try to free some
-	writes, changes, work int             // since the last maintenance: writes, those that changed the tree, bytes replaced
-	written               int             // bytes that those changes put
-	lastWrite             time.Duration   // of the first of the writes
-	_                     [16]byte        // up to two cache lines
+	retired      []retiree // oldest first
+	retiredBytes tally
+	recent       int64 // bytes retired since the last try to free some
+	stint
+	_ [16]byte // up to two cache lines
 }
 
 func (s *Space) shards(yield func(*shard) bool) {

@@ -28,12 +28,12 @@ type Space struct {
 	serial   int64      // of the last version
 
 	allowance atomic.Int64 // set aside for it, until it is current
-	overhead  atomic.Int64 // the arena's, when last seen
+	overhead  atomic.Int64 // the arena's, as of the last contents, since asking for it takes a lock
 	records   atomic.Int64 // its share of the owner's
 
 	versionCount, versionRecords atomic.Int64
-	held                         [2]atomic.Int64 // bytes of nodes, and of leaves
-	closing                      sync.Mutex      // for versions
+	held                         tally
+	closing                      sync.Mutex // for versions
 
 	maintenance sync.Mutex
 	reclaimer   reclaimer
@@ -59,13 +59,6 @@ func (o *Owner) NewSpace(cfg trie.Config, a *arena.Arena, leaves trie.Leaves) *S
 func (s *Space) Charge(bytes int64) {
 	s.records.Add(bytes)
 	s.owner.records.Add(bytes)
-}
-
-// adopt starts the account of a space that was filled without one.
-func (s *Space) adopt() {
-	c := s.contents()
-	s.occupied.Store(c.Nodes + c.Leaves)
-	s.allowance.Store(0)
 }
 
 // Close frees a space that nobody uses.
@@ -120,7 +113,7 @@ func (s *Space) Audit() (trie.Contents, error) {
 	if err := s.Arena.CheckTotals(); err != nil {
 		return c, errs.Corrupt("%v", err)
 	}
-	held := s.held[0].Load() + s.held[1].Load()
+	held := s.held.total()
 	if occupied := s.occupied.Load(); s.owner.Limit > 0 && s == s.owner.Current() && occupied != c.Nodes+c.Leaves+held {
 		return c, errs.Corrupt("its objects take %d bytes, but the budget counts %d", c.Nodes+c.Leaves+held, occupied)
 	}

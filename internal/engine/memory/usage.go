@@ -36,7 +36,7 @@ func (o *Owner) Usage() Usage {
 		u.Free -= bytes
 		return bytes
 	}
-	u.Overhead = take(s.overhead.Load() + s.held[0].Load() + s.held[1].Load())
+	u.Overhead = take(s.overhead.Load() + s.held.total())
 	u.Nodes = take(contents.Nodes)
 	u.Leaves = take(contents.Leaves)
 	u.Overhead += o.records.Load() - u.RootTable
@@ -54,7 +54,7 @@ func (o *Owner) versions() (count int, bytes int64) {
 	for _, s := range *o.spaces.Load() {
 		n := int(s.versionCount.Load())
 		if count, bytes = count+n, bytes+s.versionRecords.Load(); s == current {
-			bytes += s.held[0].Load() + s.held[1].Load()
+			bytes += s.held.total()
 		} else if n > 0 {
 			bytes += s.Arena.Size()
 		}

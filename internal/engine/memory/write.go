@@ -30,8 +30,8 @@ type Writer struct {
 	shard    *shard
 	guard    epoch.Guard
 	asked    int64      // for new objects, by the change under way
-	demand              // of the last change
-	headroom int64      // that the change found; others may have deleted since
+	demand              // of the last change, also if it failed
+	headroom int64      // under the budget, as that change found it
 	holders  []*Version // for each of the first stale objects, the oldest version that has it
 	tracer   tracer
 	fork     fork
@@ -55,42 +55,11 @@ func (w *Writer) InPlace() (serial int64, ok bool) {
 }
 
 // CommitInPlace takes a change in place through the commit point. The caller holds the leaf's lock, and
-// makes the change unless this fails.
-// It takes no memory, and so needs no admission.
+// makes the change unless this fails. It takes no memory, and so needs no admission.
 func (w *Writer) CommitInPlace() error { return w.log() }
-
-// Count notes a change that has succeeded and may matter to the tables: by how many keys it changes the
-// index, and how many bytes of keys and values it has written.
-func (w *Writer) Count(keys int64, bytes int) {
-	if w.weight > 0 {
-		w.shard.changes += int(max(keys, -keys, 1))
-		w.shard.written += bytes
-	}
-	if w.fork.private != nil {
-		w.fork.keys += keys
-	} else if keys != 0 {
-		w.shard.keys.Add(keys)
-	}
-}
-
-// A writer does a step of maintenance after so many writes, or so many bytes replaced.
-const maintainWrites, maintainBytes = 128, 64 << 10
 
 // errSealed sends a write to the space that has replaced the one that it tried.
 var errSealed = errors.New("sealed")
-
-// Throttle is called before so many writes of a caller, who holds nothing, and may delay them.
-type Throttle func(writes int)
-
-// Slow puts a throttle on the writers, until Unslow takes it off. It replaces another only if strict.
-func (o *Owner) Slow(t *Throttle, strict bool) {
-	if !o.throttle.CompareAndSwap(nil, t) && strict {
-		o.throttle.Store(t)
-	}
-}
-
-// Unslow takes a throttle off, if it is on.
-func (o *Owner) Unslow(t *Throttle) { o.throttle.CompareAndSwap(t, nil) }
 
 // Write makes a change for a caller. After an error, or a panic, the index is as it was.
 func (o *Owner) Write(w *Writer, change Change) error { return o.submit(w, 1, change) }
@@ -159,9 +128,9 @@ func (s *Space) try(w *Writer, change Change) (due bool, err error) {
 		err = change(w)
 	}
 	if timed {
-		sh.lastWrite = time.Since(start) / time.Duration(w.weight)
+		sh.sampled = time.Since(start) / time.Duration(w.weight)
 	}
-	return !w.moving && s.count(sh, max(w.weight, 1)), err
+	return !w.moving && s.owner.countWrites(&sh.stint, max(w.weight, 1)), err
 }
 
 // endTry lets go of all that a try holds, also after a panic.
@@ -191,28 +160,4 @@ func (s *Space) leave(w *Writer, sh *shard) {
 	} else {
 		sh.Unlock()
 	}
-}
-
-// count notes writes, and reports whether maintenance is due.
-func (s *Space) count(sh *shard, writes int) (due bool) {
-	if sh.writes += writes; sh.writes < maintainWrites && sh.work < maintainBytes {
-		return false
-	}
-	s.owner.writeTime.Add(int64(sh.lastWrite) * int64(sh.writes))
-	s.owner.changes.Add(int64(sh.changes))
-	s.owner.written.Add(int64(sh.written))
-	sh.writes, sh.changes, sh.written, sh.work, sh.lastWrite = 0, 0, 0, 0, 0
-	return true
-}
-
-// Work is what callers' writes have done so far.
-type Work struct {
-	Time    time.Duration // estimated from a few of them
-	Changes int64         // that were given to Count
-	Written int64         // likewise, in bytes
-}
-
-// Work lags by a few writes.
-func (o *Owner) Work() Work {
-	return Work{time.Duration(o.writeTime.Load()), o.changes.Load(), o.written.Load()}
 }

@@ -57,7 +57,7 @@ func (m *plainMemory) Frozen() int {
 	return math.MaxInt
 }
 
-func (*plainMemory) Admit(_, _ []Block) error { return nil }
+func (*plainMemory) Admit([]Block) error { return nil }
 
 func (m *plainMemory) Settle(_, stale []Block, _ bool) {
 	for i := 0; i < len(stale) && !m.keepAll; i++ {

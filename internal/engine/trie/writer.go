@@ -25,7 +25,7 @@ type Memory interface {
 	// Frozen returns the depth on the writer's path from which on no slot may be written.
 	Frozen() int
 	// Admit has the last word on a change that is about to be published. It may reorder stale.
-	Admit(fresh, stale []Block) error
+	Admit(stale []Block) error
 	// Settle ends a change. If it was published, stale has left the tree. If not, fresh never entered.
 	Settle(fresh, stale []Block, published bool)
 }
@@ -151,7 +151,7 @@ func (w *Writer) publish(depth int, p relptr.Ptr) error {
 		w.fail(ErrConflict)
 	}
 	if w.err == nil {
-		w.err = w.Memory.Admit(w.fresh, w.stale)
+		w.err = w.Memory.Admit(w.stale)
 	}
 	if w.err != nil {
 		return w.finish()
