@@ -6,7 +6,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The kernels that expand a run's phrases, as phrase.resolve and phrase.unfold do. They
+// The kernels that expand a run's phrases, as phrase.Resolver and phrase.Table.unfold do. They
 // always copy 64 bytes, and then advance by as many as they meant, so that no branch
 // depends on a phrase's length.
 

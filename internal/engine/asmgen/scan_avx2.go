@@ -72,7 +72,8 @@ func scanAVX2(c constants) {
 	s := halfScanner{constants: c, carry: YMM(), zero: YMM()}
 	TEXT("scanAVX2", 0, scanSignature)
 	s.scanner = newScanner(64)
-	s.ids, s.keeps, s.blank, s.single = s.low, AllocLocal(8), AllocLocal(8), AllocLocal(8) // the numbers take the room of both their bytes
+	s.ids = s.low // and on into s.high, which follows it
+	s.keeps, s.blank, s.single = AllocLocal(8), AllocLocal(8), AllocLocal(8)
 	s.number = func(lane, id, _ reg.GPVirtual) { MOVWLZX(s.ids.Idx(lane, 2), id.As32()) }
 	VPXOR(s.zero, s.zero, s.zero)
 	VPBROADCASTB(at(Load(Param("r"), GP64()), reachLength), s.carry)

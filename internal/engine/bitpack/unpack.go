@@ -21,14 +21,22 @@ func Padded(b []byte, size int) []byte {
 
 // Unpack sets each number of dst to base plus n bits. The first start at bit position at, and each next stride bits later.
 func Unpack(dst []uint64, b []byte, at, stride, n int, base uint64) {
-	i := 0
-	if mask := uint64(1)<<(n&63) - 1; n <= WordBits {
-		for ; i < len(dst) && at>>3+8 <= len(b); i, at = i+1, at+stride {
-			dst[i] = base + binary.LittleEndian.Uint64(b[at>>3:])>>(at&7)&mask
+	if n > WordBits {
+		for i := range dst {
+			dst[i] = base + Read(b, at+i*stride, n)
 		}
+		return
 	}
-	for ; i < len(dst); i, at = i+1, at+stride {
-		dst[i] = base + Read(b, at, n)
+	i, mask := 0, uint64(1)<<(n&63)-1
+	for ; i < len(dst) && at>>3+8 <= len(b); i, at = i+1, at+stride {
+		dst[i] = base + binary.LittleEndian.Uint64(b[at>>3:])>>(at&7)&mask
+	}
+	if i == len(dst) {
+		return
+	}
+	// Those that are left lie in the last word.
+	for word := Word(b, at>>3) >> (at & 7); i < len(dst); i, word = i+1, word>>(stride&63) {
+		dst[i] = base + word&mask
 	}
 }
 

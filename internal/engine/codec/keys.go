@@ -40,7 +40,7 @@ func (s *Sampler) uncodedLeaves() (all trialLeaves) {
 		b.Reset(leaf.Set)
 		b.AppendEntries(keys, 0, keys.Len())
 		for to, l := range w.Pack(&b, b.Whole()) {
-			all, from = append(all, trialLeaf{keys, from, to, footprint(l)}), to
+			all, from = append(all, trialLeaf{keys, from, to, len(l) + leaf.Overhead}), to
 		}
 	}
 	return all

@@ -8,7 +8,6 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/parallel"
-	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // Plan is how an index compresses.
@@ -34,12 +33,6 @@ func AppendCoded(dst *leaf.Entries, dict *hope.Dictionary, src *leaf.Entries, fr
 	}
 }
 
-// footprint returns about what a leaf takes, with its padding and its entry in a node.
-func footprint(l []byte) int {
-	const entry = 7
-	return len(l) + relptr.Granule/2 + entry
-}
-
 // estimate sets p.Size, by making leaves of the trial runs. The index is scale times
 // what the sampler saw.
 func (s *Sampler) estimate(p *Plan, scale int, tick func()) {
@@ -54,7 +47,7 @@ func (s *Sampler) estimate(p *Plan, scale int, tick func()) {
 			AppendCoded(&b, p.Dict, &r.Entries, 0, r.Len())
 			*t = trial{weight: r.weight}
 			for _, l := range w.Pack(&b, b.Whole()) {
-				t.size, t.leaves = t.size+int64(footprint(l)), t.leaves+1
+				t.size, t.leaves = t.size+int64(len(l)+leaf.Overhead), t.leaves+1
 			}
 		}
 	}, func(t *trial) bool {
@@ -153,18 +146,19 @@ func (s *Sampler) train(c Codec, scale int, tick, compressible func()) (all cand
 // sampler. It calls tick every few milliseconds. If phrases may be used, and rare ones
 // may pay, it has addRare add those to a plan.
 func (s *Sampler) Choose(c Codec, tick func(), addRare func(*Plan) error) (Plan, error) {
-	var hoped Plan
 	if c == Plain || s.keys == 0 {
-		s.estimate(&hoped, 1, tick)
-		return hoped, nil
+		var plain Plan
+		s.estimate(&plain, 1, tick)
+		return plain, nil
 	}
+	var withHOPE Plan
 	var training sync.WaitGroup
 	defer training.Wait()
 	var hopeErr error
 	// Under Auto, keys that are no use to a symbol table are none to HOPE either.
 	startHOPE := func() {
 		if s.limits.WholeKeys > 0 {
-			training.Go(func() { hoped.Dict, hopeErr = s.trainHOPE() })
+			training.Go(func() { withHOPE.Dict, hopeErr = s.trainHOPE() })
 		}
 	}
 	if c == HOPE {
@@ -175,9 +169,9 @@ func (s *Sampler) Choose(c Codec, tick func(), addRare func(*Plan) error) (Plan,
 	if err = errors.Join(err, hopeErr); err != nil {
 		return Plan{}, err
 	}
-	if hoped.Dict != nil {
-		hoped.Tables = all.symbols.Tables.WithKeys(nil)
-		s.estimate(&hoped, 1, tick)
+	if withHOPE.Dict != nil {
+		withHOPE.Tables = all.symbols.Tables.WithKeys(nil)
+		s.estimate(&withHOPE, 1, tick)
 	}
 	search := false
 	if all.phrases.Tables != nil {
@@ -190,8 +184,8 @@ func (s *Sampler) Choose(c Codec, tick func(), addRare func(*Plan) error) (Plan,
 		return Plan{}, err
 	}
 	best := all.best(c)
-	if hoped.Dict != nil && (c == HOPE || hoped.saves(hopeSaving, &best)) {
-		return hoped, nil
+	if withHOPE.Dict != nil && (c == HOPE || withHOPE.saves(hopeSaving, &best)) {
+		return withHOPE, nil
 	}
 	return best, nil
 }

@@ -48,14 +48,17 @@ func (d Decimal) Float(integer uint64) uint64 {
 
 // Floats replaces each integer by its Float.
 func (d Decimal) Floats(numbers []uint64) {
-	if d == 0 || d.single() {
-		for i := 0; i < len(numbers) && d != 0; i++ {
-			numbers[i] = d.Float(numbers[i])
+	switch {
+	case d == 0:
+	case d.single():
+		for i, integer := range numbers {
+			numbers[i] = d.Float(integer)
 		}
-		return
-	}
-	for i, power := 0, powers[d-1]; i < len(numbers); i++ {
-		numbers[i] = math.Float64bits(float64(int64(numbers[i])) / power)
+	default:
+		power := powers[d-1]
+		for i, integer := range numbers {
+			numbers[i] = math.Float64bits(float64(int64(integer)) / power)
+		}
 	}
 }
 

@@ -178,13 +178,10 @@ func commonFactor(numbers []uint64) (least, factor uint64) {
 	for _, v := range numbers[1:] {
 		d := int64(v - first)
 		low = min(low, d)
-		for rest := uint64(max(d, -d)); rest != 0; {
-			if factor != 0 {
-				rest %= factor
-			}
-			if rest != 0 {
-				factor, rest = rest, factor
-			}
+		// Euclid's algorithm, which takes one division if the factor so far divides d.
+		divisor := factor
+		for factor = uint64(max(d, -d)); divisor != 0; {
+			factor, divisor = divisor, factor%divisor
 		}
 		if factor == 1 {
 			break

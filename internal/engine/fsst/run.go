@@ -63,13 +63,8 @@ func (r *Run) skipKey(p position) position {
 }
 
 // Len counts the keys of a run without phrases.
-func (r *Run) Len() (keys int) {
-	t, second := r.Table, r.Symbols
-	for _, first := range r.Bytes[:r.Symbols] {
-		var id int
-		id, second = number(r.Bytes, t.pages, first, second)
-		keys += t.meta[id].starts()
-	}
+func (r *Run) Len() int {
+	_, _, keys := r.finish(r.begin(), 0, 0)
 	return keys
 }
 

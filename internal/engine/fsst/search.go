@@ -66,7 +66,7 @@ func (s *Searcher) FirstKey(dst []byte) []byte {
 // Shared returns the most bytes that q's key shares with any key of the run, which must not be wide.
 func (s *Searcher) Shared(q *keybits.Probe) int {
 	t, run := s.table, Run{Table: s.table, Bytes: s.codes.bytes, Symbols: s.codes.count}
-	re := reach{after: position{0, s.codes.seconds}, stop: 255}
+	re := reach{after: position{0, s.codes.seconds}, stop: noPhrase}
 	if run.scan(q, &re); re.matched == len(q.Bytes) {
 		return re.matched
 	}

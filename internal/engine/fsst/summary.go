@@ -14,6 +14,9 @@ import (
 // that. A key that it leaves out can only lie in the first phrase that ends past the key, so
 // the lookup reads at most one phrase.
 
+// noPhrase is a symbol's code in every table. As a reach's stop it says that no phrase ended the search.
+const noPhrase = 255
+
 // summary returns the summary of a list of symbols, given all symbols from a number on. There is
 // none if it would be too long, or if the list ends in a drop.
 func summary(list []Code, symbols []symbol, first int) (s symbol, ok bool) {
@@ -104,7 +107,7 @@ func (r *Run) findFolded(q *keybits.Probe, ranked bool) (rank int, found bool) {
 		b = &x.buffer
 	}
 	var re reach
-	codes.Table, re.stop = t, 255 // which is a symbol in every table
+	codes.Table, re.stop = t, noPhrase
 	seconds := r.Symbols + phrase.Gap
 	if cpu.AVX2 || !r.refers() {
 		codes.Bytes, codes.Symbols, seconds = t.phrases.Resolve(b, r.Bytes, r.Symbols, (*uint32)(&t.meta[0]))
@@ -116,7 +119,9 @@ func (r *Run) findFolded(q *keybits.Probe, ranked bool) (rank int, found bool) {
 		codes.Bytes, re.after.second = rare.Start(t.phrases, b, r.Bytes, r.Symbols), seconds
 		for c, more := (cursor{at: re.after}), true; more; {
 			codes.Symbols, more = rare.Step()
-			more = !codes.scanGo(&c, q, &re) && more
+			if codes.scanGo(&c, q, &re) {
+				break
+			}
 		}
 	}
 	if rank, found = codes.findInCodes(seconds, q, &re, ranked); x != nil {

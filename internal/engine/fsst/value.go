@@ -17,14 +17,19 @@ func (t *Table) AppendValue(dst, value []byte) []byte {
 	return dst
 }
 
+// valueSymbol returns the symbol whose code starts at code[i], and where its last byte is.
+func (t *Table) valueSymbol(code []byte, i int) (id, last int) {
+	if id = int(code[i]); id >= t.pages {
+		return id, i
+	}
+	return (id+1)<<8 | int(code[i+1]), i + 1
+}
+
 // Value appends to dst the value that code stands for.
 func (t *Table) Value(dst, code []byte) []byte {
 	for i := 0; i < len(code); i++ {
-		id := int(code[i])
-		if id < t.pages {
-			i++
-			id = (id+1)<<8 | int(code[i])
-		}
+		var id int
+		id, i = t.valueSymbol(code, i)
 		dst = append(dst, t.text(id)...)
 	}
 	return dst
@@ -52,11 +57,8 @@ func (t *Table) ValueLen(code []byte) int {
 // ValueIs reports whether code stands for value.
 func (t *Table) ValueIs(code, value []byte) bool {
 	for i := 0; i < len(code); i++ {
-		id := int(code[i])
-		if id < t.pages {
-			i++
-			id = (id+1)<<8 | int(code[i])
-		}
+		var id int
+		id, i = t.valueSymbol(code, i)
 		var ok bool
 		if value, ok = bytes.CutPrefix(value, t.text(id)); !ok {
 			return false

@@ -125,7 +125,7 @@ func bytesAt(b []byte, step int) (set byteSet) {
 		}
 		return set
 	}
-	// To set a flag need not wait for the last, as to set a bit does. A product then gathers eight.
+	// Stores of bytes do not wait for each other, as those of bits would. A product then gathers eight bytes into bits.
 	var flags [256]byte
 	for at := 0; at < len(b); at += step {
 		flags[b[at]] = 1

@@ -30,6 +30,8 @@ import (
 	"math/bits"
 	"slices"
 	"sort"
+
+	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 )
 
 // MaxKey is the length of the longest key.
@@ -88,11 +90,8 @@ func (k *Keys) loadOptional() {
 
 // uvarint takes a number from the start of bytes that are known to be sound.
 func uvarint(b []byte) (v uint64, rest []byte) {
-	for i := 0; ; i++ {
-		if v |= uint64(b[i]&0x7f) << (7 * i & 63); b[i] < 0x80 {
-			return v, b[i+1:]
-		}
-	}
+	v, end := bytesx.Uvarint(b, 0)
+	return v, b[end:]
 }
 
 func (k *Keys) kind() byte     { return k.bytes[0] & kindBits }
@@ -124,7 +123,7 @@ type Place struct {
 
 // Find reports whether key is there, and if so at which rank.
 func (k *Keys) Find(key []byte) (rank int, found bool) {
-	// Dense integers are found so soon that the general way would show. With any other flag the kind is neither of these.
+	// A search of dense integers is so short that the steps of the general one would slow it. Any other flag fails this test.
 	if kind := k.bytes[0] &^ scatteredFlag; (kind == bitmapKind || kind == runsKind) && k.frames(key) {
 		x := bigEndian(key, int(k.bytes[3]), len(key))
 		if kind == bitmapKind {

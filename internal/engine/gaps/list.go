@@ -63,7 +63,7 @@ func (l *list) search(x uint64) (rank, end int, found bool) {
 		at = bitpack.SelectZero(l.body, int(bucket)-1) + 1
 	}
 	rank = at - int(bucket)
-	const step = 56 // bits that one load is sure to hold
+	const step = bitpack.WordBits
 	end = rank
 	for ones := step; ones == step; at, end = at+step, end+ones {
 		ones = bits.TrailingZeros64(^(bitpack.Word(l.body, at>>3) >> (at & 7)) | 1<<step)
@@ -82,6 +82,7 @@ func (l *list) search(x uint64) (rank, end int, found bool) {
 
 // decode fills out, which is not empty, with the numbers from a rank on.
 func (l *list) decode(out []uint64, from int) {
+	bitpack.Unpack(out, l.body, l.records+from*l.width, l.width, l.low, 0)
 	at := bitpack.SelectOne(l.body, from)
 	word, shift := bitpack.Word(l.body, at>>3)>>(at&7)<<(at&7), l.low&63
 	next, base := at>>3+8, l.first+uint64(at&^7-from)
@@ -89,22 +90,8 @@ func (l *list) decode(out []uint64, from int) {
 		for ; word == 0; next, base = next+8, base+64 {
 			word = bitpack.Word(l.body, next)
 		}
-		out[i] = (base + uint64(bits.TrailingZeros64(word)-i)) << shift
+		out[i] |= (base + uint64(bits.TrailingZeros64(word)-i)) << shift
 		word &= word - 1
-	}
-	body, width, mask := l.body, l.width, uint64(1)<<shift-1
-	i, at := 0, l.records+from*width
-	for ; i < len(out) && shift <= 56 && at>>3+8 <= len(body); i, at = i+1, at+width {
-		out[i] |= binary.LittleEndian.Uint64(body[at>>3:]) >> (at & 7) & mask
-	}
-	if shift > 56 {
-		for ; i < len(out); i++ {
-			out[i] |= l.lowOf(from + i)
-		}
-	}
-	// Any that are left lie in the last word.
-	for word := bitpack.Word(body, at>>3) >> (at & 7); i < len(out); i, word = i+1, word>>(width&63) {
-		out[i] |= word & mask
 	}
 }
 

@@ -13,7 +13,7 @@ import (
 type Planner struct {
 	keys, prefix         []byte
 	length               int
-	choice, other, roomy plan
+	choice, other, roomy plan // the best so far, the one that it was set against, and one for drifting keys
 	scattered            bool
 	forgone              int
 
@@ -35,6 +35,7 @@ type plan struct {
 func (c *plan) held() int     { return cap(c.fields) + 8*cap(c.leads) }
 func (c *plan) tailSize() int { return len(c.leads) * c.tailBits / 8 }
 
+// headerSize returns about the bytes before the numbers. It takes the size of the fields for one byte, and the bits of a tail for two.
 func (c *plan) headerSize(prefix int) int {
 	return fixedHeader + prefix + len(c.fields) + min(len(c.fields), 1) + min(c.tailBits, 2)
 }

@@ -58,3 +58,8 @@ func (k bitmapKeys) expand(b *Entries, from, to int) {
 		}
 	}
 }
+
+// valid reports whether k, which may be any bytes, holds so many keys.
+func (k bitmapKeys) valid(count int) bool {
+	return len(k) >= bitmapSize && len(k) < bitmapSize+maxPackedKey && k.below(256) == count
+}

@@ -69,14 +69,16 @@ func (w *Maker) choose(b *Entries, from, to int) choice {
 	return c
 }
 
-// leafCost returns about what a leaf takes beside its keys and values: its header, padding, an
-// entry in a node, and what the values begin with.
+// Overhead is about what a leaf takes beside its own bytes: its padding, and 7 bytes for its entry in a node.
+const Overhead = relptr.Granule/2 + 7
+
+// leafCost returns about what one more leaf adds: its Overhead, its header, and what its values begin with.
 func (f *Format) leafCost() int {
-	const entry, frames = 7, 8
+	const frames = 8
 	if f.Kind.Class == SetClass {
-		return usualHeader + relptr.Granule/2 + entry
+		return Overhead + usualHeader
 	}
-	return usualHeader + relptr.Granule/2 + entry + frames
+	return Overhead + usualHeader + frames
 }
 
 // scattered reports whether a range of two keys or more would be smaller as several leaves than as

@@ -1,6 +1,10 @@
 package leaf
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
+)
 
 // Sorted entries are cut from the top: a subtree that does not suit a leaf is parted at its root. A bulk load
 // and a writer differ only in what suits them, as a writer wants room for the next write.
@@ -131,4 +135,28 @@ func (f *Format) Seam(b *Entries) (at int, bit uint32) {
 		}
 	}
 	return 0, 0
+}
+
+// Bit returns the discriminating bit between keys i-1 and i.
+func (b *Entries) Bit(i int) uint32 {
+	prev, key := b.Key(i-1), b.Key(i)
+	if i < len(b.shared) && b.shared[i] < len(prev) {
+		at := b.shared[i]
+		return uint32(8*at) + keybits.Mismatch(keybits.Key{Bytes: prev[at : at+1]}, keybits.Key{Bytes: key[at : at+1]})
+	}
+	return keybits.Mismatch(keybits.NewKey(prev, 0), keybits.NewKey(key, 0))
+}
+
+// Root returns where the trie of a range of two or more keys first branches: the key
+// that starts its right half, and the discriminating bit.
+func (b *Entries) Root(from, to int) (at int, bit uint32) {
+	bit = keybits.Mismatch(keybits.NewKey(b.Key(from), 0), keybits.NewKey(b.Key(to-1), 0))
+	for at = to - 1; at-from > 1; {
+		if mid, key := (from+at)/2, keybits.NewKey(b.Key((from+at)/2), 0); key.Bit(bit) == 1 {
+			at = mid
+		} else {
+			from = mid
+		}
+	}
+	return at, bit
 }

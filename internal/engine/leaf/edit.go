@@ -7,14 +7,15 @@ import (
 	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/gaps"
+	"github.com/hotpack-go/hotpack/internal/engine/marks"
 )
 
 // Put returns l with key set to v. The place is that which Locate gave for key. It returns nil
 // if l should be split first, although it is not Overfull.
 func (w *Maker) Put(l *Leaf, p *Place, key []byte, v Value) []byte {
-	e := edit{rank: p.Rank, added: 1, value: v}
+	e := edit{marks.Edit{Rank: p.Rank, Added: 1}, v}
 	if p.Found {
-		e.removed = 1
+		e.Removed = 1
 		w.out = w.appendEditedValues(append(w.out[:0], l.bytes[:l.valuesAt()]...), l, &e)
 		return w.out
 	}
@@ -51,7 +52,7 @@ func (w *Maker) spoils(l *Leaf, edited, key []byte) bool {
 
 // Delete returns l, which has other keys too, without the key that Locate found at p.
 func (w *Maker) Delete(l *Leaf, p *Place, key []byte) []byte {
-	e := edit{rank: p.Rank, removed: 1}
+	e := edit{Edit: marks.Edit{Rank: p.Rank, Removed: 1}}
 	if w.spliceKeys(l, p, key) {
 		return w.finishEdit(l, key, &e)
 	}
@@ -59,7 +60,7 @@ func (w *Maker) Delete(l *Leaf, p *Place, key []byte) []byte {
 }
 
 // spliceKeys writes a header and the keys of l, with key removed if it was found and
-// added if not. It fails if the leaf's form cannot hold the result.
+// added if not. It fails if the leaf's form cannot hold the result, or is due to be chosen again.
 func (w *Maker) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 	at := l.after - len(l.keys) // the new header is likely to be as long as the old
 	dst := slices.Grow(w.out[:0], at)[:at]
@@ -83,14 +84,15 @@ func (w *Maker) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 		if len(key) > fsst.MaxNarrow {
 			flags |= wideFlag
 		}
-		ok = headerHolds(dst, symbols) && (p.Found || count < 8 || count&(count-1) != 0 || !w.fixed(l))
+		// Each time that the keys have doubled, gaps get another chance.
+		ok = headerHolds(dst, symbols) && (p.Found || count < 8 || !powerOfTwo(count) || !w.fixed(l))
 	case plain:
 		if p.Found {
 			dst = frontcoding.Delete(dst, l.keys, p.plain, key)
 		} else {
 			dst = frontcoding.Insert(dst, l.keys, p.plain, key)
 			// A leaf that began with one key gets its chances at a better form as it grows.
-			ok = count < 4 || count > 32 || count&(count-1) != 0
+			ok = count < 4 || count > 32 || !powerOfTwo(count)
 		}
 	case gapped:
 		var k gaps.Keys
@@ -108,6 +110,8 @@ func (w *Maker) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 	}
 	return ok
 }
+
+func powerOfTwo(n int) bool { return n&(n-1) == 0 }
 
 // fixed reports whether the keys of a coded leaf have one length, so that gaps may suit them better. The
 // first few mostly tell.
@@ -128,7 +132,7 @@ func (w *Maker) fixed(l *Leaf) bool {
 func (w *Maker) finishEdit(l *Leaf, key []byte, e *edit) []byte {
 	if l.flags&filteredFlag != 0 {
 		start := len(w.out)
-		if w.out = append(w.out, l.filter()...); e.added == 1 {
+		if w.out = append(w.out, l.filter()...); e.Added == 1 {
 			filter(w.out[start:]).add(key)
 		}
 	}
@@ -141,16 +145,16 @@ func (w *Maker) finishEdit(l *Leaf, key []byte, e *edit) []byte {
 // rewrite applies an edit by way of whole keys, and chooses the form again.
 func (w *Maker) rewrite(l *Leaf, key []byte, e *edit) []byte {
 	w.old.Reset(w.Kind)
-	w.old.AppendLeaf(l, 0, e.rank)
-	if e.added == 1 {
+	w.old.AppendLeaf(l, 0, e.Rank)
+	if e.Added == 1 {
 		w.old.Append(key, e.value)
 	}
-	w.old.AppendKeys(l, e.rank+e.removed, All)
-	w.old.AppendValues(l, e.rank+e.removed, All)
+	w.old.AppendKeys(l, e.Rank+e.Removed, All)
+	w.old.AppendValues(l, e.Rank+e.Removed, All)
 	return w.Encode(&w.old, 0, w.old.Len())
 }
 
 // Without returns l without the keys whose rank is in [from, to), which are not all.
 func (w *Maker) Without(l *Leaf, from, to int) []byte {
-	return w.rewrite(l, nil, &edit{rank: from, removed: to - from})
+	return w.rewrite(l, nil, &edit{Edit: marks.Edit{Rank: from, Removed: to - from}})
 }

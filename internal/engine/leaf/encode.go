@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/hotpack-go/hotpack/frontcoding"
-	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/gaps"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
@@ -38,13 +37,13 @@ type Maker struct {
 	origins []int // for each entry that Merge makes, its place in old
 	tail    tail
 
-	drifting bool // for the planner
+	drifting bool // the key being added has left the alphabets of its leaf: see gaps.Planner.Plan
 }
 
 // Size returns the bytes of working memory that w holds on to.
 func (w *Maker) Size() int {
 	return cap(w.out) + 2*cap(w.first) + w.values.size() + cap(w.stored) + w.editor.Size() + w.old.Size() +
-		w.planner.Size() + w.gaps.Size() + 8*cap(w.ends) + cap(w.tail.keys) + cap(w.tail.last)
+		w.planner.Size() + w.gaps.Size() + 8*(cap(w.ends)+cap(w.origins)) + cap(w.tail.keys) + cap(w.tail.last)
 }
 
 // Shed lets go of the working memory.
@@ -129,7 +128,7 @@ func (w *Maker) Encode(b *Entries, from, to int) []byte {
 	w.codeFirst(b, from)
 	c := w.choose(b, from, to)
 	if c.form == gapped {
-		w.planner.Scattered(w.leafCost())
+		w.planner.Scattered(w.leafCost()) // the leaf records the answer, for Overfull
 	}
 	return w.encodeAs(c, nil, b, from, to)
 }
@@ -195,28 +194,4 @@ func (w *Maker) usePadding() {
 	if len(w.stored) <= size {
 		w.out, w.stored = w.stored, w.out
 	}
-}
-
-// Bit returns the discriminating bit between keys i-1 and i.
-func (b *Entries) Bit(i int) uint32 {
-	prev, key := b.Key(i-1), b.Key(i)
-	if i < len(b.shared) && b.shared[i] < len(prev) {
-		at := b.shared[i]
-		return uint32(8*at) + keybits.Mismatch(keybits.Key{Bytes: prev[at : at+1]}, keybits.Key{Bytes: key[at : at+1]})
-	}
-	return keybits.Mismatch(keybits.NewKey(prev, 0), keybits.NewKey(key, 0))
-}
-
-// Root returns where the trie of a range of two or more keys first branches: the key
-// that starts its right half, and the discriminating bit.
-func (b *Entries) Root(from, to int) (at int, bit uint32) {
-	bit = keybits.Mismatch(keybits.NewKey(b.Key(from), 0), keybits.NewKey(b.Key(to-1), 0))
-	for at = to - 1; at-from > 1; {
-		if mid, key := (from+at)/2, keybits.NewKey(b.Key((from+at)/2), 0); key.Bit(bit) == 1 {
-			at = mid
-		} else {
-			from = mid
-		}
-	}
-	return at, bit
 }

@@ -92,9 +92,13 @@ func (b *Entries) Value(i int) Value {
 
 // Append copies a key and its value to the end of b.
 func (b *Entries) Append(key []byte, v Value) {
+	b.appendKey(key)
+	b.appendValue(v)
+}
+
+func (b *Entries) appendKey(key []byte) {
 	b.keys = append(b.keys, key...)
 	b.keyEnds = append(b.keyEnds, len(b.keys))
-	b.appendValue(v)
 }
 
 func (b *Entries) appendValue(v Value) {
@@ -107,7 +111,7 @@ func (b *Entries) appendValue(v Value) {
 	}
 }
 
-// AppendEntries copies a range of another batch to the end of b.
+// AppendEntries copies a range of other entries to the end of b.
 func (b *Entries) AppendEntries(other *Entries, from, to int) {
 	b.keys, b.keyEnds = appendItems(b.keys, b.keyEnds, other.keys, other.keyEnds[from:to+1])
 	switch b.kind.Class {
@@ -180,7 +184,7 @@ func (b *Entries) AppendKeys(l *Leaf, from, to int) {
 	case gapped:
 		b.appendGaps(l, from, min(to, l.count))
 	case packed:
-		r := loadRecords(l.keys, l.count)
+		r := loadPacked(l.keys, l.count)
 		r.expand(b, from, min(to, l.count))
 	default:
 		bitmapKeys(l.keys).expand(b, from, to)

@@ -74,7 +74,7 @@ func (f *Format) Fill(l *Leaf) int {
 		k.Load(l.keys, l.count)
 		return f.gapsFill(l.count, k.Weight(), values)
 	case packed:
-		return f.fill(l.count, len(loadRecords(l.keys, l.count).records)/2, values)
+		return f.fill(l.count, len(loadPacked(l.keys, l.count).records)/2, values)
 	}
 	return f.fill(l.count, 0, values)
 }

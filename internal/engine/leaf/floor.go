@@ -24,8 +24,7 @@ func (b *Entries) AppendFloor(l *Leaf, q *keybits.Probe) (rank int, parting uint
 	case p.Outside || p.Rank == 0 && !p.Found:
 		return 0, keybits.EndBit, false
 	case p.Found:
-		b.keys = append(b.keys, q.Bytes...)
-		b.keyEnds = append(b.keyEnds, len(b.keys))
+		b.appendKey(q.Bytes)
 		return p.Rank, 0, true
 	}
 	b.AppendKeys(l, p.Rank-1, p.Rank)

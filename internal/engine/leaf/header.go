@@ -14,9 +14,8 @@ import (
 //	flags     bits 0-1 the form of the keys, 2 wide, 3 filtered, 4-5 the table id,
 //	          6 short, 7 the ninth bit of the size if short, and otherwise counted
 //
-// Only a coded leaf can be wide; with the form packed, that bit makes it the form of gaps, and with the form bitmap an
-// open leaf, which has another header. The size is
-// that of the keys. Format 1 has only long headers.
+// The size is that of the keys. Only a coded leaf can be wide. That bit turns the form packed into gapped, and
+// the form bitmap into open, which has another header. Format 1 has only long headers.
 const (
 	formBits     = 3
 	wideFlag     = 1 << 2

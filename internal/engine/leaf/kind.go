@@ -101,6 +101,17 @@ const MaxRecord = MaxValue + record.MaxSize
 // MaxBytes returns the length of the longest Value.Bytes. The texts of a record may together be as long as a value.
 func (k Kind) MaxBytes() int { return MaxValue + k.fixedBytes() }
 
+// Holds reports whether v, which may be anything, is a value of the kind.
+func (k Kind) Holds(v Value) bool {
+	switch {
+	case v.Uint != 0 && k.Class != UintClass || len(v.Bytes) > k.MaxBytes():
+		return false
+	case k.Shape != nil:
+		return k.Shape.Holds(v.Bytes)
+	}
+	return len(v.Bytes) == 0 || k.Class == BytesClass
+}
+
 // hasBytes reports whether the values travel in Value.Bytes, and count towards a leaf's fill.
 func (k Kind) hasBytes() bool { return k.Class >= BytesClass }
 

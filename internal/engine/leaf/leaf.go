@@ -30,11 +30,12 @@ const (
 	MaxLimit = 8 << 10
 )
 
+// The forms of the keys, as a header's flags have them.
 const (
 	plain = iota
 	coded
-	packed
-	bitmap
+	packed // only in formats 1 and 2
+	bitmap // likewise
 	gapped = packed | wideFlag
 	open   = bitmap | wideFlag
 )
@@ -55,7 +56,7 @@ func TableIDOf(b []byte) int { return int(b[0] >> tableShift % TableIDs) }
 // Leaf is a view of a leaf's bytes.
 type Leaf struct {
 	tables   *Tables
-	unfolded *fsst.Run // or nil
+	unfolded *fsst.Run // what Unfold made, or nil
 	bytes    []byte    // from the leaf's start, and maybe past its end
 	keys     []byte
 	count    int       // symbols if coded, and otherwise keys
@@ -167,7 +168,7 @@ func (l *Leaf) FirstKey(dst []byte) []byte {
 		k.Load(l.keys, l.count)
 		return k.First(dst)
 	case packed:
-		r := loadRecords(l.keys, l.count)
+		r := loadPacked(l.keys, l.count)
 		return r.unpack(dst, 0)
 	}
 	return bitmapKeys(l.keys).first(dst)
@@ -207,7 +208,7 @@ func (l *Leaf) findFixed(key []byte) (rank int, found bool) {
 	case bitmap:
 		return bitmapKeys(l.keys).locate(key)
 	}
-	r := loadRecords(l.keys, l.count)
+	r := loadPacked(l.keys, l.count)
 	rank, found, _ = r.find(key)
 	return rank, found
 }
@@ -222,11 +223,11 @@ type Place struct {
 	plain   frontcoding.Place
 	coded   fsst.Place
 	gaps    gaps.Place
-	follows bool   // Follows set it, and coded is not set
-	bit     uint32 // for the next tail
+	follows bool   // Maker.Follows found the place, so coded is not set
+	bit     uint32 // with follows, what tail.bit will be once the key is added
 }
 
-// fetched is about how many bytes of a leaf the descent has sent for. An edit or a scan will read the rest too.
+// fetched is about how many bytes of a leaf the descent has prefetched. An edit or a scan will read the rest too.
 const fetched = 448
 
 // Locate sets p to the place of q's key.
@@ -262,7 +263,7 @@ func (l *Leaf) locate(q *keybits.Probe, p *Place, editor *fsst.Editor) {
 		p.gaps = k.Locate(q.Bytes)
 		p.Rank, p.Found = p.gaps.Rank, p.gaps.Found
 	case packed:
-		r := loadRecords(l.keys, l.count)
+		r := loadPacked(l.keys, l.count)
 		p.Rank, p.Found = r.locate(q.Bytes)
 	default:
 		p.Rank, p.Found = bitmapKeys(l.keys).locate(q.Bytes)

@@ -25,6 +25,9 @@ import (
 //
 // All keys that the leaf will ever have share their first span bits, which reach past the branch above the
 // leaf. So a reader whose path is out of date cannot meet a key that belongs elsewhere on that path.
+//
+// The state and the words are atomic, and only package unsafe can lay an atomic over bytes. The extents are
+// cast too, since reading them as bytes makes the scan of BenchmarkOpen a sixth slower.
 type openHeader struct {
 	flags      byte
 	copies     uint8 // made in a row, with no change in place between them
@@ -59,6 +62,8 @@ func (s openState) end() int           { return int(uint16(s >> endShift)) }
 
 type extent struct{ at, length uint16 }
 
+const extentSize = 4
+
 func (e extent) word() uint64 { return uint64(e.at) | uint64(e.length)<<16 }
 
 var tagSeed = maphash.MakeSeed()
@@ -91,6 +96,9 @@ func (k Kind) wordSize() int {
 	return 8
 }
 
+// slotSize returns the bytes of a slot in all three arrays.
+func (k Kind) slotSize() int { return k.wordSize() + extentSize + 1 }
+
 func (l *Leaf) word(slot int) *atomic.Uint64 { return (*atomic.Uint64)(l.wordAddress(slot)) }
 
 func (l *Leaf) wordAddress(slot int) unsafe.Pointer {
@@ -104,10 +112,10 @@ func (l *Leaf) extents() []extent {
 
 func (l *Leaf) tags() []byte {
 	slots := int(l.header().slots)
-	return l.bytes[openHeaderSize+(l.kind.wordSize()+4)*slots:][:slots]
+	return l.bytes[openHeaderSize+(l.kind.wordSize()+extentSize)*slots:][:slots]
 }
 
-func (l *Leaf) dataAt() int { return openHeaderSize + (l.kind.wordSize()+5)*int(l.header().slots) }
+func (l *Leaf) dataAt() int { return openHeaderSize + l.kind.slotSize()*int(l.header().slots) }
 
 func (l *Leaf) data(e extent) []byte { return l.bytes[e.at:][:e.length:e.length] }
 
@@ -198,9 +206,9 @@ func (l *Leaf) longestOpenPrefix(query []byte) (longest, shared int) {
 }
 
 func (b *Entries) appendOpenKeys(l *Leaf, from, to int) {
-	for _, e := range l.extents()[l.state.first():][min(from, l.count):max(min(to, l.count), min(from, l.count))] {
-		b.keys = append(b.keys, l.data(e)...)
-		b.keyEnds = append(b.keyEnds, len(b.keys))
+	to = min(to, l.count)
+	for _, e := range l.extents()[l.state.first():][min(from, to):to] {
+		b.appendKey(l.data(e))
 	}
 }
 

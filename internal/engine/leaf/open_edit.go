@@ -26,7 +26,7 @@ func (b *Entries) OpenSize(from, to int) (size, values int) {
 	if b.kind.hasBytes() {
 		values = b.valueEnds[to] - b.valueEnds[from]
 	}
-	return openHeaderSize + len(b.references) + (b.kind.wordSize()+5)*(to-from) + b.keyEnds[to] - b.keyEnds[from] + values, values
+	return openHeaderSize + len(b.references) + b.kind.slotSize()*(to-from) + b.keyEnds[to] - b.keyEnds[from] + values, values
 }
 
 // Open makes dst, which has the size of the layout, the open leaf for a range of b.

@@ -47,8 +47,8 @@ var alphabets = func() (list [8]alphabet) {
 	return list
 }()
 
-// records is a view of the packed form.
-type records struct {
+// packedKeys is a view of the packed form.
+type packedKeys struct {
 	alphabet  *alphabet
 	length    int
 	varying   []byte
@@ -58,8 +58,8 @@ type records struct {
 	records   []byte
 }
 
-func loadRecords(keys []byte, count int) records {
-	r := records{alphabet: &alphabets[keys[0]%8], length: int(keys[1]), count: count}
+func loadPacked(keys []byte, count int) packedKeys {
+	r := packedKeys{alphabet: &alphabets[keys[0]%8], length: int(keys[1]), count: count}
 	at := 2 + (r.length+7)/8
 	r.varying = keys[2:at]
 	columns := onesIn(r.varying)
@@ -75,11 +75,11 @@ func onesIn(set []byte) (n int) {
 	return n
 }
 
-func (r *records) varies(column int) bool { return r.varying[column>>3]>>(column&7)&1 != 0 }
-func (r *records) record(i int) []byte    { return r.records[i*r.stride : (i+1)*r.stride] }
+func (r *packedKeys) varies(column int) bool { return r.varying[column>>3]>>(column&7)&1 != 0 }
+func (r *packedKeys) record(i int) []byte    { return r.records[i*r.stride : (i+1)*r.stride] }
 
 // pack appends the record for key, if the form admits it.
-func (r *records) pack(dst, key []byte) ([]byte, bool) {
+func (r *packedKeys) pack(dst, key []byte) ([]byte, bool) {
 	if len(key) != r.length {
 		return dst, false
 	}
@@ -109,7 +109,7 @@ func (r *records) pack(dst, key []byte) ([]byte, bool) {
 }
 
 // unpack appends key i.
-func (r *records) unpack(dst []byte, i int) []byte {
+func (r *packedKeys) unpack(dst []byte, i int) []byte {
 	var pending uint32
 	held, constant, width, record := 0, 0, r.alphabet.width, r.record(i)
 	for column := range r.length {
@@ -127,7 +127,7 @@ func (r *records) unpack(dst []byte, i int) []byte {
 }
 
 // expand is unpack for a range of keys. Each after the first is a copy of the last, with its varying columns set.
-func (r *records) expand(b *Entries, from, to int) {
+func (r *packedKeys) expand(b *Entries, from, to int) {
 	if from >= to {
 		return
 	}
@@ -157,7 +157,7 @@ func (r *records) expand(b *Entries, from, to int) {
 }
 
 // find searches for a key, if the form admits it.
-func (r *records) find(key []byte) (rank int, found, admitted bool) {
+func (r *packedKeys) find(key []byte) (rank int, found, admitted bool) {
 	var buf [maxPackedKey + 1]byte
 	want, ok := r.pack(buf[:0], key)
 	if !ok {
@@ -181,10 +181,33 @@ func (r *records) find(key []byte) (rank int, found, admitted bool) {
 	return rank, order == 0, true
 }
 
-func (r *records) locate(key []byte) (rank int, found bool) {
+func (r *packedKeys) locate(key []byte) (rank int, found bool) {
 	if rank, found, ok := r.find(key); ok {
 		return rank, found
 	}
 	var buf [maxPackedKey]byte
 	return sort.Search(r.count, func(i int) bool { return bytes.Compare(r.unpack(buf[:0], i), key) > 0 }), false
+}
+
+// validPacked reports whether keys, which may be any bytes, are the packed form for so many.
+func validPacked(keys []byte, count int) bool {
+	if len(keys) < 2 || int(keys[0]) >= len(alphabets) {
+		return false
+	}
+	length := int(keys[1])
+	at := 2 + (length+7)/8
+	if length == 0 || len(keys) < at || keys[at-1]>>((length-1)%8) > 1 || len(keys) < at+length-onesIn(keys[2:at]) {
+		return false
+	}
+	r := loadPacked(keys, count)
+	if r.stride == 0 || len(r.records) != count*r.stride {
+		return false
+	}
+	var key, record [maxPackedKey]byte
+	for i := range count {
+		if again, _ := r.pack(record[:0], r.unpack(key[:0], i)); !bytes.Equal(again, r.record(i)) {
+			return false
+		}
+	}
+	return true
 }

@@ -21,7 +21,7 @@ func oldLeaf(w *Maker, form byte, alphabet int, keys [][]byte) []byte {
 		return sealKeys(dst, form, len(keys), 0)
 	}
 	dst = append(dst, byte(alphabet), 7, 0b0101110, '<', '-', '>')
-	r := loadRecords(dst[usualHeader:], 0)
+	r := loadPacked(dst[usualHeader:], 0)
 	for _, key := range keys {
 		dst, _ = r.pack(dst, key)
 	}

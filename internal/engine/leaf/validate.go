@@ -32,8 +32,8 @@ func (f *Format) Validate(l *Leaf, keys *Entries, b []byte, byID *[TableIDs]*Tab
 	if h.keys > most {
 		return errKeys
 	}
-	n, err := l.validateKeys(keys)
-	if err != nil || n == 0 || h.keys != 0 && n != h.keys || n > most {
+	n, ok := l.validateKeys(keys)
+	if !ok || n == 0 || h.keys != 0 && n != h.keys || n > most {
 		return errKeys
 	}
 	keys.Reset(Set)
@@ -59,61 +59,36 @@ func (f *Format) maxKeys(form byte) int {
 	return f.Limit/2 + 2
 }
 
-func (l *Leaf) validateKeys(b *Entries) (n int, err error) {
+// validateKeys returns the number of keys, if they can be decoded. It uses the working memory of b.
+func (l *Leaf) validateKeys(b *Entries) (n int, ok bool) {
 	switch l.form() {
 	case coded:
 		if l.tables.keys() == nil || l.length == 0 && l.tables.Keys.Phrases() != nil {
-			return 0, errKeys
+			return 0, false
 		}
 		run := l.run()
-		return run.Validate(MaxKey)
+		n, err := run.Validate(MaxKey)
+		return n, err == nil
 	case plain:
-		if n, err = frontcoding.Validate(l.keys); err != nil {
-			return 0, err
-		}
-		for shared, text := range frontcoding.Entries(l.keys) {
-			if shared+len(text) > MaxKey {
-				return 0, errKeys
-			}
-		}
+		return l.count, validPlain(l.keys, l.count)
 	case gapped:
-		if gaps.Valid(l.keys, b.scratch(l.count)) {
-			n = l.count
-		}
+		return l.count, gaps.Valid(l.keys, b.scratch(l.count))
 	case packed:
-		n = l.validateRecords()
-	default:
-		if len(l.keys) >= bitmapSize && len(l.keys) < bitmapSize+maxPackedKey {
-			n = bitmapKeys(l.keys).below(256)
-		}
+		return l.count, validPacked(l.keys, l.count)
 	}
-	if n != l.count {
-		return 0, errKeys
-	}
-	return n, nil
+	return l.count, bitmapKeys(l.keys).valid(l.count)
 }
 
-// validateRecords returns the number of records, or 0 if they are not valid.
-func (l *Leaf) validateRecords() int {
-	if len(l.keys) < 2 || int(l.keys[0]) >= len(alphabets) {
-		return 0
+func validPlain(keys []byte, count int) bool {
+	if n, err := frontcoding.Validate(keys); err != nil || n != count {
+		return false
 	}
-	length := int(l.keys[1])
-	at := 2 + (length+7)/8
-	if length == 0 || len(l.keys) < at || l.keys[at-1]>>((length-1)%8) > 1 || len(l.keys) < at+length-onesIn(l.keys[2:at]) {
-		return 0
-	}
-	r := loadRecords(l.keys, l.count)
-	if r.stride == 0 || len(r.records) != r.count*r.stride {
-		return 0
-	}
-	var key, record [maxPackedKey]byte
-	for i := range r.count {
-		if again, _ := r.pack(record[:0], r.unpack(key[:0], i)); !bytes.Equal(again, r.record(i)) {
-			return 0
+	for shared, text := range frontcoding.Entries(keys) {
+		if shared+len(text) > MaxKey {
+			return false
 		}
 	}
-	return r.count
+	return true
 }
 
 func (l *Leaf) validateFilter(keys *Entries) error {

@@ -12,7 +12,7 @@ import (
 //
 //	integers   | count: uvarint | column |         see package column
 //	bytes      | count: uvarint | text column |    see package textcolumn
-//	records    | count: uvarint | table |          see table.go
+//	records    | count: uvarint | table |          see records.go
 
 // values returns what follows the count of l's values, and that count.
 func (l *Leaf) values() (b []byte, count int) {
@@ -32,7 +32,7 @@ func valuesSize(kind Kind, b []byte) int {
 	case BytesClass:
 		return len(b) - len(textcolumn.Skip(b[at:], int(n)))
 	}
-	var t table
+	var t recordTable
 	return len(b) - len(t.load(b[at:], int(n)))
 }
 
@@ -57,7 +57,7 @@ func (l *Leaf) ValueWeight(from, to int) (weight int) {
 	if l.kind.Class == BytesClass {
 		return textcolumn.Weight(b, count, from, to)
 	}
-	var t table
+	var t recordTable
 	t.load(b, count)
 	for texts := range t.texts(l.kind.Shape) {
 		weight += textcolumn.Weight(texts, count, from, to)
@@ -84,12 +84,12 @@ func (l *Leaf) AppendValue(dst []byte, rank int) Value {
 	case BytesClass:
 		return Value{Bytes: l.tables.coder(0).Append(dst, textcolumn.At(b, count, rank))}
 	}
-	var t table
+	var t recordTable
 	t.load(b, count)
 	return Value{Bytes: t.appendRecord(dst, l.kind.Shape, l.tables, rank)}
 }
 
-// storedValues is the part of a Entries that turns its values into those of a leaf, and back.
+// storedValues is the part of an Entries that turns its values into those of a leaf, and back.
 type storedValues struct {
 	texts []textcolumn.List // for each text of a value, as a Maker has prepared them
 	// For decoding.
@@ -139,7 +139,7 @@ func (b *Entries) AppendValues(l *Leaf, from, to int) {
 	case BytesClass:
 		b.values, b.valueEnds = b.stored.unpacker.Expand(b.values, b.valueEnds, stored, count, from, to, l.tables.coder(0))
 	case RecordClass:
-		var t table
+		var t recordTable
 		if t.load(stored, count); from < min(to, count) {
 			b.appendRecords(&t, l.tables, from, min(to, count))
 		}

@@ -57,7 +57,7 @@ func (w *Maker) keepValues(b *Entries, l *Leaf) {
 		w.values.Unpack(&lists[0], stored, count, 0, count, l.tables.coder(0))
 		return
 	}
-	var t table
+	var t recordTable
 	t.load(stored, count)
 	j := 0
 	for texts := range t.texts(w.Kind.Shape) {
@@ -103,15 +103,15 @@ func (w *Maker) appendValueRange(dst []byte, l *Leaf, from, to int) []byte {
 	case BytesClass:
 		return v.AppendRange(dst, b, count, from, to, l.tables.coder(0))
 	}
-	var t table
+	var t recordTable
 	t.load(b, count)
 	return w.appendTableRange(dst, &t, l.tables, from, to)
 }
 
-// edit removes some values and adds at most one, at one rank. Only rewrite removes more than one.
+// edit is a change at one rank, with the value that it adds. Only rewrite takes one that removes several.
 type edit struct {
-	rank, removed, added int
-	value                Value
+	marks.Edit
+	value Value
 }
 
 // appendEditedValues appends the values of l with e applied.
@@ -120,14 +120,13 @@ func (w *Maker) appendEditedValues(dst []byte, l *Leaf, e *edit) []byte {
 		return dst
 	}
 	b, count := l.values()
-	change := marks.Edit{Rank: e.rank, Removed: e.removed, Added: e.added}
-	switch dst = binary.AppendUvarint(dst, uint64(count+e.added-e.removed)); w.Kind.Class {
+	switch dst = binary.AppendUvarint(dst, uint64(count+e.Added-e.Removed)); w.Kind.Class {
 	case UintClass:
-		return w.values.Integers.Edit(dst, b, count, column.Integer, change, e.value.Uint)
+		return w.values.Integers.Edit(dst, b, count, column.Integer, e.Edit, e.value.Uint)
 	case BytesClass:
-		return w.values.Edit(dst, b, count, l.tables.coder(0), change, e.value.Bytes)
+		return w.values.Edit(dst, b, count, l.tables.coder(0), e.Edit, e.value.Bytes)
 	}
-	var t table
+	var t recordTable
 	t.load(b, count)
-	return w.appendEditedTable(dst, &t, l.tables, change, e.value.Bytes)
+	return w.appendEditedTable(dst, &t, l.tables, e.Edit, e.value.Bytes)
 }

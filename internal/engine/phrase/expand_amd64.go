@@ -2,7 +2,7 @@
 
 package phrase
 
-// The kernels do as resolve and unfold. They may read and write 64 bytes past each list.
+// The kernels do as Resolver, Table.unfold and Table.Sum. They may read and write 64 bytes past each list.
 
 //go:noescape
 func resolveAVX2(t *Table, p *parts, outFirsts, outSeconds *byte) (firsts, seconds int)

@@ -172,7 +172,7 @@ func TestColumnsInRows(t *testing.T) {
 	} {
 		shape := shapeOf(c.t)
 		s := newValued(t, Records(shape), nil, 100, func(id int) Value { return recordOf(shape, []uint64{c.number(uint64(id / 2))}) })
-		var got table
+		var got recordTable
 		if got.load(s.leaf.values()); got.rowBits != c.width || got.frames[0] == apartHead {
 			t.Errorf("%s numbers take %d bits of a row, want %d", c.name, got.rowBits, c.width)
 		}

@@ -69,10 +69,8 @@ func (m *Matcher) Keep(rank int) {
 	if len(m.From) > 0 && bytes.Compare(m.Key(), m.From) < 0 {
 		return
 	}
-	b := &m.Found
-	b.keys = append(b.keys, m.Key()...)
-	b.keyEnds = append(b.keyEnds, len(b.keys))
-	b.AppendValues(m.leaf, rank, rank+1)
+	m.Found.appendKey(m.Key())
+	m.Found.AppendValues(m.leaf, rank, rank+1)
 }
 
 // Match takes the walker through the keys. A front-coded entry costs only its own text, and

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/hotpack-go/hotpack/internal/engine/marks"
 	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
 
@@ -21,7 +22,7 @@ func BenchmarkTable(b *testing.B) {
 		"all":    func() { batch.Reset(s.Kind); batch.AppendValues(&s.leaf, 0, All) },
 		"encode": func() { out = s.appendValueRange(out[:0], &s.leaf, 0, count) },
 		"insert": func() {
-			out = s.appendEditedValues(out[:0], &s.leaf, &edit{r.IntN(count), 0, 1, s.values[r.IntN(count)]})
+			out = s.appendEditedValues(out[:0], &s.leaf, &edit{marks.Edit{Rank: r.IntN(count), Added: 1}, s.values[r.IntN(count)]})
 		},
 	} {
 		b.Run(name, func(b *testing.B) {

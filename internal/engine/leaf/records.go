@@ -13,7 +13,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/textcolumn"
 )
 
-// table is a view of packed records. Each column of their shape is packed by itself, and has a frame.
+// recordTable is a view of packed records. Each column of their shape is packed by itself, and has a frame.
 // Those that are a column.Level are interleaved in rows, so that a lookup reads one cache line of them and an
 // edit moves one run of bits. Any other column, and each text column, lies apart.
 //
@@ -26,7 +26,7 @@ import (
 //	row     the residues of one record, of width bits each, least significant first
 //
 // Only format 2 has frames with a slope, which adds slope*i/16 to number i. It has no others than the first two.
-type table struct {
+type recordTable struct {
 	count, rowBits int
 	frames, rows   []byte // the first with the columns apart
 }
@@ -38,7 +38,7 @@ const (
 )
 
 // load makes t a view of the table at the start of b, and returns what follows it.
-func (t *table) load(b []byte, count int) (rest []byte) {
+func (t *recordTable) load(b []byte, count int) (rest []byte) {
 	rowBits, at := bytesx.Uvarint(b, 0)
 	frames, at := bytesx.Uvarint(b, at)
 	t.count, t.rowBits, t.frames, b = count, int(rowBits), b[at:at+int(frames)], b[at+int(frames):]
@@ -58,7 +58,7 @@ type field struct {
 	allApart int // the bytes of the columns apart up to this one
 }
 
-func (t *table) next(f *field) {
+func (t *recordTable) next(f *field) {
 	head := t.frames[f.frameEnd]
 	number, at := bytesx.Uvarint(t.frames, f.frameEnd+1)
 	f.bit += f.Width
@@ -93,10 +93,10 @@ func (f *field) appendFrame(dst []byte) []byte {
 }
 
 // column returns the start of a column that lies apart.
-func (t *table) column(f *field) []byte { return t.frames[len(t.frames)-f.allApart:] }
+func (t *recordTable) column(f *field) []byte { return t.frames[len(t.frames)-f.allApart:] }
 
 // texts yields the start of each text column.
-func (t *table) texts(shape *record.Shape) iter.Seq[[]byte] {
+func (t *recordTable) texts(shape *record.Shape) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		var f field
 		for _, c := range shape.Columns {
@@ -116,7 +116,7 @@ func (f *field) number(i int, residue uint64) uint64 {
 }
 
 // expand appends the numbers of a column whose rank is in [from, to).
-func (t *table) expand(dst []uint64, f *field, from, to int) []uint64 {
+func (t *recordTable) expand(dst []uint64, f *field, from, to int) []uint64 {
 	if f.apart > 0 {
 		return column.Expand(dst, t.column(f), t.count, from, to)
 	}
@@ -135,7 +135,7 @@ func (t *table) expand(dst []uint64, f *field, from, to int) []uint64 {
 }
 
 // appendRecord appends record i.
-func (t *table) appendRecord(dst []byte, shape *record.Shape, tables *Tables, i int) []byte {
+func (t *recordTable) appendRecord(dst []byte, shape *record.Shape, tables *Tables, i int) []byte {
 	start, row, texts := len(dst), i*t.rowBits, 0
 	dst = slices.Grow(dst, shape.Size)[:start+shape.Size]
 	var f field
@@ -155,7 +155,7 @@ func (t *table) appendRecord(dst []byte, shape *record.Shape, tables *Tables, i 
 }
 
 // appendRecords appends to b's values the records of t whose rank is in [from, to).
-func (b *Entries) appendRecords(t *table, tables *Tables, from, to int) {
+func (b *Entries) appendRecords(t *recordTable, tables *Tables, from, to int) {
 	shape, s := b.kind.Shape, &b.stored
 	size, start := (to-from)*shape.Size, len(b.values)
 	var fields []byte
@@ -203,7 +203,7 @@ func validTable(b []byte, shape *record.Shape, tables *Tables, count int) bool {
 	if rowBits > uint64(64*len(shape.Columns)) || frames > uint64(len(b)-at) || (uint64(count)*rowBits+7)/8 > uint64(len(b)-at)-frames {
 		return false
 	}
-	var t table
+	var t recordTable
 	var f field
 	t.load(b, count)
 	texts, longest := 0, 0

@@ -101,7 +101,7 @@ func (w *Maker) appendTable(dst []byte, b *Entries, from, to int) []byte {
 }
 
 // appendTableRange appends the table for the records of t whose rank is in [from, to).
-func (w *Maker) appendTableRange(dst []byte, t *table, tables *Tables, from, to int) []byte {
+func (w *Maker) appendTableRange(dst []byte, t *recordTable, tables *Tables, from, to int) []byte {
 	v, texts := &w.values, 0
 	var f field
 	v.start()
@@ -119,7 +119,7 @@ func (w *Maker) appendTableRange(dst []byte, t *table, tables *Tables, from, to 
 
 // appendEditedTable appends t with e applied, which adds the given record if any. If that fits
 // the rows, their frames stay. Otherwise, and now and then as for one column, all numbers are encoded anew.
-func (w *Maker) appendEditedTable(dst []byte, t *table, tables *Tables, e marks.Edit, added []byte) []byte {
+func (w *Maker) appendEditedTable(dst []byte, t *recordTable, tables *Tables, e marks.Edit, added []byte) []byte {
 	v, shape := &w.values, w.Kind.Shape
 	kept := (e.Added == 0 || column.Roll(t.count, e.Rank, bitpack.Word(added, 0)) >= column.Effort) && v.fitRow(t, shape, e, added)
 	if kept && !v.anyApart {
@@ -155,7 +155,7 @@ func (w *Maker) appendEditedTable(dst []byte, t *table, tables *Tables, e marks.
 }
 
 // fitRow sets w.row to the row of the added record, and reports whether the rows' frames can stay.
-func (w *valueWriter) fitRow(t *table, shape *record.Shape, e marks.Edit, added []byte) bool {
+func (w *valueWriter) fitRow(t *recordTable, shape *record.Shape, e marks.Edit, added []byte) bool {
 	var f field
 	row := bitpack.Writer{Bytes: w.row[:0]}
 	for _, c := range shape.Columns {
@@ -175,7 +175,7 @@ func (w *valueWriter) fitRow(t *table, shape *record.Shape, e marks.Edit, added 
 }
 
 // spliceRow appends the rows of t with e applied, after fitRow.
-func (w *valueWriter) spliceRow(dst []byte, t *table, e marks.Edit) []byte {
+func (w *valueWriter) spliceRow(dst []byte, t *recordTable, e marks.Edit) []byte {
 	if start := len(dst); e.Added == e.Removed {
 		dst = append(dst, t.rows[:(t.count*t.rowBits+7)/8]...)
 		for at := 0; at < t.rowBits; at += 64 {
