@@ -112,7 +112,8 @@ func findText(t reg.Register, metas, bases, id, text reg.GPVirtual) {
 // The lanes in absorbed, if that is not nil, count as more bytes of the lane before them.
 func (s *scanner) extend(absorbed reg.GPVirtual, note func(pending, lane reg.GPVirtual)) {
 	pending := GP64()
-	if MOVQ(s.equal, pending); absorbed != nil {
+	MOVQ(s.equal, pending)
+	if absorbed != nil {
 		XORQ(absorbed, pending)
 		SHRQ(U8(1), absorbed)
 	}

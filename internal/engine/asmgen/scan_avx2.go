@@ -190,7 +190,8 @@ func (s *halfScanner) metas(lane int) (change, flags, initial reg.VecVirtual) {
 		for half, four := range []reg.Register{v.AsX(), upper} {
 			for i := range 4 {
 				id := GP64()
-				if MOVWLZX(s.ids.Offset(2*(lane+16*half+4*quad+i)), id.As32()); i == 0 {
+				MOVWLZX(s.ids.Offset(2*(lane+16*half+4*quad+i)), id.As32())
+				if i == 0 {
 					VPBROADCASTD(indexed(meta, id, 4, 0), []reg.Register{v, upper}[half])
 				} else {
 					VPINSRD(U8(i), indexed(meta, id, 4, 0), four, four)

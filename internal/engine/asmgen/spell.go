@@ -46,7 +46,8 @@ func spellAVX2(c constants) {
 		VPMAXUB(later, next, next)
 		SHLQ(U8(32), kept)
 		ORQ(laneMask(atMost(depths[i], next)), kept)
-		if above, later = depths[i], YMM(); i > 0 {
+		above, later = depths[i], YMM()
+		if i > 0 {
 			VPBROADCASTB(next.AsX(), later)
 		}
 	}

@@ -25,7 +25,8 @@ func Splice(dst, b []byte, size, at, removed int, v uint64, n int) []byte {
 	if from, to := at+removed, at+n; to < size {
 		// Once the byte in which v ends is full, the rest are whole bytes.
 		out[to>>3] |= byte(Word(b, from>>3) >> (from & 7) << (to & 7))
-		if from += 8 - to&7; to>>3+1 < length {
+		from += 8 - to&7
+		if to>>3+1 < length {
 			shift(out[to>>3+1:length], b[from>>3:], from&7)
 		}
 		out[length-1] &= 0xff >> (-size & 7)
@@ -39,7 +40,8 @@ func Splice(dst, b []byte, size, at, removed int, v uint64, n int) []byte {
 // it depends on no other, and the last may start at any byte.
 func shift(dst, src []byte, by int) {
 	n := min(len(dst), len(src)-1)
-	switch by &= 7; {
+	by &= 7
+	switch {
 	case n >= 32 && cpu.AVX2:
 		shiftAVX2(&dst[0], &src[0], n, by)
 	case n >= 8:

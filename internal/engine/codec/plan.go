@@ -104,10 +104,13 @@ func (all *candidates) best(c Codec) Plan {
 func (s *Sampler) train(c Codec, scale int, tick, compressible func()) (all candidates, err error) {
 	// try makes the plan with some tables the best so far, if it is smaller or forced.
 	try := func(tables *leaf.Tables, force bool) {
-		if p := (Plan{Tables: tables}); tables != nil {
-			if s.estimate(&p, scale, tick); force || p.Size < all.symbols.Size {
-				all.symbols = p
-			}
+		if tables == nil {
+			return
+		}
+		p := Plan{Tables: tables}
+		s.estimate(&p, scale, tick)
+		if force || p.Size < all.symbols.Size {
+			all.symbols = p
 		}
 	}
 	s.estimate(&all.symbols, scale, tick)
@@ -115,7 +118,8 @@ func (s *Sampler) train(c Codec, scale int, tick, compressible func()) (all cand
 	all.plain = all.symbols
 	if s.values != nil && !s.values.Noise() {
 		values, err := fsst.Train(s.values, scale, tick)
-		if s.values.Free(); err != nil {
+		s.values.Free()
+		if err != nil {
 			return all, err
 		}
 		try(&leaf.Tables{Values: values}, false)
@@ -177,7 +181,8 @@ func (s *Sampler) Choose(c Codec, tick func(), addRare func(*Plan) error) (Plan,
 	if all.phrases.Tables != nil {
 		search, err = s.stretches.RarePhrasesMayPay(all.phrases.Tables.Keys)
 	}
-	if s.Free(); search {
+	s.Free()
+	if search {
 		err = addRare(&all.phrases)
 	}
 	if err != nil {
@@ -211,7 +216,8 @@ func (s *Sampler) sizeUnder(current *leaf.Tables, scale int, tick func()) Plan {
 func (s *Sampler) Promising(current *leaf.Tables, scale int, tick func()) (bool, error) {
 	if current != nil {
 		now, plain := s.sizeUnder(current, scale, tick), Plan{}
-		if s.estimate(&plain, scale, tick); now.saves(keepSaving, &plain) || current.HasDictionaries() && now.Size < plain.Size {
+		s.estimate(&plain, scale, tick)
+		if now.saves(keepSaving, &plain) || current.HasDictionaries() && now.Size < plain.Size {
 			return true, nil
 		}
 	}
@@ -229,7 +235,8 @@ func (s *Sampler) Retrain(c Codec, current *leaf.Tables, scale int, tick func())
 	}
 	best, now := all.best(c), s.sizeUnder(current, scale, tick)
 	if kept := current.HasSymbols() && now.saves(keepSaving, &all.plain); c == Auto && !kept && !best.saves(adoptSaving, &all.plain) {
-		if best = all.plain; current.HasSymbols() {
+		best = all.plain
+		if current.HasSymbols() {
 			return best.Tables, true, nil
 		}
 	}

@@ -200,7 +200,8 @@ func (s *Sampler) startRun() {
 		s.runs, s.runStride = s.runs[:(len(s.runs)+1)/2], 2*s.runStride
 		if s.runStride > offeredPerTrial {
 			s.skipped++
-			if s.entries.Skipped = s.skipped; s.stretches != nil {
+			s.entries.Skipped = s.skipped
+			if s.stretches != nil {
 				s.stretches.Skipped = s.skipped
 			}
 		}

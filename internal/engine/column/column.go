@@ -206,7 +206,8 @@ type Level struct {
 
 // AsLevel returns the column at the start of b as a Level and its residues, if it is one.
 func AsLevel(b []byte, count int) (l Level, residues []byte, ok bool) {
-	if l.Factor = 1; b[0] > decimalTag && !IsFrame(b[0]) {
+	l.Factor = 1
+	if b[0] > decimalTag && !IsFrame(b[0]) {
 		l.Decimal, b = Decimal(b[0]-decimalTag), b[1:]
 	}
 	if b[0] == scaledTag {
@@ -226,7 +227,8 @@ func (l *Level) Residue(number uint64) (residue uint64, ok bool) {
 	if number, ok = l.Decimal.integer(number); !ok {
 		return 0, false
 	}
-	if residue = number - l.Base; l.Factor != 1 {
+	residue = number - l.Base
+	if l.Factor != 1 {
 		residue, ok = residue/l.Factor, residue%l.Factor == 0
 	}
 	return residue, ok && residue>>uint(l.Width) == 0

@@ -128,7 +128,8 @@ func (w *Writer) toDecimal(floats []uint64, t Type) Decimal {
 		return 0
 	}
 	// The sample may have missed floats with more digits.
-	if w.convert(floats, decimalOf(t, exponent)); len(w.others) > 0 {
+	w.convert(floats, decimalOf(t, exponent))
+	if len(w.others) > 0 {
 		if better := bestExponent(w.others, t, exponent, len(floats)-len(w.others)); better > exponent {
 			exponent = better
 			w.convert(floats, decimalOf(t, exponent))

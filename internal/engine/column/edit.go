@@ -59,7 +59,8 @@ func (w *Writer) editRuns(dst, b []byte, count int, e marks.Edit, number uint64)
 	b = m.Load(b[1:], count)
 	runs := m.Marked + 1
 	e, split := w.set.EditRuns(&m, e, func(run int) bool { return At(b, runs, run) == number })
-	if dst = w.set.Append(append(dst, runsTag)); e.Added+e.Removed == 0 {
+	dst = w.set.Append(append(dst, runsTag))
+	if e.Added+e.Removed == 0 {
 		return Copy(dst, b, runs), true
 	}
 	if split {
@@ -96,7 +97,8 @@ func (w *Writer) editExceptions(dst, b []byte, count int, e marks.Edit, number u
 		out, _ = w.editPart(w.part[:0], usual, count-m.Marked, ofUsual, 0)
 	}
 	w.part = out
-	switch w.set.EditParts(&m, e, exception); w.set.Marked {
+	w.set.EditParts(&m, e, exception)
+	switch w.set.Marked {
 	case 0:
 		return append(dst, w.part...), true
 	case w.set.Positions:
@@ -185,7 +187,8 @@ func (w *Writer) editHoles(holes *marks.Marks, f *Frame, e marks.Edit, number ui
 			return 0, false
 		}
 	}
-	if w.set.Load(holes); e.Removed == 1 {
+	w.set.Load(holes)
+	if e.Removed == 1 {
 		w.set.Put(holes.Unmarked(e.Rank), true)
 	}
 	if e.Added == 1 {

@@ -47,7 +47,8 @@ func (f *Frame) Load(b []byte, count int) (rest []byte) {
 
 func (f *Frame) loadHead(b []byte) (size int) {
 	f.width, f.slope = int(b[0]), 0
-	if f.base, size = bytesx.Uvarint(b, 1); f.width < slopedHead {
+	f.base, size = bytesx.Uvarint(b, 1)
+	if f.width < slopedHead {
 		return size
 	}
 	if f.width -= slopedHead; f.width > maxWidth {
@@ -84,7 +85,8 @@ func (f *Frame) unpack(dst []uint64, from int, base uint64) {
 func (f *Frame) Expand(dst []uint64, from, to int) []uint64 {
 	dst = grow(dst, to-from)
 	numbers := dst[len(dst)-(to-from):]
-	if f.unpack(numbers, from, f.base); f.slope != 0 {
+	f.unpack(numbers, from, f.base)
+	if f.slope != 0 {
 		for i, rise := 0, f.slope*int64(from); i < len(numbers); i, rise = i+1, rise+f.slope {
 			numbers[i] += uint64(rise >> SlopeShift)
 		}
@@ -111,7 +113,8 @@ func (f *Frame) size(count int) int {
 
 // append appends the frame with the residues of the numbers, which must fit it.
 func (f *Frame) append(dst []byte, numbers []uint64) []byte {
-	if dst = f.appendHead(dst); f.width == 0 {
+	dst = f.appendHead(dst)
+	if f.width == 0 {
 		return dst
 	}
 	return bitpack.Pack(dst, numbers, f.width, f.base, f.slope, SlopeShift)

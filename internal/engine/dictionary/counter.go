@@ -101,7 +101,8 @@ func (c *Counter) forget() {
 	data, kept, start := c.data[:0], c.entries[:0], uint32(0)
 	for _, e := range c.entries {
 		text := c.data[start:e.end]
-		if start = e.end; e.class() == least {
+		start = e.end
+		if e.class() == least {
 			room -= len(text) + entryBytes
 		}
 		if e.class() > least || e.class() == least && room >= 0 {

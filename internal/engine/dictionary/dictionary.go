@@ -150,7 +150,8 @@ func (d *Dictionary) Copy() *Dictionary {
 
 // Append appends d as a file holds it.
 func (d *Dictionary) Append(dst []byte) []byte {
-	if dst = binary.AppendUvarint(dst, uint64(d.Len())); d == nil {
+	dst = binary.AppendUvarint(dst, uint64(d.Len()))
+	if d == nil {
 		return dst
 	}
 	for id, end := range d.ends[1:] {

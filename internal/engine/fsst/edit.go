@@ -90,7 +90,8 @@ func (e *Editor) Delete(dst []byte, r *Run, p *Place, key []byte) ([]byte, int) 
 	for !w.atKey(resume) {
 		resume++
 	}
-	if e.codes = e.codes[:0]; w.has(resume) {
+	e.codes = e.codes[:0]
+	if w.has(resume) {
 		kept := len(key)
 		for i, m := resume, meta(0); m.length() == 0; i++ {
 			_, m = w.symbol(i)

@@ -45,7 +45,8 @@ func (e *Expander) Resume(r *Run, p *Place, key, keys []byte, ends []int, from, 
 		e.entries = make([]extent, r.Symbols+r.Symbols/4+1)
 		e.text = make([]byte, len(e.entries)*maxText+2*margin)
 	}
-	if from, to = from-p.Rank, to-p.Rank; !cpu.AVX2 || r.Wide {
+	from, to = from-p.Rank, to-p.Rank
+	if !cpu.AVX2 || r.Wide {
 		return e.assembleGo(key[:p.left], keys, ends, from, e.unpackGo(r, p, to))
 	}
 	n, longest := unpackAVX2(r.Table, &r.Bytes[p.at.first], r.Symbols-p.at.first, p.at.second-p.at.first, &e.text[margin], &e.entries[0], p.before, to)
@@ -87,7 +88,8 @@ func (e *Expander) unpackGo(r *Run, p *Place, keys int) int {
 func (e *Expander) assembleGo(known, keys []byte, ends []int, from, to int) ([]byte, []int) {
 	entries, room, longest := e.entries[:to+1], 2*maxText, len(known)
 	for rank, entry := range entries[1:] {
-		if longest = max(longest, int(entry.length)); rank >= from {
+		longest = max(longest, int(entry.length))
+		if rank >= from {
 			room += int(entry.length)
 		}
 	}
@@ -109,7 +111,8 @@ func (e *Expander) assembleGo(known, keys []byte, ends []int, from, to int) ([]b
 			copy(keys[at+shared:], text[:n])
 		}
 		// A key before the range is overwritten as well.
-		if before = at; rank >= from {
+		before = at
+		if rank >= from {
 			at += int(entry.length)
 			ends = append(ends, at)
 		}

@@ -20,7 +20,8 @@ type spelling struct {
 
 // resume makes s the key as far as the last code of r that matched some of a query, or empty if none did.
 func (s *spelling) resume(r *Run, re *reach, query []byte) {
-	if s.end, s.keys = re.length, re.keys; re.after.first > 0 {
+	s.end, s.keys = re.length, re.keys
+	if re.after.first > 0 {
 		last, _ := r.back(re.after)
 		text := r.Table.text(last)
 		copy(s.text[copy(s.text[:], query[:re.length-len(text)]):], text)
@@ -89,7 +90,8 @@ func (e *Expander) Floor(dst []byte, r *Run, q *keybits.Probe, ranked bool) (key
 		s.keys, from = s.keys+g.keysBefore, g.inner.after
 	} else {
 		if re.after.first > g.at.first { // the last match was in the greater key
-			if re, codes.Symbols = (reach{after: begin}), g.at.first; g.at.first > 0 {
+			re, codes.Symbols = reach{after: begin}, g.at.first
+			if g.at.first > 0 {
 				codes.scan(q, &re)
 			}
 		}
@@ -136,7 +138,8 @@ type greaterKey struct {
 func (g *greaterKey) find(codes *Run, q *keybits.Probe, re *reach) bool {
 	t := codes.Table
 	id, start, matched, inMatch := codes.codePast(re, q.Bytes)
-	if g.at, g.keysBefore = re.afterStop, re.keysAtStop; inMatch {
+	g.at, g.keysBefore = re.afterStop, re.keysAtStop
+	if inMatch {
 		g.at, g.keysBefore = re.after, re.keys
 	} else if g.at.first == 0 {
 		return false
@@ -158,7 +161,8 @@ func (g *greaterKey) find(codes *Run, q *keybits.Probe, re *reach) bool {
 	}
 	for g.within < 0 {
 		id, g.at = codes.back(g.at)
-		if g.inner, g.within = (reach{}), t.meta[id].starts()-1; g.open(t, id) {
+		g.inner, g.within = reach{}, t.meta[id].starts()-1
+		if g.open(t, id) {
 			g.within = g.body.lastStart(position{g.body.Symbols, len(g.body.Bytes)})
 		}
 	}

@@ -37,7 +37,8 @@ func (r *Run) Locate(q *keybits.Probe, p *Place) {
 // Locate is [Run.Locate] for a place at which e may edit r, before it locates another.
 func (e *Editor) Locate(r *Run, q *keybits.Probe, p *Place) {
 	var codes Run
-	if p.locate(r, &codes, &e.located, q); r.refers() {
+	p.locate(r, &codes, &e.located, q)
+	if r.refers() {
 		p.copied, e.copied, e.count = true, codes.Bytes, codes.Symbols
 	}
 }
@@ -86,7 +87,8 @@ type passing struct {
 // match, if it goes on with a greater byte or the key ends in it, and else the one that ended the scan.
 func (c *passing) find(codes *Run, re *reach, key []byte) bool {
 	t := codes.Table
-	if c.matched = re.matched; re.after.first > 0 && (re.matched == len(key) || re.matched < re.length) {
+	c.matched = re.matched
+	if re.after.first > 0 && (re.matched == len(key) || re.matched < re.length) {
 		c.id, _ = codes.back(re.after)
 		if re.matched == len(key) || t.byteBefore(c.id, re.length-re.matched) > key[re.matched] {
 			c.after, c.keys, c.end = re.after, re.keys, re.length
@@ -147,7 +149,8 @@ func (p *Place) findStart(codes *Run, c *passing, q *keybits.Probe) (rank int) {
 		}
 		id, in = body.back(in)
 	}
-	if p.left, p.right = c.before, c.matched; shared < c.start {
+	p.left, p.right = c.before, c.matched
+	if shared < c.start {
 		p.left = shared
 	}
 	return keys + rank - 1

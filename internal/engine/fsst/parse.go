@@ -49,7 +49,8 @@ func eachRecord(records []byte, first, stride int) iter.Seq2[int, []byte] {
 			context, text := int(binary.LittleEndian.Uint16(records[at:])), at+recordHeader
 			at = text + int(records[at+2])
 			if skip == 0 {
-				if skip = stride; !yield(context, records[text:at]) {
+				skip = stride
+				if !yield(context, records[text:at]) {
 					return
 				}
 			}

@@ -125,13 +125,15 @@ func (s *Sample) Noise() bool {
 	var total, squares, seen, repeated int64
 	for _, text := range eachRecord(s.records, 0, 1) {
 		for i, b := range text {
-			if counts[b]++; i+4 > len(text) {
+			counts[b]++
+			if i+4 > len(text) {
 				continue
 			}
 			four := binary.LittleEndian.Uint32(text[i:])
 			if h := uint64(four) * 0x9e3779b97f4a7c15; h>>32*oneIn>>32 == 0 {
 				slot := &watched[h>>20%uint64(len(watched))]
-				if seen++; *slot == four {
+				seen++
+				if *slot == four {
 					repeated++
 				}
 				*slot = four

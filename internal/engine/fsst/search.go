@@ -67,7 +67,8 @@ func (s *Searcher) FirstKey(dst []byte) []byte {
 func (s *Searcher) Shared(q *keybits.Probe) int {
 	t, run := s.table, Run{Table: s.table, Bytes: s.codes.bytes, Symbols: s.codes.count}
 	re := reach{after: position{0, s.codes.seconds}, stop: noPhrase}
-	if run.scan(q, &re); re.matched == len(q.Bytes) {
+	run.scan(q, &re)
+	if re.matched == len(q.Bytes) {
 		return re.matched
 	}
 	// A key that shares more lies in the first phrase that ends past q's.
@@ -128,7 +129,8 @@ func (t *Table) countKeys(codes []byte, at *position, n int) (keys int) {
 	for ; at.first < n; at.first++ {
 		var id int
 		id, at.second = number(codes, t.pages, codes[at.first], at.second)
-		if keys += t.meta[id].starts(); t.phrases != nil {
+		keys += t.meta[id].starts()
+		if t.phrases != nil {
 			keys += int(t.hiddenKeys()[id])
 		}
 	}

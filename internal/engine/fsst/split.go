@@ -35,8 +35,10 @@ func (e *Editor) FindCut(r *Run) (c Cut, ok bool) {
 		}
 		kept := end - m.drop()
 		if opening && m.length() > 0 {
-			if opening = false; kept < lowest {
-				if lowest, last = kept, 0; kept < len(e.text) {
+			opening = false
+			if kept < lowest {
+				lowest, last = kept, 0
+				if kept < len(e.text) {
 					last = e.text[kept]
 				}
 			}

@@ -79,7 +79,8 @@ func (t *Table) hiddenKeys() []uint8 {
 // begin. It needs no b unless the run refers to some.
 func (r *Run) summarize(run *Run, b *phrase.Buffer) (begin position) {
 	t := run.Table
-	if r.Table, r.Wide = t, run.Wide; !run.folded() {
+	r.Table, r.Wide = t, run.Wide
+	if !run.folded() {
 		r.Bytes, r.Symbols = run.Bytes, run.Symbols
 		return run.begin()
 	}
@@ -124,7 +125,8 @@ func (r *Run) findFolded(q *keybits.Probe, ranked bool) (rank int, found bool) {
 			}
 		}
 	}
-	if rank, found = codes.findInCodes(seconds, q, &re, ranked); x != nil {
+	rank, found = codes.findInCodes(seconds, q, &re, ranked)
+	if x != nil {
 		expansions.Put(x)
 	}
 	return rank, found

@@ -229,7 +229,8 @@ func (t *Table) Append(dst []byte) []byte {
 	dst = binary.AppendUvarint(append(dst, byte(t.pages)), uint64(t.end-t.firstSymbol()))
 	for id := t.firstSymbol(); id < t.end; id++ {
 		m := t.meta[id]
-		if dst = append(dst, byte(m>>8)); m.starts() == 1 {
+		dst = append(dst, byte(m>>8))
+		if m.starts() == 1 {
 			dst = append(dst, byte(m.drop()))
 		}
 		dst = append(dst, t.text(id)...)

@@ -128,7 +128,8 @@ func (tr *trainer) count(round, stride int, pairs bool) {
 	tr.sample.parse(&tr.table, tr.blocks, round, stride, func(codes []Code) bool {
 		var prev Code
 		for _, c := range codes {
-			if tr.counts[c]++; pairs && min(prev, c) != 0 {
+			tr.counts[c]++
+			if pairs && min(prev, c) != 0 {
 				tr.pairs.Add(uint32(prev), uint32(c))
 			}
 			prev = c
@@ -248,7 +249,8 @@ func (tr *trainer) choose() {
 		if c.count >= oneByte {
 			c.gain += (c.count - oneByte) * (twoByteCost - oneByteCost)
 		}
-		if c.gain -= tr.price(c.meta.length()); c.meta.required() >= 0 {
+		c.gain -= tr.price(c.meta.length())
+		if c.meta.required() >= 0 {
 			c.gain = 1 << 50
 		}
 	}

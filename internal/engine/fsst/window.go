@@ -19,7 +19,8 @@ type window struct {
 // open puts the window at the symbol of a place, and returns its index.
 func (e *Editor) open(r *Run, p *Place) int {
 	w, t, at, within := &e.window, r.Table, p.at, p.within
-	if w.stored = r.asStored(); p.copied {
+	w.stored = r.asStored()
+	if p.copied {
 		w.codes.Table, w.codes.Bytes, w.codes.Symbols, w.seconds = t, e.copied, e.count, r.Symbols+phrase.Gap
 	} else {
 		var stored Run
@@ -89,7 +90,8 @@ func (e *Editor) splice(dst []byte, from, to int) []byte {
 	w := &e.window
 	w.symbols = slices.Replace(w.symbols, from, to, e.codes...)
 	t, stored, b := w.codes.Table, w.stored, w.codes.Bytes
-	if w.stored, w.codes.Table, w.codes.Bytes = nil, nil, nil; t.phrases != nil {
+	w.stored, w.codes.Table, w.codes.Bytes = nil, nil, nil
+	if t.phrases != nil {
 		return e.encoder.Splice(dst, t.phrases, stored, b[:w.codes.Symbols], b[w.seconds:], w.from.first, w.to.first, w.symbols)
 	}
 	dst = phrase.AppendFirsts(append(dst, b[:w.from.first]...), w.symbols)

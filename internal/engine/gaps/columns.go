@@ -264,14 +264,16 @@ func (p *Planner) appendFields(dst []byte) []byte {
 		continues := head >= 0 && dst[head]%maxColumns < maxColumns-1 && c.varies == p.columns[i-1].varies
 		field := byte(constantField)
 		if c.varies {
-			if field = sameField; i >= limbEnd {
+			field = sameField
+			if i >= limbEnd {
 				field, limbEnd, continues = limbField, p.limbEnd(i), false
 			}
 			if c.spelling != last {
 				field, last, continues = c.field, c.spelling, false
 			}
 		}
-		if spelled = spelled || !c.varies || last != raw; continues {
+		spelled = spelled || !c.varies || last != raw
+		if continues {
 			dst[head]++
 		} else {
 			head, dst = len(dst), append(dst, field)

@@ -34,7 +34,8 @@ func (e *Editor) Insert(dst []byte, k *Keys, key []byte, p Place) (out []byte, o
 	case k.kind() == runsKind:
 		var old runs
 		// The last run ends at the count, so a number that continues it changes no byte.
-		if old.load(k.numbers, k.count); p.Rank == k.count {
+		old.load(k.numbers, k.count)
+		if p.Rank == k.count {
 			if first, from, _ := old.run(old.starts.count); p.number-first == uint64(p.Rank-from) {
 				return append(dst, k.numbers...), true
 			}
@@ -69,7 +70,8 @@ func (e *Editor) Delete(dst []byte, k *Keys, p Place) (out []byte, ok bool) {
 		return k.flip(dst, p)
 	}
 	start := len(dst)
-	if dst = append(dst, k.header()...); k.kind() == listKind {
+	dst = append(dst, k.header()...)
+	if k.kind() == listKind {
 		var l list
 		l.load(k.numbers, k.count, k.tailBits)
 		return l.delete(dst, p.Rank), true
@@ -89,7 +91,8 @@ func (k *Keys) flip(dst []byte, p Place) (out []byte, ok bool) {
 		dst[len(dst)-len(m.bits)+int(at)] ^= 1 << (p.number & 7)
 		return dst, true
 	}
-	if dst = append(dst, k.header()...); p.Found {
+	dst = append(dst, k.header()...)
+	if p.Found {
 		return m.delete(dst, p.number), true
 	}
 	return m.insert(dst, p.number, k.count)

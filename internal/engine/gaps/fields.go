@@ -48,7 +48,8 @@ func (r *fieldReader) start(fields []byte, column, length int) {
 func (r *fieldReader) more() bool { return r.from < r.length }
 
 func (r *fieldReader) next() {
-	if r.from, r.constant = r.to, nil; !r.more() {
+	r.from, r.constant = r.to, nil
+	if !r.more() {
 		return
 	}
 	head := byte(sameField | (min(r.length-r.from, 8) - 1)) // for keys that are not spelled

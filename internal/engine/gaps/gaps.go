@@ -272,7 +272,8 @@ func (k *Keys) searchLimbs(key []byte) (p Place, ok bool) {
 	var l list
 	l.load(k.numbers, k.count, k.tailBits)
 	rank, end, found := l.search(lead)
-	if p = (Place{Rank: rank, Numbered: true, number: lead}); !found {
+	p = Place{Rank: rank, Numbered: true, number: lead}
+	if !found {
 		return p, true
 	}
 	// Of the rest of the bucket, those with the same lead come first.

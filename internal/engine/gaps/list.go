@@ -154,7 +154,8 @@ func (l *list) insertUpper(dst []byte, rank int, x uint64) (out []byte, ok bool)
 	// Its one may need empty buckets before it, at the end, or after it, at the start.
 	at := int(bucket-first) + rank
 	before, after := max(at-end, 0), int(l.first-first)
-	if at -= before; before+after < 64 {
+	at -= before
+	if before+after < 64 {
 		return bitpack.Splice(dst, l.body, end, at, 0, 1<<before, before+1+after), true
 	}
 	w := bitpack.Writer{Bytes: dst}
@@ -177,7 +178,8 @@ func (l *list) insertTailed(dst []byte, rank int, x uint64, r *fieldReader, key 
 	_, low := l.split(x)
 	w := bitpack.Writer{Bytes: dst}
 	w.Copy(l.body, l.records, l.records+rank*l.width)
-	for w.Write(low, l.low); r.more(); {
+	w.Write(low, l.low)
+	for r.more() {
 		limb, top, ok := r.limb(key)
 		if !ok {
 			return dst, false

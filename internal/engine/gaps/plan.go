@@ -60,7 +60,8 @@ func (p *Planner) Plan(keys []byte, length int, drifting bool) (size int) {
 	// One alphabet for all columns keeps the arithmetic of the keys, and so their strides and runs.
 	p.shareAlphabet()
 	size = p.try(&p.choice)
-	if p.other.leads, p.roomy.leads = p.other.leads[:0], p.roomy.leads[:0]; !p.narrowAlphabets(count) {
+	p.other.leads, p.roomy.leads = p.other.leads[:0], p.roomy.leads[:0]
+	if !p.narrowAlphabets(count) {
 		return size
 	}
 	narrow := p.try(&p.other)
@@ -68,7 +69,8 @@ func (p *Planner) Plan(keys []byte, length int, drifting bool) (size int) {
 		return size
 	}
 	if drifting {
-		if p.widenColumns(); p.narrowAlphabets(count) {
+		p.widenColumns()
+		if p.narrowAlphabets(count) {
 			if roomy := p.try(&p.roomy); roomy < size {
 				p.choice, p.roomy, size = p.roomy, p.choice, roomy
 			}

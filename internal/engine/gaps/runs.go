@@ -127,7 +127,8 @@ func (t *runTable) fromNumbers(numbers []uint64) {
 func (t *runTable) fromRuns(r *runs) {
 	n := 1 + r.starts.count
 	t.starts, t.ranks = resize(t.starts, n), resize(t.ranks, n)
-	if t.starts[0], t.ranks[0] = r.first, 0; n > 1 {
+	t.starts[0], t.ranks[0] = r.first, 0
+	if n > 1 {
 		r.starts.decode(t.starts[1:], 0)
 		r.ranks.decode(t.ranks[1:], 0)
 	}
@@ -136,7 +137,8 @@ func (t *runTable) fromRuns(r *runs) {
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 func (t *runTable) append(dst []byte) []byte {
-	if dst = binary.AppendUvarint(dst, t.starts[0]); len(t.starts) == 1 {
+	dst = binary.AppendUvarint(dst, t.starts[0])
+	if len(t.starts) == 1 {
 		return dst
 	}
 	t.list = appendList(t.list[:0], t.starts[1:])

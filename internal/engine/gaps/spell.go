@@ -59,7 +59,8 @@ func (k *Keys) First(dst []byte) []byte {
 func (k *Keys) Append(dst []byte, from int, scratch []uint64) []byte {
 	start, size := len(dst), len(scratch)*k.Length()
 	dst = slices.Grow(dst, size+8)[:start+size]
-	if k.decode(scratch, from); k.integers() {
+	k.decode(scratch, from)
+	if k.integers() {
 		k.spellIntegers(dst[start:start+size+8], scratch)
 		return dst
 	}
@@ -74,7 +75,8 @@ func (k *Keys) Append(dst []byte, from int, scratch []uint64) []byte {
 		copy(keys[done:], keys[:done])
 	}
 	r.start(k.fields, prefix, k.Length())
-	if r.spell(keys, scratch, 0); !r.more() {
+	r.spell(keys, scratch, 0)
+	if !r.more() {
 		return dst
 	}
 	var l list

@@ -43,7 +43,8 @@ type scanner struct {
 func (s *scanner) require(ok bool) { s.bad = s.bad || !ok }
 
 func (s *scanner) take(n uint64) (b []byte) {
-	if s.require(n <= uint64(len(s.rest))); !s.bad {
+	s.require(n <= uint64(len(s.rest)))
+	if !s.bad {
 		b, s.rest = s.rest[:n], s.rest[n:]
 	}
 	return b
@@ -87,7 +88,8 @@ func validFields(fields []byte, columns int) bool {
 	for len(s.rest) > 0 && !s.bad {
 		head := s.byte()
 		n := head%maxColumns + 1
-		switch columns -= int(n); head - head%maxColumns {
+		columns -= int(n)
+		switch head - head%maxColumns {
 		case constantField:
 			s.take(uint64(n))
 			continue

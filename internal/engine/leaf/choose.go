@@ -90,7 +90,8 @@ func (w *Maker) scattered(c choice, b *Entries, from, to int) bool {
 	at, _ := b.Root(from, to)
 	for _, half := range [...][2]int{{from, at}, {at, to}} {
 		if _, length, ok := b.fixed(half[0], half[1]); ok && half[1]-half[0] > 1 {
-			if w.codeFirst(b, half[0]); w.choose(b, half[0], half[1]).saving > w.leafCost()+length {
+			w.codeFirst(b, half[0])
+			if w.choose(b, half[0], half[1]).saving > w.leafCost()+length {
 				return true
 			}
 		}

@@ -29,7 +29,8 @@ func (w *Maker) Put(l *Leaf, p *Place, key []byte, v Value) []byte {
 	}
 	w.drifting = l.form() == gapped && !p.gaps.Numbered
 	edited := w.rewrite(l, key, &e)
-	if w.drifting = false; w.spoils(l, edited, key) {
+	w.drifting = false
+	if w.spoils(l, edited, key) {
 		return nil
 	}
 	return edited
@@ -96,7 +97,8 @@ func (w *Maker) spliceKeys(l *Leaf, p *Place, key []byte) bool {
 		}
 	case gapped:
 		var k gaps.Keys
-		if k.Load(l.keys, l.count); p.Found {
+		k.Load(l.keys, l.count)
+		if p.Found {
 			dst, ok = w.gaps.Delete(dst, &k, p.gaps)
 		} else {
 			dst, ok = w.gaps.Insert(dst, &k, key, p.gaps)
@@ -132,7 +134,8 @@ func (w *Maker) fixed(l *Leaf) bool {
 func (w *Maker) finishEdit(l *Leaf, key []byte, e *edit) []byte {
 	if l.flags&filteredFlag != 0 {
 		start := len(w.out)
-		if w.out = append(w.out, l.filter()...); e.Added == 1 {
+		w.out = append(w.out, l.filter()...)
+		if e.Added == 1 {
 			filter(w.out[start:]).add(key)
 		}
 	}

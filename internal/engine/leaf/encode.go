@@ -112,7 +112,8 @@ func (w *Maker) Decode(b *Entries, l *Leaf) {
 	if l.tables == nil || l.tables != w.Tables {
 		return
 	}
-	if b.tables = w.Tables; l.form() == coded {
+	b.tables = w.Tables
+	if l.form() == coded {
 		run := l.run()
 		b.codes, b.codeEnds = w.editor.Codes(&run, b.codes, append(b.codeEnds, 0))
 	}
@@ -151,7 +152,9 @@ func (w *Maker) encodeAs(c choice, planned []byte, b *Entries, from, to int) []b
 			}
 		}
 	default:
-		if dst = append(dst, planned...); planned == nil {
+		if planned != nil {
+			dst = append(dst, planned...)
+		} else {
 			dst = w.planner.Append(dst)
 		}
 	}
@@ -165,7 +168,8 @@ func (w *Maker) encodeAs(c choice, planned []byte, b *Entries, from, to int) []b
 	if w.Filter {
 		dst = appendFilter(dst, b, from, to)
 	}
-	if w.out = w.appendValues(dst, b, from, to); c.form == coded && w.Rare != nil {
+	w.out = w.appendValues(dst, b, from, to)
+	if c.form == coded && w.Rare != nil {
 		w.usePadding()
 	}
 	return w.out

@@ -234,7 +234,8 @@ func (b *Entries) appendPlain(block []byte, from, to int) {
 		}
 		// A key before the range is overwritten by the next.
 		b.keys = append(append(b.keys[:kept], b.keys[start:start+shared]...), text...)
-		if start = kept; rank >= from {
+		start = kept
+		if rank >= from {
 			kept = len(b.keys)
 			b.keyEnds = append(b.keyEnds, kept)
 		}

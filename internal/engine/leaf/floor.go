@@ -20,7 +20,8 @@ func (b *Entries) AppendFloor(l *Leaf, q *keybits.Probe) (rank int, parting uint
 		return rank, parting, ok
 	}
 	var p Place
-	switch l.Locate(q, &p); {
+	l.Locate(q, &p)
+	switch {
 	case p.Outside || p.Rank == 0 && !p.Found:
 		return 0, keybits.EndBit, false
 	case p.Found:
@@ -33,7 +34,8 @@ func (b *Entries) AppendFloor(l *Leaf, q *keybits.Probe) (rank int, parting uint
 
 // AppendLastKey appends the greatest key of l, without its value, and returns its rank.
 func (b *Entries) AppendLastKey(l *Leaf) (rank int) {
-	if rank = l.Len() - 1; !l.spellsAlone() {
+	rank = l.Len() - 1
+	if !l.spellsAlone() {
 		b.AppendKeys(l, rank, rank+1)
 		return rank
 	}

@@ -93,7 +93,8 @@ func sealKeysAt(dst []byte, at int, flags byte, keys, symbols int) []byte {
 	}
 	switch le := binary.LittleEndian; {
 	case short:
-		if dst[0], dst[1], dst[2] = flags|shortFlag|byte(size>>8<<7), byte(keys-1), byte(size); isCoded {
+		dst[0], dst[1], dst[2] = flags|shortFlag|byte(size>>8<<7), byte(keys-1), byte(size)
+		if isCoded {
 			dst[3] = byte(symbols - keys)
 		}
 	case isCoded:

@@ -36,7 +36,8 @@ func (w *Maker) One(key []byte, v Value) (head, tail []byte) {
 	b.Append(key, Value{Bytes: make([]byte, len(v.Bytes)-w.Kind.textBytes(v))})
 	var l Leaf
 	l.Load(w.Encode(b, 0, 1), w.Kind, w.Tables)
-	if head = w.out[:l.valuesAt()]; w.Kind != Bytes {
+	head = w.out[:l.valuesAt()]
+	if w.Kind != Bytes {
 		return head, w.Ahead.code
 	}
 	t := textcolumn.Text{Data: v.Bytes}

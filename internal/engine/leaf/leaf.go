@@ -106,7 +106,8 @@ func (l *Leaf) runIn(r *fsst.Run) *fsst.Run {
 
 // Prefetch starts to bring into the cache the keys, and the rare phrases that they refer to.
 func (l *Leaf) Prefetch() {
-	if cpu.Prefetch(l.keys); l.form() == coded && l.tables.Phrases() != nil {
+	cpu.Prefetch(l.keys)
+	if l.form() == coded && l.tables.Phrases() != nil {
 		l.tables.Phrases().Prefetch(l.keys)
 	}
 }

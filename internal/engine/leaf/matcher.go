@@ -29,7 +29,8 @@ func (m *Matcher) Size() int {
 
 // Open makes l the leaf that the other methods read.
 func (m *Matcher) Open(l *Leaf) {
-	if m.leaf = l; l.form() == coded {
+	m.leaf = l
+	if l.form() == coded {
 		run := l.run()
 		m.coded.Open(&run)
 	}

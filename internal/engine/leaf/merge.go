@@ -10,7 +10,8 @@ func (w *Maker) Merge(b *Entries, l *Leaf, run *Entries) (added int) {
 	b.Reset(w.Kind)
 	w.origins = w.origins[:0]
 	take := func(from, to int) {
-		for b.AppendEntries(old, from, to); from < to; from++ {
+		b.AppendEntries(old, from, to)
+		for ; from < to; from++ {
 			w.origins = append(w.origins, from)
 		}
 	}
@@ -31,7 +32,8 @@ func (w *Maker) Merge(b *Entries, l *Leaf, run *Entries) (added int) {
 		w.origins = append(w.origins, origin)
 	}
 	take(at, old.Len())
-	if w.KeepReferences(b, l); len(old.codeEnds) > old.Len() {
+	w.KeepReferences(b, l)
+	if len(old.codeEnds) > old.Len() {
 		w.keepCodes(b, old)
 	}
 	return b.Len() - old.Len()

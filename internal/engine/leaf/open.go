@@ -198,7 +198,8 @@ func (l *Leaf) longestOpenPrefix(query []byte) (longest, shared int) {
 	for rank := range l.count {
 		key := l.openKey(rank)
 		n := bytesx.Shared(key, query)
-		if shared = max(shared, n); n == len(key) {
+		shared = max(shared, n)
+		if n == len(key) {
 			longest = n
 		}
 	}

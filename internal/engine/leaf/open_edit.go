@@ -219,7 +219,8 @@ func (l *Leaf) Portable() []byte {
 // AppendEdited is AppendLeaf of all of l with one change at p: a put or, without keep, a delete.
 func (w *Maker) AppendEdited(b *Entries, l *Leaf, p *Place, key []byte, v Value, keep bool) {
 	b.AppendKeys(l, 0, p.Rank)
-	if b.AppendValues(l, 0, p.Rank); keep {
+	b.AppendValues(l, 0, p.Rank)
+	if keep {
 		b.Append(key, v)
 	}
 	rest := p.Rank

@@ -12,7 +12,8 @@ import (
 // returns how many bytes q's key shares with one of the keys.
 func (l *Leaf) LongestPrefix(s *fsst.Searcher, q *keybits.Probe) (longest, shared int) {
 	query := q.Bytes
-	switch longest = -1; l.form() {
+	longest = -1
+	switch l.form() {
 	case coded:
 		run := l.run()
 		s.Open(&run)

@@ -68,7 +68,8 @@ func (t *recordTable) next(f *field) {
 		f.Width, f.apart, f.allApart = 0, int(number), f.allApart+int(number)
 	case head&extendedFlag != 0:
 		shift := t.frames[at]
-		if number, at = bytesx.Uvarint(t.frames, at+1); shift < decimalShift {
+		number, at = bytesx.Uvarint(t.frames, at+1)
+		if shift < decimalShift {
 			f.Factor, f.slope = 1<<shift, bytesx.Unzigzag(number)
 		} else {
 			f.Factor, f.Decimal = number, column.Decimal(shift-decimalShift)
@@ -100,7 +101,8 @@ func (t *recordTable) texts(shape *record.Shape) iter.Seq[[]byte] {
 	return func(yield func([]byte) bool) {
 		var f field
 		for _, c := range shape.Columns {
-			if t.next(&f); c.IsText() && !yield(t.column(&f)) {
+			t.next(&f)
+			if c.IsText() && !yield(t.column(&f)) {
 				return
 			}
 		}
@@ -140,7 +142,8 @@ func (t *recordTable) appendRecord(dst []byte, shape *record.Shape, tables *Tabl
 	dst = slices.Grow(dst, shape.Size)[:start+shape.Size]
 	var f field
 	for _, c := range shape.Columns {
-		switch t.next(&f); {
+		t.next(&f)
+		switch {
 		case f.apart == 0:
 			c.Set(dst[start:], f.number(i, bitpack.Read(t.rows, row+f.bit, f.Width)))
 		case c.IsText():
@@ -171,7 +174,8 @@ func (b *Entries) appendRecords(t *recordTable, tables *Tables, from, to int) {
 	}
 	var f field
 	for _, c := range shape.Columns {
-		if t.next(&f); c.IsText() {
+		t.next(&f)
+		if c.IsText() {
 			s.columns = append(s.columns, t.column(&f))
 		} else {
 			s.numbers = t.expand(s.numbers[:0], &f, from, to)
@@ -211,7 +215,8 @@ func validTable(b []byte, shape *record.Shape, tables *Tables, count int) bool {
 		if !validFrame(t.frames[f.frameEnd:]) {
 			return false
 		}
-		if t.next(&f); f.allApart > len(t.frames)-f.frameEnd || f.Factor == 0 || !f.Decimal.Valid() || c.IsText() && f.apart == 0 {
+		t.next(&f)
+		if f.allApart > len(t.frames)-f.frameEnd || f.Factor == 0 || !f.Decimal.Valid() || c.IsText() && f.apart == 0 {
 			return false
 		}
 		if f.apart == 0 {

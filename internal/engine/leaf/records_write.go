@@ -106,7 +106,8 @@ func (w *Maker) appendTableRange(dst []byte, t *recordTable, tables *Tables, fro
 	var f field
 	v.start()
 	for _, c := range w.Kind.Shape.Columns {
-		if t.next(&f); c.IsText() {
+		t.next(&f)
+		if c.IsText() {
 			v.addApart(v.AppendRange(v.columns, t.column(&f), t.count, from, to, tables.coder(texts)))
 			texts++
 			continue
@@ -135,7 +136,8 @@ func (w *Maker) appendEditedTable(dst []byte, t *recordTable, tables *Tables, e 
 			number = c.Get(added)
 		}
 		frame := f.frameEnd
-		switch t.next(&f); {
+		t.next(&f)
+		switch {
 		case c.IsText():
 			v.addApart(v.Edit(v.columns, t.column(&f), t.count, tables.coder(texts), e, text[:number]))
 			texts, text = texts+1, text[number:]
@@ -159,7 +161,8 @@ func (w *valueWriter) fitRow(t *recordTable, shape *record.Shape, e marks.Edit, 
 	var f field
 	row := bitpack.Writer{Bytes: w.row[:0]}
 	for _, c := range shape.Columns {
-		if t.next(&f); f.slope != 0 {
+		t.next(&f)
+		if f.slope != 0 {
 			return false
 		}
 		if e.Added == 1 && f.apart == 0 {

@@ -68,7 +68,8 @@ func (w *Maker) splitPlain(l *Leaf, half func(leaf []byte)) (bit uint32, ok bool
 		key, rank, at = append(key[:shared], text...), rank+1, end
 		ok = ok || len(key) > gaps.MaxKey
 	}
-	if w.stored = key; !ok {
+	w.stored = key
+	if !ok {
 		return 0, false
 	}
 	half(w.finishHalf(append(blankHeader(w.out), l.keys[:cut.start]...), l, 0, 0, cut.rank))

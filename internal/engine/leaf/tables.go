@@ -87,7 +87,8 @@ func (t *Tables) dictionaries() []*dictionary.Dictionary {
 
 // coder returns what text i of each value is coded with.
 func (t *Tables) coder(i int) (c textcolumn.Coder) {
-	if c.Symbols = t.values(); t.dictionaries() != nil {
+	c.Symbols = t.values()
+	if t.dictionaries() != nil {
 		c.Dictionary = t.Dictionaries[i]
 	}
 	return c

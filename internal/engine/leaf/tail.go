@@ -39,7 +39,8 @@ func (w *Maker) Follows(l *Leaf, key []byte, p *Place) bool {
 // noteTail records that the leaf in w.out is l with key after its last.
 func (w *Maker) noteTail(l *Leaf, p *Place, key []byte) {
 	t := &w.tail
-	if t.bit = keybits.EndBit; p.follows {
+	t.bit = keybits.EndBit
+	if p.follows {
 		t.bit = p.bit
 	}
 	t.keys, t.table, t.last = append(t.keys[:0], w.out...), l.tables.keys().Serial(), append(t.last[:0], key...)

@@ -140,7 +140,8 @@ func (b *Entries) AppendValues(l *Leaf, from, to int) {
 		b.values, b.valueEnds = b.stored.unpacker.Expand(b.values, b.valueEnds, stored, count, from, to, l.tables.coder(0))
 	case RecordClass:
 		var t recordTable
-		if t.load(stored, count); from < min(to, count) {
+		t.load(stored, count)
+		if from < min(to, count) {
 			b.appendRecords(&t, l.tables, from, min(to, count))
 		}
 	}

@@ -80,7 +80,8 @@ func (w *Maker) appendValues(dst []byte, b *Entries, from, to int) []byte {
 	if w.Kind == Set {
 		return dst
 	}
-	switch dst = binary.AppendUvarint(dst, uint64(to-from)); w.Kind.Class {
+	dst = binary.AppendUvarint(dst, uint64(to-from))
+	switch w.Kind.Class {
 	case UintClass:
 		return w.values.Integers.Append(dst, b.numbers[from:to], column.Integer)
 	case BytesClass:
@@ -96,7 +97,8 @@ func (w *Maker) appendValueRange(dst []byte, l *Leaf, from, to int) []byte {
 	}
 	b, count := l.values()
 	v := &w.values
-	switch dst = binary.AppendUvarint(dst, uint64(to-from)); w.Kind.Class {
+	dst = binary.AppendUvarint(dst, uint64(to-from))
+	switch w.Kind.Class {
 	case UintClass:
 		v.numbers = column.Expand(v.numbers[:0], b, count, from, to)
 		return v.Integers.Append(dst, v.numbers, column.Integer)
@@ -120,7 +122,8 @@ func (w *Maker) appendEditedValues(dst []byte, l *Leaf, e *edit) []byte {
 		return dst
 	}
 	b, count := l.values()
-	switch dst = binary.AppendUvarint(dst, uint64(count+e.Added-e.Removed)); w.Kind.Class {
+	dst = binary.AppendUvarint(dst, uint64(count+e.Added-e.Removed))
+	switch w.Kind.Class {
 	case UintClass:
 		return w.values.Integers.Edit(dst, b, count, column.Integer, e.Edit, e.value.Uint)
 	case BytesClass:

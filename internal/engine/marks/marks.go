@@ -66,7 +66,8 @@ func (m *Marks) Validate(b []byte, positions int) (rest []byte, ok bool) {
 	if _, size := form(int(min(marked, MaxPositions)), positions); marked > uint64(positions) || at+size > len(b) {
 		return nil, false
 	}
-	if rest = m.Load(b, positions); m.width == bitmap {
+	rest = m.Load(b, positions)
+	if m.width == bitmap {
 		return rest, bitpack.Count(m.bits, positions) == m.Marked
 	}
 	for j := range m.Marked {

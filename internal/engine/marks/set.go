@@ -24,7 +24,8 @@ func (s *Set) Reset(positions int) {
 
 // Load makes s a copy of m.
 func (s *Set) Load(m *Marks) {
-	if s.Reset(m.Positions); m.width == bitmap {
+	s.Reset(m.Positions)
+	if m.width == bitmap {
 		for i := range s.words {
 			s.words[i] = bitpack.Read(m.bits, 64*i, min(64, m.Positions-64*i))
 		}
@@ -45,7 +46,8 @@ func (s *Set) Put(i int, marked bool) {
 	if s.Has(i) == marked {
 		return
 	}
-	if s.words[i>>6] ^= 1 << (i & 63); marked {
+	s.words[i>>6] ^= 1 << (i & 63)
+	if marked {
 		s.Marked++
 	} else {
 		s.Marked--
@@ -123,7 +125,8 @@ func (m *Marks) Parts(e Edit, marked bool) (ofUnmarked, ofMarked Edit) {
 
 // EditParts makes s the marks of m after e, whose new item is marked or not.
 func (s *Set) EditParts(m *Marks, e Edit, marked bool) {
-	switch s.Load(m); {
+	s.Load(m)
+	switch {
 	case e.Added == 0:
 		s.Remove(e.Rank)
 	case e.Removed == 0:
@@ -147,12 +150,14 @@ func (s *Set) EditRuns(m *Marks, e Edit, joins func(run int) bool) (ofRuns Edit,
 	if e.Rank+e.Removed < m.Positions {
 		right = m.Run(e.Rank + e.Removed)
 	}
-	if ofRuns.Rank = left + 1; e.Removed == 1 {
+	ofRuns.Rank = left + 1
+	if e.Removed == 1 {
 		first := starts(e.Rank)
 		if first && starts(e.Rank+1) {
 			ofRuns.Removed = 1
 		}
-		if s.Remove(e.Rank); first && e.Rank < s.Positions {
+		s.Remove(e.Rank)
+		if first && e.Rank < s.Positions {
 			s.Put(e.Rank, true)
 		}
 	}
@@ -163,7 +168,8 @@ func (s *Set) EditRuns(m *Marks, e Edit, joins func(run int) bool) (ofRuns Edit,
 	case left != right && right <= m.Marked && joins(right):
 		s.Insert(e.Rank+1, false)
 	default:
-		if s.Insert(e.Rank, true); left == right {
+		s.Insert(e.Rank, true)
+		if left == right {
 			s.Put(e.Rank+1, true)
 		}
 		ofRuns.Added, split = 1, left == right

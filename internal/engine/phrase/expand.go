@@ -50,7 +50,8 @@ func (t *Table) Pieces(run []byte, yield func(stored []byte, count, seconds int)
 		for ; count > 0; place = nextBlock(place) {
 			block := t.block(place)
 			n := min(count, len(block.firsts))
-			if count -= n; !yield(t.dictionary[place:], n, cap(block.firsts)-cap(block.seconds)) {
+			count -= n
+			if !yield(t.dictionary[place:], n, cap(block.firsts)-cap(block.seconds)) {
 				return
 			}
 		}

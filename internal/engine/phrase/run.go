@@ -59,7 +59,8 @@ func (t *Table) counts(run []byte) (literals, references, size int) {
 }
 
 func (t *Table) appendCounts(dst []byte, literals, references int) []byte {
-	if dst = binary.AppendUvarint(dst, uint64(literals)); len(t.dictionary) > 0 {
+	dst = binary.AppendUvarint(dst, uint64(literals))
+	if len(t.dictionary) > 0 {
 		dst = binary.AppendUvarint(dst, uint64(references))
 	}
 	return dst

@@ -124,7 +124,8 @@ func (w *searcher) find(s *seeds, list []Code, discount func(match) int) []match
 				if at+longSeed <= len(list) {
 					s.improve(&best, s.probe(w.hashes[at:], longSeed), list, at, floor, discount)
 				}
-				if s.improve(&best, rest[0].probe, list, at, floor, discount); best.n > 0 {
+				s.improve(&best, rest[0].probe, list, at, floor, discount)
+				if best.n > 0 {
 					end = min(end, at+seedGap+1, best.start+best.n)
 				}
 			}

@@ -20,7 +20,8 @@ func (e *Encoder) Splice(dst []byte, t *Table, run, firsts, seconds []byte, from
 	var p parts
 	t.divide(&p, run)
 	list, old := e.parsed, &p.literals
-	if e.kept = e.kept[:0]; len(p.references) > 0 {
+	e.kept = e.kept[:0]
+	if len(p.references) > 0 {
 		list = e.cutReferences(t, &p, &all, &s, t.trim(&all, &s, list))
 	}
 	dst = append(t.appendCounts(dst, len(old.firsts)-(s.to-s.from)+len(list), len(e.kept)/referenceSize), e.kept...)
@@ -111,7 +112,8 @@ func (e *Encoder) cutReferences(t *Table, p *parts, all *codes, s *span, list []
 		before, count, place := readReference(rest)
 		kept = append(appendBridged(kept, end+before+shift-keptEnd, count, place), rest[referenceSize:]...)
 	}
-	if e.kept = kept; lo < s.from || hi > s.to {
+	e.kept = kept
+	if lo < s.from || hi > s.to {
 		e.list = t.decode(e.list[:0], codes{all.firsts[lo:s.from], all.seconds[s.fromSecond-t.twos(all.firsts[lo:s.from]):]})
 		e.list = t.decode(append(e.list, list...), codes{all.firsts[s.to:hi], all.seconds[s.toSecond:]})
 		list = e.list

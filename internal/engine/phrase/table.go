@@ -196,7 +196,8 @@ func Load(data []byte, pages, symbols int) (*Table, error) {
 		t.entries[i] = newEntry(len(bodies), len(body.firsts), len(body.seconds))
 		bodies, data = append(bodies, data[1:1+body.size()]...), data[1+body.size():]
 	}
-	if t.bodies = withSlack(bodies); !t.validDictionary(data) {
+	t.bodies = withSlack(bodies)
+	if !t.validDictionary(data) {
 		return nil, errTable
 	}
 	if len(data) > 0 {

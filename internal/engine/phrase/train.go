@@ -144,7 +144,8 @@ func (tr *trainer) count(round, stride int, pairs bool) {
 	}, func(items *[]item) bool {
 		var prev item
 		for _, it := range *items {
-			if tr.counts[it]++; pairs && min(prev, it) != 0 {
+			tr.counts[it]++
+			if pairs && min(prev, it) != 0 {
 				tr.pairs.Add(prev, it)
 			}
 			prev = it

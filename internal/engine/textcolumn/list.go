@@ -115,7 +115,8 @@ func (u *Unpacker) unpackParts(l *List, items []item, b []byte, count, from int)
 		end := uint32(int(stored>>1) - base)
 		u.items, start = append(u.items, item{start, end, Literal, stored&1 != 0}), end
 	}
-	if l.data = append(l.data, lit.data[base:][:start]...); p.ids == nil {
+	l.data = append(l.data, lit.data[base:][:start]...)
+	if p.ids == nil {
 		copy(items, u.items)
 	} else {
 		marks.Merge(&p.marks, items, u.items, from)

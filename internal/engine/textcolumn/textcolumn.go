@@ -57,7 +57,8 @@ func (c Coder) literal(t Text) Text {
 
 // Append appends the text that t stands for. If dst is nil, the result has just the room that it needs.
 func (c Coder) Append(dst []byte, t Text) []byte {
-	if t = c.literal(t); dst == nil {
+	t = c.literal(t)
+	if dst == nil {
 		dst = make([]byte, 0, c.length(t))
 	}
 	return c.decode(dst, t.Data, t.Coded)
@@ -185,7 +186,8 @@ func Skip(b []byte, count int) []byte {
 		count = m.Marked + 1
 	}
 	var p parts
-	if p.load(b, count); p.literals == nil {
+	p.load(b, count)
+	if p.literals == nil {
 		return column.Skip(p.ids, count)
 	}
 	var l literals
@@ -201,7 +203,8 @@ func Weight(b []byte, count, from, to int) int {
 		count, from, to = m.Marked+1, m.Run(from), m.Run(to-1)+1
 	}
 	var p parts
-	if p.load(b, count); p.literals == nil {
+	p.load(b, count)
+	if p.literals == nil {
 		return 0
 	}
 	var l literals

@@ -103,7 +103,8 @@ func (w *Writer) AppendRange(dst, b []byte, count, from, to int, c Coder) []byte
 // Edit appends the column at the start of b with e applied, which adds the given text if any.
 func (w *Writer) Edit(dst, b []byte, count int, c Coder, e marks.Edit, text []byte) []byte {
 	var t Text
-	if w.code = w.code[:0]; e.Added == 1 {
+	w.code = w.code[:0]
+	if e.Added == 1 {
 		t = c.Store(&w.code, text)
 	}
 	start := len(dst)
@@ -127,7 +128,8 @@ func (w *Writer) editRuns(dst, b []byte, count int, e marks.Edit, t Text, repeat
 	b = m.Load(b[1:], count)
 	runs := m.Marked + 1
 	e, split := w.set.EditRuns(&m, e, func(run int) bool { return repeatable && At(b, runs, run).equal(t) })
-	if dst = w.set.Append(append(dst, runsTag)); e.Added+e.Removed == 0 {
+	dst = w.set.Append(append(dst, runsTag))
+	if e.Added+e.Removed == 0 {
 		return append(dst, b[:len(b)-len(Skip(b, runs))]...)
 	}
 	if split {
@@ -139,7 +141,8 @@ func (w *Writer) editRuns(dst, b []byte, count int, e marks.Edit, t Text, repeat
 
 func (w *Writer) editParts(dst, b []byte, count int, e marks.Edit, t Text) []byte {
 	var p parts
-	switch p.load(b, count); {
+	p.load(b, count)
+	switch {
 	case p.ids == nil && (e.Added == 0 || t.ID == Literal):
 		return w.editLiterals(dst, b, count, e, t)
 	case p.literals == nil && (e.Added == 0 || t.ID != Literal):
