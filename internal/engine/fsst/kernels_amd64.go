@@ -2,7 +2,14 @@
 
 package fsst
 
-import "github.com/hotpack-go/hotpack/internal/base/keybits"
+import (
+	"unsafe"
+
+	"github.com/hotpack-go/hotpack/internal/base/keybits"
+)
+
+// Only the AVX-512 kernel reads the planes, so tests on other processors would not notice if they moved.
+var _ = [1]struct{}{}[unsafe.Offsetof(Table{}.planes)]
 
 //go:noescape
 func scanAVX2(t *Table, run *byte, n int, head *[keybits.HeadSize]byte, length int, r *reach)
