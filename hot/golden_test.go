@@ -275,18 +275,19 @@ func checkGoldenFile[V any](t *testing.T, format int, g goldenFile, value func(i
 
 func TestGoldenFilesOfFormat1(t *testing.T) {
 	ci.Skip(t, ci.Race)
-	checkGoldenFiles(t, 1, goldenFiles1, "wide", "filter", "long size", "value table", "dictionary", "two table ids")
+	checkGoldenFiles(t, 1, goldenFiles1, "packed", "bitmap", "wide", "filter", "long size", "value table", "dictionary", "two table ids")
 }
 
 func TestGoldenFilesOfFormat2(t *testing.T) {
 	ci.Skip(t, ci.Race)
-	checkGoldenFiles(t, 2, goldenFiles2, "wide", "long header", "short header", "counted header", "ninth bit", "frequent phrases", "rare phrases")
+	checkGoldenFiles(t, 2, goldenFiles2, "packed", "bitmap", "wide", "rare phrases",
+		"long header", "short header", "counted header", "ninth bit", "frequent phrases")
 }
 
-// checkGoldenFiles also checks that each form of leaf, and each of the traits, is in some file.
+// checkGoldenFiles also checks that plain and coded leaves, and each of the traits, are in some file.
 func checkGoldenFiles(t *testing.T, format int, goldens []goldenFile, traits ...string) {
 	missing, ran := map[string]bool{}, 0
-	for _, trait := range append(traits, "plain", "coded", "packed", "bitmap") {
+	for _, trait := range append(traits, "plain", "coded") {
 		missing[trait] = true
 	}
 	for _, g := range goldens {
