@@ -28,7 +28,7 @@ func (s Scale) Round(size int) int { return (size + s.Granule() - 1) &^ (s.Granu
 // Offset returns the byte offset of a node or leaf.
 func (s Scale) Offset(p Ptr) int64 { return int64(p>>1) << s.shift() }
 
-// Node returns the pointer to a node; that to a leaf is one more. It panics unless offset is a
+// Node returns the pointer to a node. A leaf's has the low bit set too. It panics unless offset is a
 // whole number of granules, and within reach.
 func (s Scale) Node(offset int64) Ptr {
 	p := Ptr(offset >> s.shift() << 1)

@@ -59,13 +59,13 @@ type Meta struct {
 	Metadata    Metadata
 	LogPosition uint64 // how far a checkpoint has applied its log; 0 in any other file
 
-	// A Encoder fills in the rest.
+	// An Encoder fills in the rest.
 	Version int
 	Root    relptr.Ptr
 	Runs    []Run
 }
 
-// oldestVersion returns the oldest format that can hold m.
+// oldestVersion returns the oldest format that can hold m. A file that states an older one is damaged.
 func (m *Meta) oldestVersion() int {
 	hasPhrases := func(b *leaf.Tables) bool { return b.Phrases() != nil }
 	if m.Kind.Class == leaf.RecordClass && m.Kind.HasText() || m.Scale > 0 {
@@ -75,18 +75,6 @@ func (m *Meta) oldestVersion() int {
 		return 2
 	}
 	return 1
-}
-
-// Run is some leaves, in key order, and then some nodes. The body is a series of runs,
-// so that a file can be written in bounded memory and read without its nodes.
-type Run struct{ Leaves, Nodes int64 }
-
-// Bytes returns the sums over the runs.
-func (m *Meta) Bytes() (total Run) {
-	for _, r := range m.Runs {
-		total.Leaves, total.Nodes = total.Leaves+r.Leaves, total.Nodes+r.Nodes
-	}
-	return total
 }
 
 // appendFooter writes m as uvarints, and each table as its length and then its bytes.

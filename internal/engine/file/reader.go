@@ -10,7 +10,6 @@ import (
 
 	"github.com/hotpack-go/hotpack/arena"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
-	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // maxFooter is far above any footer that an Encoder makes.
@@ -181,22 +180,4 @@ func (r *Reader) checksumBody(a *arena.Arena, copied bool) (uint32, error) {
 	}
 	// Reading, unlike the mapping, reports a bad disk as an error, and makes no page resident.
 	return checksumAt(r.source, headerSize, r.body)
-}
-
-// InOrder returns a function that must be given each leaf of the trie in key order. It
-// fails unless the leaf lies where a reader that follows the runs alone would find it.
-func (m *Meta) InOrder() func(p relptr.Ptr, size int) error {
-	runs, next, end := m.Runs, m.start(), m.start()
-	var nodes int64
-	return func(p relptr.Ptr, size int) error {
-		if next == end && len(runs) > 0 {
-			next += nodes
-			end, nodes, runs = next+runs[0].Leaves, runs[0].Nodes, runs[1:]
-		}
-		at := next
-		if next += int64(m.Scale.Round(size)); m.Scale.Offset(p) != at || next > end {
-			return errs.Corrupt("the leaf at offset %d is out of order", m.Scale.Offset(p))
-		}
-		return nil
-	}
 }
