@@ -12,6 +12,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/internal/cli/input"
 	"github.com/hotpack-go/hotpack/internal/cli/keytype"
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
 
@@ -90,7 +91,7 @@ func classifyNumber(b []byte) (c class) {
 	if digits := bytes.TrimPrefix(b, []byte("-")); b[0] == '+' || len(digits) > 1 && digits[0] == '0' && digits[1]-'0' <= 9 {
 		c = padded
 	}
-	if n, isNegative, err := parseWhole(b); err == nil && (!isNegative || n <= 1<<63) {
+	if n, isNegative, err := number.ParseInt(b); err == nil && (!isNegative || n <= 1<<63) {
 		switch fitsFloat := bits.Len64(n)-bits.TrailingZeros64(n) <= 53; {
 		case isNegative && fitsFloat:
 			return c | negative
@@ -99,11 +100,11 @@ func classifyNumber(b []byte) (c class) {
 		case n > math.MaxInt64:
 			return c | huge
 		case fitsFloat:
-			return c + small
+			return c | small
 		}
 		return c | precise
 	}
-	v, err := parseFloat(b, 8)
+	v, err := number.ParseFloat(b, 64)
 	switch {
 	case err != nil && !errors.Is(err, strconv.ErrRange):
 		return text

@@ -130,10 +130,10 @@ func (s *Schema) Metadata() string {
 	return s.Spec()
 }
 
-// Matches reports whether a record of one schema means the same under the other.
+// Matches reports whether a record of one schema means the same under the other, and shows whole.
 func (s *Schema) Matches(other *Schema) bool {
 	return s.Shape.Matches(other.Shape) && slices.EqualFunc(s.Columns, other.Columns, func(a, b Column) bool {
-		return a.Optional == b.Optional && (a.Time == nil) == (b.Time == nil) && (a.Time == nil || a.Time.Unit() == b.Time.Unit())
+		return a.Optional == b.Optional && (a.Time == nil) == (b.Time == nil) && (a.Time == nil || a.Time.samePrecision(b.Time))
 	})
 }
 

@@ -11,7 +11,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/hotpack-go/hotpack/internal/cli/input"
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 	"github.com/hotpack-go/hotpack/internal/engine/record"
 )
 
@@ -51,11 +51,7 @@ func appendField(dst []byte, class record.Class, b []byte) []byte {
 	case record.Int:
 		return strconv.AppendInt(dst, intOf(b), 10)
 	case record.Float:
-		v, format := floatOf(b), byte('f')
-		if size := math.Abs(v); size != 0 && (size < 1e-6 || size >= 1e21) {
-			format = 'e'
-		}
-		return strconv.AppendFloat(dst, v, format, -1, 8*len(b))
+		return number.AppendFloat(dst, floatOf(b), 8*len(b))
 	case record.Bool:
 		return strconv.AppendBool(dst, b[0] != 0)
 	case record.String:
@@ -63,24 +59,6 @@ func appendField(dst []byte, class record.Class, b []byte) []byte {
 	default:
 		return hex.AppendEncode(dst, b)
 	}
-}
-
-// parseWhole reads an integer by the rules of input.ParseUint, but with a sign. Zero is not negative.
-func parseWhole(text []byte) (size uint64, negative bool, err error) {
-	digits, negative := bytes.CutPrefix(text, []byte("-"))
-	if negative && len(digits) > 0 && (digits[0] == '+' || digits[0] <= ' ') {
-		return 0, false, strconv.ErrSyntax
-	}
-	size, err = input.ParseUint(digits)
-	return size, negative && size > 0, err
-}
-
-// parseFloat refuses Go's hexadecimal floats and underscores, which in a table are something else.
-func parseFloat(text []byte, size int) (float64, error) {
-	if bytes.ContainsAny(text, "xX_") {
-		return 0, strconv.ErrSyntax
-	}
-	return strconv.ParseFloat(string(text), 8*size)
 }
 
 // limits returns the least and the greatest value of an integer type.
@@ -97,7 +75,7 @@ func parse(dst []byte, t record.Type, text []byte) ([]byte, error) {
 	switch t.Class {
 	case record.Uint, record.Int:
 		least, greatest := limits(t)
-		n, negative, err := parseWhole(text)
+		n, negative, err := number.ParseInt(text)
 		if err != nil || negative && n > -uint64(least) || !negative && n > greatest {
 			return dst, fmt.Errorf("does not fit the type %v: want a whole number from %d to %d, with no separators", t, least, greatest)
 		}
@@ -106,7 +84,7 @@ func parse(dst []byte, t record.Type, text []byte) ([]byte, error) {
 		}
 		return appendBits(dst, n, t.Size), nil
 	case record.Float:
-		v, err := parseFloat(text, t.Size)
+		v, err := number.ParseFloat(text, 8*t.Size)
 		if errors.Is(err, strconv.ErrRange) {
 			return dst, fmt.Errorf("too large for the type %v", t)
 		} else if err != nil {

@@ -26,13 +26,19 @@ type TimeFormat struct {
 // An instant is a time as seconds from 1970 in UTC, and nanoseconds.
 type instant struct{ sec, nsec int64 }
 
-// Unit returns what the column's number counts: days, seconds, or the thousandths, millionths
+// unit returns what the column's number counts: days, seconds, or the thousandths, millionths
 // or billionths that hold the fraction.
-func (f *TimeFormat) Unit() time.Duration {
+func (f *TimeFormat) unit() time.Duration {
 	if f.separator == 0 {
 		return day
 	}
 	return [...]time.Duration{time.Second, time.Millisecond, time.Microsecond, time.Nanosecond}[(f.digits+2)/3]
+}
+
+// samePrecision reports whether two formats show the same parts of a time. One unit is not enough:
+// a format of minutes counts seconds too.
+func (f *TimeFormat) samePrecision(other *TimeFormat) bool {
+	return f.IsDate() == other.IsDate() && f.seconds == other.seconds && f.digits == other.digits
 }
 
 // IsDate reports whether the times are dates alone.
@@ -73,7 +79,7 @@ func parseTimeFormat(text string) (*TimeFormat, bool) {
 }
 
 func (f *TimeFormat) timeOf(count int64) time.Time {
-	unit := f.Unit()
+	unit := f.unit()
 	if unit >= time.Second {
 		return time.Unix(count*int64(unit/time.Second), 0).UTC()
 	}
@@ -87,7 +93,7 @@ func (f *TimeFormat) appendText(dst []byte, count int64) []byte {
 
 // count returns the number that stands for t, if there is one, and the format shows all of it.
 func (f *TimeFormat) count(t instant) (n int64, exact bool) {
-	unit := f.Unit()
+	unit := f.unit()
 	switch {
 	case t.nsec%nanosPerDigit[f.digits] != 0, !f.seconds && t.sec%60 != 0:
 		return 0, false

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"slices"
 	"unicode/utf8"
+
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 )
 
 var (
@@ -93,12 +95,12 @@ func (p *parser) checkNumber(text []byte) {
 	if bytes.IndexByte(text, '.') < 0 && bytes.IndexByte(text, '+') < 0 {
 		return
 	}
-	if !p.noted[noteThousands] && mayBeThousands(text) {
+	if !p.noted[noteThousands] && number.MayBeThousands(text) {
 		p.note(noteThousands, "read %q as %s; if the point marks thousands, remove it", excerpt(text), bytes.TrimSuffix(trim(text), []byte(".000")))
 	}
-	if !p.noted[noteRounded] && mayBeRounded(text) {
-		if n, err := ParseUint(unsigned(text)); err == nil {
-			sign := bytes.TrimSuffix(trim(text), unsigned(text))
+	if !p.noted[noteRounded] && number.MayBeRounded(text) {
+		if n, err := number.ParseUint(number.Unsigned(text)); err == nil {
+			sign := bytes.TrimSuffix(bytes.TrimSpace(text), number.Unsigned(text))
 			p.note(noteRounded, "read %q as %s%d, but a spreadsheet may have rounded it; %s", excerpt(text), sign, n, roundedHint)
 		}
 	}
@@ -110,7 +112,7 @@ const roundedHint = "if so, format the column as text or as a whole number, and 
 func (p *parser) checkCell(key []byte) {
 	switch {
 	case len(key) < 4 || p.Raw:
-	case key[len(key)-3] == '+' && !p.noted[noteRoundedKey] && mayBeRounded(key):
+	case key[len(key)-3] == '+' && !p.noted[noteRoundedKey] && number.MayBeRounded(key):
 		p.note(noteRoundedKey, "the key %q is kept as it is, but a spreadsheet may have rounded it; %s", excerpt(key), roundedHint)
 	case key[0] == '=' && inQuotes(key[1:]) && !p.noted[noteFormula]:
 		p.note(noteFormula, "the key %q is kept as it is, but looks like a spreadsheet's formula; export the values instead", excerpt(key))
@@ -129,24 +131,4 @@ func (p *parser) noteTotal() {
 	if p.line = p.totalLine; p.line > 0 {
 		p.note(noteTotal, "the last row looks like a total, and was read as data; remove it if it is not")
 	}
-}
-
-func unsigned(text []byte) []byte { return bytes.TrimPrefix(trim(text), []byte("-")) }
-
-// mayBeThousands reports whether text is like "12.000", which is 12000 in much of Europe.
-func mayBeThousands(text []byte) bool {
-	whole, rest := cutDigits(unsigned(text))
-	return string(rest) == ".000" && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0'
-}
-
-// mayBeRounded reports whether text is like "1.23457E+15", which is how spreadsheets show a
-// number of twelve digits or more, and lacks some of them.
-func mayBeRounded(text []byte) bool {
-	whole, rest := cutDigits(unsigned(text))
-	var frac []byte
-	if len(rest) > 0 && (rest[0] == '.' || rest[0] == ',') {
-		frac, rest = cutDigits(rest[1:])
-	}
-	exp, ok := parseExponent(rest)
-	return ok && len(whole) == 1 && exp >= 11 && len(frac) < exp
 }

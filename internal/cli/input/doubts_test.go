@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 )
 
 func TestLinesThatLookLikeSomethingElse(t *testing.T) {
@@ -142,7 +144,7 @@ func TestEncodingsIgnoreTheirSpelling(t *testing.T) {
 func TestSeveralValueColumns(t *testing.T) {
 	parse := func(dst []byte, c Cell) ([]byte, error) {
 		text := c.Text
-		_, err := ParseUint(text)
+		_, err := number.ParseUint(text)
 		return append(append(dst, text...), ';'), err
 	}
 	asked := Options{Value: "b,a", Fields: []Field{{Name: "b", Column: "b", Parse: parse}, {Name: "a", Column: "a", Parse: parse}}}

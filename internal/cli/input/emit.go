@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/hotpack-go/hotpack/internal/cli/keytype"
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 )
 
 var errNull = errors.New("is null")
@@ -125,7 +126,7 @@ func (p *parser) appendValue(dst []byte, c Cell) (_ []byte, n uint64, err error)
 	case c.Kind == Null:
 		return dst, 0, p.fault(p.valueCol(0), nil, errNull)
 	case p.Values == Uint:
-		if n, err = ParseUint(c.Text); err != nil {
+		if n, err = number.ParseUint(c.Text); err != nil {
 			return dst, 0, p.fault(p.valueCol(0), c.Text, err)
 		}
 		p.checkNumber(c.Text)

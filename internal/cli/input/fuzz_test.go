@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"unicode"
+
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 )
 
 // checkRoundTrip prints a record twice in every form, and reads it back.
@@ -97,7 +99,7 @@ func FuzzRead(f *testing.F) {
 		if text := "k" + text; !slices.Equal(readNamed(t, "f", strings.NewReader(text), Options{}).records, modelLines(text)) {
 			t.Fatalf("lines of %q differ from the model's", text)
 		}
-		if n, err := ParseUint([]byte(text)); err == nil && n != 0 {
+		if n, err := number.ParseUint([]byte(text)); err == nil && n != 0 {
 			if exact, ok := new(big.Rat).SetString(strings.TrimSpace(text)); !ok || exact.Cmp(new(big.Rat).SetUint64(n)) != 0 {
 				t.Fatalf("ParseUint(%q) = %d, want %v", text, n, exact)
 			}

@@ -16,6 +16,8 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding"
+
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 )
 
 // A result is all that a Reader gave. Records are "key" or "key=value".
@@ -268,7 +270,7 @@ func TestUint(t *testing.T) {
 		"12.0": 12, "1.2e3": 1200, " 12 ": 12, "+012": 12, "12.": 12, ".5E+1": 5, "1200e-2": 12, "0e99999999999999999999": 0,
 		"9007199254740993.0": 1<<53 + 1, "18446744073709551615": 1<<64 - 1, "1.8446744073709551615e19": 1<<64 - 1,
 	} {
-		if got, err := ParseUint([]byte(text)); got != want || err != nil {
+		if got, err := number.ParseUint([]byte(text)); got != want || err != nil {
 			t.Errorf("ParseUint(%q) = %d, %v; want %d", text, got, err, want)
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"unicode/utf8"
+
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 )
 
 // maxLine bounds a line or row. It has room for the longest key and value in hex.
@@ -228,7 +230,7 @@ func (p *parser) emitPair(line []byte) error {
 
 // cutCount splits a line of `uniq -c`. Spaces after the first belong to the key.
 func cutCount(line []byte) (n, key []byte, ok bool) {
-	n, key = cutDigits(bytes.TrimLeft(line, " "))
+	n, key = number.CutDigits(bytes.TrimLeft(line, " "))
 	if len(n) == 0 || len(key) > 0 && !isSpace(key[0]) {
 		return nil, nil, false
 	}

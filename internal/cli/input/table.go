@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/hotpack-go/hotpack/internal/cli/keytype"
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 )
 
 var errThousands = errors.New("the row has more columns than the first, as if a comma marked thousands; write the number without it")
@@ -269,7 +270,7 @@ func (t *table) wantsNumber(col int, text []byte) bool {
 		return true
 	}
 	i := slices.Index(t.valueIndexes, col)
-	digits, rest := cutDigits(unsigned(text))
+	digits, rest := number.CutDigits(number.Unsigned(text))
 	return i >= 0 && (t.Values == Uint || t.Values == Fields && !t.Fields[i].Text && len(digits) > 0 && len(digits) <= 3 && len(rest) == 0)
 }
 
@@ -328,6 +329,6 @@ func (l *layout) columnName(col int) string {
 }
 
 func isDigitGroup(text []byte) bool {
-	digits, rest := cutDigits(text)
+	digits, rest := number.CutDigits(text)
 	return len(digits) == 3 && (len(rest) == 0 || rest[0] == '.')
 }

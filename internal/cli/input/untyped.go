@@ -1,7 +1,6 @@
 package input
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
@@ -9,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/hotpack-go/hotpack/internal/cli/keytype"
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 )
 
 // A family is some types, of which each holds what those before it do.
@@ -59,8 +59,8 @@ func (p *parser) guessType(i int, text []byte) {
 	}
 	if g.over = len(g.types) == 0; !g.over && g.types[0].IsNumber() {
 		// A code such as 00501 would lose its zeros, and hashes or names may read as floats.
-		digits, rest := cutDigits(unsigned(text))
-		g.over = len(digits) == 0 || len(digits) > 1 && digits[0] == '0' || g.types[0].IsFloat() && len(digits) > 15 || bytes.ContainsAny(rest, "xX_")
+		digits, _ := number.CutDigits(number.Unsigned(text))
+		g.over = len(digits) == 0 || len(digits) > 1 && digits[0] == '0' || g.types[0].IsFloat() && len(digits) > 15
 	}
 }
 

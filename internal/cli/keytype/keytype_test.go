@@ -2,7 +2,8 @@ package keytype
 
 import (
 	"bytes"
-	"math"
+	"fmt"
+	"math/rand/v2"
 	"net/netip"
 	"slices"
 	"strings"
@@ -120,8 +121,8 @@ func TestOtherSpellings(t *testing.T) {
 func TestErrorsSayWhy(t *testing.T) {
 	for typ, cases := range map[Type]map[string]string{
 		Int8:    {"128": "-128 to 127", "-129": "range", "1.5": "whole", "-": "whole", "": "empty", "12.000": "thousands", "1.2E+2": "spreadsheet"},
-		Uint64:  {"-1": "range", "18446744073709551616": "range", "1,234": "whole"},
-		Float32: {"1e39": "too large", "n/a": "not a number"},
+		Uint64:  {"-1": "range", "18446744073709551616": "range", "1,234": "whole", "1e3": "plain digits", "- 1": "whole", "-+1": "whole"},
+		Float32: {"1e39": "too large", "n/a": "not a number", "2024_01": "not a number", "0x1p4": "not a number"},
 		Bool:    {"maybe": "true or false"},
 		IP:      {"1.2.3": "not an IP", "1.2.3.4:80": "port", "10.0.0.0/8": "cidr", "010.0.0.1": "octal", "4294967296": "at most", "fe80::1%eth0": "zone"},
 		CIDR:    {"10.1.2.3/8": "the network is 10.0.0.0/8", "10.0.0.0/33": "not a network"},
@@ -158,25 +159,16 @@ func TestTimesAgreeWithPackageTime(t *testing.T) {
 	})
 }
 
-func TestNativeValues(t *testing.T) {
-	check := func(typ Type, want string, add func(Schema) ([]byte, error)) {
-		t.Helper()
-		s := schemaOf(typ)
-		if key, err := add(s); (err != nil) != (want == "") || err == nil && string(s.Text(key)) != want {
-			t.Errorf("%v: %q, %v; want %q", typ, s.Text(key), err, want)
+func TestBinaryCells(t *testing.T) {
+	for _, c := range []struct {
+		typ         Type
+		bytes, want string
+	}{{Hex, "ab", "6162"}, {IP, "1234", "49.50.51.52"}, {IP, "1.2.3.4", "1.2.3.4"}} {
+		s := schemaOf(c.typ)
+		if key, err := s.AppendBinary(nil, 0, []byte(c.bytes)); err != nil || string(s.Text(key)) != c.want {
+			t.Errorf("%v: %q, %v; want %q", c.typ, s.Text(key), err, c.want)
 		}
 	}
-	check(Int64, "-9223372036854775808", func(s Schema) ([]byte, error) { return s.AppendInt(nil, 0, math.MinInt64) })
-	check(Uint8, "", func(s Schema) ([]byte, error) { return s.AppendInt(nil, 0, -1) })
-	check(Time, "", func(s Schema) ([]byte, error) { return s.AppendInt(nil, 0, 20240101) })
-	check(IP, "0.0.1.0", func(s Schema) ([]byte, error) { return s.AppendUint(nil, 0, 256) })
-	check(Int16, "12", func(s Schema) ([]byte, error) { return s.AppendFloat(nil, 0, 12, 64) })
-	check(Int16, "", func(s Schema) ([]byte, error) { return s.AppendFloat(nil, 0, 1.5, 64) })
-	check(Float64, "0.1", func(s Schema) ([]byte, error) { return s.AppendFloat(nil, 0, float64(float32(0.1)), 32) })
-	check(Time, "1970-01-01T00:00:01Z", func(s Schema) ([]byte, error) { return s.AppendTime(nil, 0, time.Unix(1, 0)) })
-	check(Hex, "6162", func(s Schema) ([]byte, error) { return s.AppendBinary(nil, 0, []byte("ab")) })
-	check(IP, "49.50.51.52", func(s Schema) ([]byte, error) { return s.AppendBinary(nil, 0, []byte("1234")) })
-	check(IP, "1.2.3.4", func(s Schema) ([]byte, error) { return s.AppendBinary(nil, 0, []byte("1.2.3.4")) })
 }
 
 func TestPrefixRange(t *testing.T) {
@@ -242,4 +234,23 @@ func FuzzKeys(f *testing.F) {
 			}
 		}
 	})
+}
+
+func BenchmarkAppendCell(b *testing.B) {
+	for _, c := range []struct {
+		typ    Type
+		format string
+	}{{Uint64, "%d%d"}, {IP, "10.1.%[2]d.%[2]d"}, {Domain, "host%d.example%d.org"}} {
+		texts, r := make([][]byte, 1<<14), rand.New(rand.NewPCG(1, 2))
+		for i := range texts {
+			texts[i] = fmt.Appendf(nil, c.format, r.IntN(1e8), r.IntN(256))
+		}
+		b.Run(c.typ.String(), func(b *testing.B) {
+			b.ReportAllocs()
+			var key []byte
+			for s, i := schemaOf(c.typ), 0; b.Loop(); i++ {
+				key, _ = s.AppendCell(key[:0], 0, texts[i%len(texts)])
+			}
+		})
+	}
 }

@@ -11,9 +11,11 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
 
 	"golang.org/x/net/idna"
 
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 	"github.com/hotpack-go/hotpack/keys"
 )
 
@@ -26,11 +28,7 @@ var (
 // server on both families logs as ::ffff:192.0.2.1 is that IPv4 address.
 func parseAddr(text []byte) (netip.Addr, error) {
 	if leadingDigits(text) == len(text) {
-		n, err := strconv.ParseUint(borrowed(text), 10, 64)
-		if err != nil {
-			n = math.MaxUint64
-		}
-		return addrOf(n)
+		return parseDecimalAddr(text)
 	}
 	a, err := netip.ParseAddr(borrowed(text))
 	if err != nil {
@@ -42,8 +40,9 @@ func parseAddr(text []byte) (netip.Addr, error) {
 	return a.Unmap(), nil
 }
 
-func addrOf(n uint64) (netip.Addr, error) {
-	if n > math.MaxUint32 {
+func parseDecimalAddr(digits []byte) (netip.Addr, error) {
+	n, err := number.ParseUint(digits)
+	if err != nil || n > math.MaxUint32 {
 		return netip.Addr{}, fmt.Errorf("%w: as a number, one is at most %d", errAddr, uint32(math.MaxUint32))
 	}
 	var b [4]byte
@@ -123,3 +122,7 @@ func appendDomainText(dst, field []byte) (_ []byte, ok bool) {
 		dst, rest = append(dst, '.'), rest[:dot]
 	}
 }
+
+// borrowed returns text as a string for a parser that keeps it at most in its error. That would put a
+// copy of each cell on the heap: see BenchmarkAppendCell.
+func borrowed(text []byte) string { return unsafe.String(unsafe.SliceData(text), len(text)) }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 	"github.com/hotpack-go/hotpack/keys"
 )
 
@@ -21,39 +22,28 @@ var (
 func isDigit(b byte) bool { return b-'0' <= 9 }
 
 // leadingDigits returns how many digits text starts with.
-func leadingDigits(text []byte) (n int) {
-	for n < len(text) && isDigit(text[n]) {
-		n++
-	}
-	return n
+func leadingDigits(text []byte) int {
+	digits, _ := number.CutDigits(text)
+	return len(digits)
 }
 
-// parseInteger also takes 12.0, as pandas writes a column of integers that has gaps.
+// parseInteger takes 12.0, as pandas writes a column of integers that has gaps. Where a value would get
+// a warning, a key is refused: a wrong one could not be found again.
 func (t Type) parseInteger(dst, text []byte) ([]byte, error) {
-	negative := text[0] == '-'
-	if negative || text[0] == '+' {
-		text = text[1:]
+	digits, negative := bytes.CutPrefix(text, []byte("-"))
+	if n, ok := number.ParseDigits(digits); ok {
+		return t.appendInteger(dst, n, negative)
 	}
-	var n uint64
-	i := 0
-	for ; i < len(text) && isDigit(text[i]); i++ {
-		d := uint64(text[i] - '0')
-		if n >= math.MaxUint64/10 && (n > math.MaxUint64/10 || d > math.MaxUint64%10) {
-			return dst, t.outOfRange()
-		}
-		n = n*10 + d
-	}
-	switch rest := text[i:]; {
-	case i == 0:
+	n, negative, err := number.ParseInt(text)
+	switch {
+	case errors.Is(err, number.ErrOverflow):
+		return dst, t.outOfRange()
+	case err != nil:
 		return dst, errInteger
-	case len(rest) == 0:
-	case string(rest) == ".000":
+	case bytes.HasSuffix(text, []byte(".000")):
 		return dst, errThousands
-	case rest[0] == '.' && len(bytes.TrimLeft(rest[1:], "0")) == 0:
-	case bytes.Contains(rest, []byte("E+")) || bytes.Contains(rest, []byte("e+")):
+	case bytes.ContainsAny(text, "eE"):
 		return dst, errExponent
-	default:
-		return dst, errInteger
 	}
 	return t.appendInteger(dst, n, negative)
 }
@@ -97,36 +87,20 @@ func (t Type) outOfRange() error {
 }
 
 func (t Type) parseFloat(dst, text []byte) ([]byte, error) {
-	f, err := strconv.ParseFloat(borrowed(text), 8*t.Size())
+	f, err := number.ParseFloat(text, 8*t.Size())
 	switch {
 	case errors.Is(err, strconv.ErrRange):
 		return dst, t.outOfRange()
 	case err != nil:
 		return dst, errFloat
+	case t == Float32:
+		return keys.AppendFloat32(dst, float32(f), keys.Asc), nil
 	}
-	return t.appendFloat(dst, f)
-}
-
-func (t Type) appendFloat(dst []byte, f float64) ([]byte, error) {
-	if t == Float64 {
-		return keys.AppendFloat64(dst, f, keys.Asc), nil
-	}
-	if math.IsInf(float64(float32(f)), 0) && !math.IsInf(f, 0) {
-		return dst, t.outOfRange()
-	}
-	return keys.AppendFloat32(dst, float32(f), keys.Asc), nil
-}
-
-// appendFloatText uses an exponent only where JSON's writers do.
-func appendFloatText(dst []byte, f float64, bits int) []byte {
-	if abs := math.Abs(f); abs != 0 && (abs < 1e-6 || abs >= 1e21) {
-		return strconv.AppendFloat(dst, f, 'g', -1, bits)
-	}
-	return strconv.AppendFloat(dst, f, 'f', -1, bits)
+	return keys.AppendFloat64(dst, f, keys.Asc), nil
 }
 
 func parseBool(dst, text []byte) ([]byte, error) {
-	v, err := strconv.ParseBool(borrowed(text))
+	v, err := strconv.ParseBool(string(text))
 	if err != nil {
 		return dst, errBool
 	}

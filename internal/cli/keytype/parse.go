@@ -5,8 +5,8 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
-	"unsafe"
 
 	"github.com/hotpack-go/hotpack/keys"
 )
@@ -51,6 +51,23 @@ func (s Schema) AppendCell(dst []byte, i int, text []byte) ([]byte, error) {
 		return parseUUID(dst, text)
 	}
 	return t.parseInteger(dst, text)
+}
+
+// AppendBinary is AppendCell for bytes that are not marked as text. They are the value itself for hex,
+// for a uuid if there are 16, and for an ip if there are 4 or 16 that do not spell an address.
+func (s Schema) AppendBinary(dst []byte, i int, b []byte) ([]byte, error) {
+	t := s.Type(i)
+	switch {
+	case t == Hex:
+		return s.appendBytes(dst, b), nil
+	case t == UUID && len(b) == t.Size():
+		return append(dst, b...), nil
+	}
+	key, err := s.AppendCell(dst, i, b)
+	if a, ok := netip.AddrFromSlice(b); t == IP && ok && (err != nil || len(b) == 4 && leadingDigits(b) == 4) {
+		return keys.AppendAddr(dst, a.Unmap(), keys.Asc), nil
+	}
+	return key, err
 }
 
 // AppendKey appends a whole key, given as one line or argument. Several columns have tabs
@@ -179,7 +196,3 @@ func parseUUID(dst, text []byte) ([]byte, error) {
 	}
 	return key, nil
 }
-
-// borrowed returns text as a string for a parser that does not keep it. A copy for each cell
-// would be the only allocation of a build.
-func borrowed(text []byte) string { return unsafe.String(unsafe.SliceData(text), len(text)) }

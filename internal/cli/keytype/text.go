@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/hotpack-go/hotpack/internal/cli/number"
 	"github.com/hotpack-go/hotpack/keys"
 )
 
@@ -53,9 +54,9 @@ func (s Schema) AppendFieldText(dst []byte, i int, field []byte) (_ []byte, ok b
 	case UUID:
 		return appendUUIDText(dst, field)
 	case Float32:
-		dst = appendFloatText(dst, float64(d.Float32(keys.Asc)), 32)
+		dst = number.AppendFloat(dst, float64(d.Float32(keys.Asc)), 32)
 	case Float64:
-		dst = appendFloatText(dst, d.Float64(keys.Asc), 64)
+		dst = number.AppendFloat(dst, d.Float64(keys.Asc), 64)
 	case Bool:
 		dst = strconv.AppendBool(dst, d.Bool(keys.Asc))
 	case Time:
