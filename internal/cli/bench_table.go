@@ -3,11 +3,31 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/hotpack-go/hotpack/internal/cli/experiment"
 )
+
+// printBench prints bench's rows. If no setting fits the budget, it measures a filter too.
+func (a *app) printBench(rows []experiment.Row, sample *experiment.Sample, c experiment.Config, asJSON bool) error {
+	filter, err := experiment.OfferFilter(rows, sample, c)
+	if asJSON {
+		all := make([]any, 0, len(rows)+1) // a filter's row has more members
+		for _, r := range rows {
+			all = append(all, r)
+		}
+		if filter != nil {
+			all = append(all, filter)
+		}
+		return cmp.Or(writeJSON(a.stdout, all), err)
+	}
+	_, writeErr := io.WriteString(a.stdout, benchTable(rows, c.Budget)+filterAdvice(filter))
+	return cmp.Or(writeErr, err)
+}
 
 // benchTable returns the rows for people, and what follows from them. A zero budget is none.
 func benchTable(rows []experiment.Row, budget int64) string {
@@ -89,4 +109,17 @@ func advice(rows []experiment.Row, budget int64) string {
 		fmt.Fprintf(&b, "One index holds at most %s, whatever the budget.\n", size(experiment.MaxIndex))
 	}
 	return b.String()
+}
+
+func filterAdvice(r *experiment.FilterRow) string {
+	switch {
+	case r == nil:
+		return ""
+	case !*r.Fits:
+		return fmt.Sprintf("\nA filter does not fit either: it takes at least %s.\n", size(r.Bytes))
+	}
+	return fmt.Sprintf("\nA filter with %s fits, at %s. It has no values, and cannot list its keys.\n"+
+		"It misses no key, and took %s of %s for present (%s%%):\n  hotpack surf INDEX -o FILTER %s\n  %s\n",
+		count(r.HashBits, "hash bit"), size(r.Bytes), humanize.Comma(int64(r.FalsePositives)),
+		count(r.AbsentKeys, "absent key"), humanize.FtoaWithDigits(100*r.Rate, 3), r.Flags, r.Options)
 }

@@ -32,10 +32,8 @@ func (a *app) inDirectory(path string, update func(anyindex.Dir) error, opts ...
 // updateDirectory is update for a directory. The change goes into the log as one batch.
 func (a *app) updateDirectory(path string, c change, f loadFlags, rebuild bool) (before, after int, err error) {
 	err = a.inDirectory(path, func(dir anyindex.Dir) (err error) {
-		if c.check != nil {
-			if err := c.check(dir); err != nil {
-				return err
-			}
+		if err := c.check(dir); err != nil {
+			return err
 		}
 		if before = dir.Len(); rebuild || outweighs(c.batch, dir.Stats()) {
 			after, err = a.rebuildDirectory(path, dir, c, f)
@@ -74,9 +72,6 @@ func (a *app) rebuildDirectory(path string, dir anyindex.Dir, c change, f loadFl
 		return 0, err
 	}
 	defer a.scratch.remove()
-	if !f.combines() {
-		f.duplicates = keepLast
-	}
 	built := filepath.Join(folder, "next.hot")
 	if keys, err = a.combine(built, c.whole, []anyindex.Index{dir, c.batch}, shapeOf(info), f); err != nil {
 		return 0, err

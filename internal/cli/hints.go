@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -30,19 +29,19 @@ func explainIndexArg(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; hotpack recover %s -o INDEX saves what can be read", err, shellWords(args[0]))
 	}
 	if use[1] == "INDEX..." {
-		if i := slices.IndexFunc(args, isForeignFile); i >= 0 {
+		if i := slices.IndexFunc(args, anyindex.IsForeign); i >= 0 {
 			return buildFirst(err, args[i])
 		}
 		return err
 	}
-	if _, statErr := os.Stat(args[0]); statErr == nil && !isForeignFile(args[0]) {
+	if _, statErr := os.Stat(args[0]); statErr == nil && !anyindex.IsForeign(args[0]) {
 		return err
 	}
 	if i := slices.IndexFunc(args, isIndex); i > 0 {
 		reordered := slices.Concat(args[i:i+1], args[:i], args[i+1:])
 		return fmt.Errorf("%s is not an index; the index comes first: %s %s", args[0], cmd.CommandPath(), shellWords(reordered...))
 	}
-	if isForeignFile(args[0]) {
+	if anyindex.IsForeign(args[0]) {
 		return buildFirst(err, args[0])
 	}
 	return err
@@ -84,21 +83,6 @@ func isIndex(path string) bool {
 	}
 	_, err := hot.Inspect(path)
 	return err == nil
-}
-
-// isForeignFile reports whether path is a file that is not even a damaged index or filter.
-func isForeignFile(path string) bool {
-	if !isRegular(path) {
-		return false
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = f.Close() }() // nothing was written
-	var head [8]byte
-	n, _ := io.ReadFull(f, head[:])
-	return n > 0 && string(head[:]) != "hotpack\x00" && string(head[:]) != "hotsurf\n"
 }
 
 // shellWords returns words as they are typed in a POSIX shell.

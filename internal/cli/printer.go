@@ -1,9 +1,7 @@
 package cli
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"iter"
@@ -59,15 +57,13 @@ func (a *app) printAll(records iter.Seq[anyindex.Record], s anyindex.Schema, f p
 type printer struct {
 	stream
 	table   output.Table
-	values  input.Values
 	members output.Members
 	pairs   output.Pairs
 	cells   []output.Cell
-	text    []byte // of one record, for hex and nul
 }
 
 func (a *app) newPrinter(f printFlags, s anyindex.Schema) *printer {
-	p := &printer{stream: a.newStream(cmp.Or(f.output, f.format, input.Lines), f.raw), table: output.Table{Schema: s}, values: valuesOf(s.Values)}
+	p := &printer{stream: a.newStream(cmp.Or(f.output, f.format, input.Lines), f.raw), table: output.Table{Schema: s}}
 	switch p.format {
 	case input.NUL:
 		if p.terminal {
@@ -91,105 +87,54 @@ func (p *printer) print(rec input.Record) error {
 }
 
 func (p *printer) append(rec input.Record) (err error) {
-	if p.format == input.Hex { // it shows a key's bytes, whatever its types
-		p.cells = append(p.cells[:0], output.Cell{Text: rec.Key})
-	} else if p.cells, err = p.table.AppendKey(p.cells[:0], rec.Key); err != nil {
+	if p.format == input.Hex { // it shows any key, even one that is not of the index's types
+		p.cells = p.table.AppendValue(p.cells[:0], rec)
+		p.buf = p.table.AppendHex(p.buf, rec.Key, p.cells)
+		return nil
+	}
+	if p.cells, err = p.table.AppendKey(p.cells[:0], rec.Key); err != nil {
 		return err
 	}
 	keyCells := len(p.cells)
 	p.cells = p.table.AppendValue(p.cells, rec)
+	key, value := p.cells[:keyCells], p.cells[keyCells:]
 	switch p.format {
 	case input.Lines:
-		p.buf = append(appendCells(p.buf, p.cells, p.terminal), '\n')
-		if !p.terminal && !p.warned {
-			p.warnIfAmbiguous(rec.Key, p.cells[:keyCells], p.cells[keyCells:])
-		}
+		p.appendLine(p.cells)
+		p.warnIfAmbiguous(rec.Key, key, value)
+	case input.NUL:
+		p.warnIfAmbiguous(rec.Key, key, value)
+		p.buf, err = output.AppendNUL(p.buf, key, value)
 	case input.CSV:
 		p.buf = p.csv.AppendRow(p.buf, p.cells)
 	case input.JSON:
 		p.buf = p.members.AppendObject(p.array.Next(p.buf), p.cells)
 	case input.JSONL:
 		p.buf = p.pairs.AppendLine(p.buf, p.cells)
-	case input.Hex:
-		if p.values == input.Fields {
-			p.text = appendHexCells(p.text[:0], p.cells[keyCells:])
-			rec.Bytes = p.text
-		}
-		p.buf, err = input.Append(p.buf, p.format, p.values, rec)
-	case input.NUL:
-		if !p.warned {
-			p.warnIfAmbiguous(rec.Key, p.cells[:keyCells], p.cells[keyCells:])
-		}
-		p.text = appendCells(p.text[:0], p.cells[:keyCells], false)
-		keyBytes := len(p.text)
-		if p.values == input.Fields {
-			p.text = appendCells(p.text, p.cells[keyCells:], false)
-			rec.Bytes = p.text[keyBytes:]
-		}
-		rec.Key = p.text[:keyBytes]
-		p.buf, err = input.Append(p.buf, p.format, p.values, rec)
 	}
 	return err
-}
-
-// appendHexCells appends a record's cells with tabs between them. Text is in hex, after a 0x
-// that tells it from a number.
-func appendHexCells(dst []byte, cells []output.Cell) []byte {
-	for i, c := range cells {
-		if i > 0 {
-			dst = append(dst, '\t')
-		}
-		if c.Kind == output.String {
-			dst = hex.AppendEncode(append(dst, "0x"...), c.Text)
-		} else {
-			dst = append(dst, c.Text...)
-		}
-	}
-	return dst
-}
-
-// appendCells appends cells with tabs between them.
-func appendCells(dst []byte, cells []output.Cell, terminal bool) []byte {
-	for i, c := range cells {
-		if i > 0 {
-			dst = append(dst, '\t')
-		}
-		if terminal && c.Kind == output.String {
-			dst = appendVisible(dst, c.Text)
-		} else {
-			dst = append(dst, c.Text...)
-		}
-	}
-	return dst
 }
 
 // warnIfAmbiguous warns if a line or a nul record of these cells would not read back even with --raw.
 func (p *printer) warnIfAmbiguous(key []byte, keyCells, valueCells []output.Cell) {
 	var cause string
 	switch lines := p.format == input.Lines; {
-	case lines && holds(keyCells, '\n'):
+	case p.warned, p.terminal: // a terminal gets such text in quotes
+		return
+	case lines && output.Holds(keyCells, '\n'):
 		cause = "holds a line end"
-	case (len(keyCells) > 1 || lines && len(valueCells) > 0) && holds(keyCells, '\t'):
+	case (len(keyCells) > 1 || lines && len(valueCells) > 0) && output.Holds(keyCells, '\t'):
 		cause = "holds a tab"
-	case lines && holds(valueCells, '\n'):
+	case lines && output.Holds(valueCells, '\n'):
 		cause = "has a value with a line end"
-	case p.values == input.Fields && holds(valueCells, '\t'):
+	case p.table.Fields != nil && output.Holds(valueCells, '\t'):
 		cause = "has a field with a tab"
 	default:
 		return
 	}
 	exact := "jsonl, hex or nul"
-	if p.warned = true; p.values == input.Fields || len(keyCells) > 1 {
+	if p.warned = true; p.table.Fields != nil || len(keyCells) > 1 {
 		exact = "csv or jsonl"
 	}
 	p.warn(fmt.Sprintf("key %s %s, so this output is ambiguous; use --output-format %s", quote(p.table.Keys.Text(key)), cause, exact))
-}
-
-func holds(cells []output.Cell, b byte) bool {
-	for i := range cells {
-		if cells[i].Kind == output.String && bytes.IndexByte(cells[i].Text, b) >= 0 {
-			return true
-		}
-	}
-	return false
 }

@@ -29,7 +29,8 @@ type rowPrinter struct {
 	places  []int // in the header, of each name; nil if they are in its order
 	members output.Members
 
-	cells []output.Cell
+	rowCells []input.Cell
+	cells    []output.Cell
 }
 
 func (a *app) newRowPrinter(format input.Format, raw bool, s anyindex.Schema, all bool) *rowPrinter {
@@ -73,7 +74,7 @@ func (p *rowPrinter) withAdded(names []string) []string {
 
 // prepare gets ready for rows with the names and the number of cells that row has.
 func (p *rowPrinter) prepare(row *input.Row) error {
-	p.names, p.width, p.places = row.Names, len(row.Cells), nil
+	p.names, p.width, p.places = row.Names, row.Width, nil
 	if p.isJSON() {
 		names := slices.Clone(row.Names[:min(len(row.Names), p.width)])
 		for i := len(names); i < p.width; i++ {
@@ -103,14 +104,48 @@ func (p *rowPrinter) print(row *input.Row, match *input.Record) error {
 	if match == nil && !p.all {
 		return nil
 	}
-	if p.width != len(row.Cells) || !sameNames(row.Names, p.names) || p.width == 0 {
+	if p.width != row.Width || !sameNames(row.Names, p.names) || p.width == 0 {
 		if err := p.prepare(row); err != nil {
 			return err
 		}
 	}
-	// In a table, the added columns stay under their names: a short row is padded, and the
-	// excess of a long one comes after them.
-	own := len(row.Cells)
+	if p.passesOn(row) {
+		p.buf, p.cells = append(p.buf, row.Line...), p.cells[:0]
+		if p.appendAdded(match); len(p.cells) > 0 {
+			p.buf = append(p.buf, p.csv.Separator)
+		}
+		p.buf = p.csv.AppendRow(p.buf, p.cells)
+		return p.flushIfFull()
+	}
+	own := p.arrange(row, match)
+	switch p.format {
+	case input.CSV:
+		p.buf = p.csv.AppendRow(p.buf, p.cells)
+	case input.JSON:
+		p.buf = p.members.AppendObject(p.array.Next(p.buf), p.cells)
+	case input.JSONL:
+		p.buf = append(p.members.AppendObject(p.buf, p.cells), '\n')
+	default:
+		p.appendLine(p.cells)
+		if added := p.cells[own:]; !p.terminal && !p.warned && (output.Holds(added, '\n') || len(added) > 1 && output.Holds(added, '\t')) {
+			p.warned = true
+			p.warn("a value holds a line end or a tab, so this output is ambiguous; use --output-format csv or jsonl")
+		}
+	}
+	return p.flushIfFull()
+}
+
+// passesOn reports whether the text of a row can start a row of the output as it is.
+func (p *rowPrinter) passesOn(row *input.Row) bool {
+	return row.Line != nil && p.format == input.CSV && row.Separator == p.csv.Separator && !p.terminal &&
+		p.places == nil && (p.header == nil || row.Width == len(p.header))
+}
+
+// arrange sets the cells to print, and returns how many of the row's own come before the added ones. In a
+// table, those stay under their names: a short row is padded, and the excess of a long one comes after them.
+func (p *rowPrinter) arrange(row *input.Row, match *input.Record) (own int) {
+	p.rowCells = row.AppendCells(p.rowCells[:0])
+	own = row.Width
 	if p.places != nil {
 		own = min(own, len(p.places))
 	} else if p.header != nil {
@@ -120,31 +155,17 @@ func (p *rowPrinter) print(row *input.Row, match *input.Record) error {
 	for range max(own, len(p.header)) {
 		p.cells = append(p.cells, output.Cell{Kind: output.Null})
 	}
-	for i, c := range row.Cells[:own] {
+	for i, c := range p.rowCells[:own] {
 		if p.places != nil {
 			i = p.places[i]
 		}
 		p.cells[i] = p.cellOf(c)
 	}
 	p.appendAdded(match)
-	for _, c := range row.Cells[own:] {
+	for _, c := range p.rowCells[own:] {
 		p.cells = append(p.cells, p.cellOf(c))
 	}
-	switch p.format {
-	case input.CSV:
-		p.buf = p.csv.AppendRow(p.buf, p.cells)
-	case input.JSON:
-		p.buf = p.members.AppendObject(p.array.Next(p.buf), p.cells)
-	case input.JSONL:
-		p.buf = append(p.members.AppendObject(p.buf, p.cells), '\n')
-	default:
-		p.buf = append(appendCells(p.buf, p.cells, p.terminal), '\n')
-		if added := p.cells[own:]; !p.terminal && !p.warned && (holds(added, '\n') || len(added) > 1 && holds(added, '\t')) {
-			p.warned = true
-			p.warn("a value holds a line end or a tab, so this output is ambiguous; use --output-format csv or jsonl")
-		}
-	}
-	return p.flushIfFull()
+	return own
 }
 
 // sameNames is quick for the usual case, in which rows share their slice.

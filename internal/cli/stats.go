@@ -128,3 +128,32 @@ func (f figures) text() string {
 	row("  other", f.OtherBytes)
 	return b.String()
 }
+
+// filterFigures is the output of stats for a filter. Its JSON names are promises.
+type filterFigures struct {
+	Kind        string  `json:"kind"`
+	Keys        int     `json:"keys"`
+	Key         string  `json:"key,omitempty"`
+	Bytes       int64   `json:"bytes"`
+	BytesPerKey float64 `json:"bytes_per_key"`
+	FileBytes   int64   `json:"file_bytes"`
+	HashBits    int     `json:"hash_bits"`
+	RealBits    int     `json:"real_bits"`
+}
+
+func (a *app) filterStats(path string, asJSON bool) error {
+	filter, err := anyindex.OpenFilter(path)
+	if err != nil {
+		return err
+	}
+	f := filterFigures{
+		Kind: "surf", Key: keyTypes(filter.Schema), Keys: filter.Len(), Bytes: filter.Size(), BytesPerKey: ratio(filter.Size(), int64(filter.Len())),
+		FileBytes: filter.Size(), HashBits: filter.HashBits(), RealBits: filter.RealBits(),
+	}
+	if asJSON {
+		return writeJSON(a.stdout, f)
+	}
+	_, err = fmt.Fprintf(a.stdout, "kind       surf filter\nkeys       %s\n%shash bits  %d\nreal bits  %d\nsize       %s\nbytes/key  %.2f\n",
+		humanize.Comma(int64(f.Keys)), keyLine(f.Key), f.HashBits, f.RealBits, size(f.Bytes), f.BytesPerKey)
+	return err
+}

@@ -25,6 +25,25 @@ func (a *app) newStream(format input.Format, raw bool) stream {
 	return stream{app: a, format: format, terminal: terminal, csv: output.CSV{Separator: ',', Guard: !raw, Terminal: terminal}}
 }
 
+// appendLine appends a line of cells with tabs between them.
+func (s *stream) appendLine(cells []output.Cell) {
+	if !s.terminal {
+		s.buf = append(output.AppendCells(s.buf, cells), '\n')
+		return
+	}
+	for i, c := range cells {
+		if i > 0 {
+			s.buf = append(s.buf, '\t')
+		}
+		if c.Kind == output.String {
+			s.buf = appendVisible(s.buf, c.Text)
+		} else {
+			s.buf = append(s.buf, c.Text...)
+		}
+	}
+	s.buf = append(s.buf, '\n')
+}
+
 func (s *stream) flushIfFull() error {
 	const full = 64 << 10
 	if len(s.buf) < full {

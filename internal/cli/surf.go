@@ -9,11 +9,9 @@ import (
 	"strconv"
 	"sync/atomic"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
-	"github.com/hotpack-go/hotpack/internal/cli/experiment"
 	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 	"github.com/hotpack-go/hotpack/internal/sys/atomicfile"
 	"github.com/hotpack-go/hotpack/surf"
@@ -163,71 +161,4 @@ func (a *app) filterOf(path string, opts []surf.Option) (_ *surf.Filter, indexBy
 	defer a.progress("coding", inKeys, -1, done.Load)()
 	filter, err := b.Finish()
 	return filter, ix.Stats().Bytes, err
-}
-
-// filterFigures is the output of stats for a filter. Its JSON names are promises.
-type filterFigures struct {
-	Kind        string  `json:"kind"`
-	Keys        int     `json:"keys"`
-	Key         string  `json:"key,omitempty"`
-	Bytes       int64   `json:"bytes"`
-	BytesPerKey float64 `json:"bytes_per_key"`
-	FileBytes   int64   `json:"file_bytes"`
-	HashBits    int     `json:"hash_bits"`
-	RealBits    int     `json:"real_bits"`
-}
-
-func (a *app) filterStats(path string, asJSON bool) error {
-	filter, err := anyindex.OpenFilter(path)
-	if err != nil {
-		return err
-	}
-	f := filterFigures{
-		Kind: "surf", Key: keyTypes(filter.Schema), Keys: filter.Len(), Bytes: filter.Size(), BytesPerKey: ratio(filter.Size(), int64(filter.Len())),
-		FileBytes: filter.Size(), HashBits: filter.HashBits(), RealBits: filter.RealBits(),
-	}
-	if asJSON {
-		return writeJSON(a.stdout, f)
-	}
-	_, err = fmt.Fprintf(a.stdout, "kind       surf filter\nkeys       %s\n%shash bits  %d\nreal bits  %d\nsize       %s\nbytes/key  %.2f\n",
-		humanize.Comma(int64(f.Keys)), keyLine(f.Key), f.HashBits, f.RealBits, size(f.Bytes), f.BytesPerKey)
-	return err
-}
-
-func (a *app) verifyFilter(path string) error {
-	filter, err := anyindex.OpenFilter(path)
-	if err == nil && !a.quiet {
-		_, err = fmt.Fprintf(a.stdout, "%s: ok, a filter of %s\n", escapeControls(path), count(filter.Len(), "key"))
-	}
-	return err
-}
-
-// printBench prints bench's rows. If no setting fits the budget, it measures a filter too.
-func (a *app) printBench(rows []experiment.Row, sample *experiment.Sample, c experiment.Config, asJSON bool) error {
-	filter, err := experiment.OfferFilter(rows, sample, c)
-	if asJSON {
-		all := make([]any, 0, len(rows)+1) // a filter's row has more members
-		for _, r := range rows {
-			all = append(all, r)
-		}
-		if filter != nil {
-			all = append(all, filter)
-		}
-		return cmp.Or(writeJSON(a.stdout, all), err)
-	}
-	_, writeErr := io.WriteString(a.stdout, benchTable(rows, c.Budget)+filterAdvice(filter))
-	return cmp.Or(writeErr, err)
-}
-
-func filterAdvice(r *experiment.FilterRow) string {
-	switch {
-	case r == nil:
-		return ""
-	case !*r.Fits:
-		return fmt.Sprintf("\nA filter does not fit either: it takes at least %s.\n", size(r.Bytes))
-	}
-	return fmt.Sprintf("\nA filter with %s fits, at %s. It has no values, and cannot list its keys.\n"+
-		"It misses no key, and took %s of %s for present (%s%%):\n  hotpack surf INDEX -o FILTER %s\n  %s\n",
-		count(r.HashBits, "hash bit"), size(r.Bytes), humanize.Comma(int64(r.FalsePositives)),
-		count(r.AbsentKeys, "absent key"), humanize.FtoaWithDigits(100*r.Rate, 3), r.Flags, r.Options)
 }

@@ -15,7 +15,7 @@ func isLarge(changed, keys int) bool { return changed > keys/8 }
 // A change is a batch of records, with two ways to apply it that have the same result.
 type change struct {
 	batch anyindex.Index
-	check func(ix anyindex.Index) error // may be nil
+	check func(ix anyindex.Index) error // that the index is still the one for which the batch was read
 	some  func(ix anyindex.Index, records []input.Record) error
 	whole anyindex.Combination // of the index and the batch
 }
@@ -23,6 +23,9 @@ type change struct {
 // update applies c to the index at path, wholly or not at all, and returns its number of
 // keys before and after. The batch is complete, so slow input never holds the lock.
 func (a *app) update(path string, c change, f loadFlags) (before, after int, err error) {
+	if !f.combines() {
+		f.duplicates = keepLast // in a rebuild, the batch's value replaces the stored one
+	}
 	before, after, err = a.tryUpdate(path, c, f, false)
 	if errs.PastCapacity(err) { // a rebuild raises the capacity as far as the keys need
 		return a.tryUpdate(path, c, f, true)
@@ -45,10 +48,8 @@ func (a *app) tryUpdate(path string, c change, f loadFlags, rebuild bool) (befor
 		return 0, 0, err
 	}
 	defer ix.Close()
-	if c.check != nil {
-		if err := c.check(ix); err != nil {
-			return 0, 0, err
-		}
+	if err := c.check(ix); err != nil {
+		return 0, 0, err
 	}
 	before = ix.Len()
 	if c.batch.Len() == 0 {
@@ -58,9 +59,6 @@ func (a *app) tryUpdate(path string, c change, f loadFlags, rebuild bool) (befor
 		info, err := anyindex.Inspect(path)
 		if err != nil {
 			return 0, 0, err
-		}
-		if !f.combines() {
-			f.duplicates = keepLast
 		}
 		after, err = a.combine(path, c.whole, []anyindex.Index{ix, c.batch}, shapeOf(info), f)
 		return before, after, err

@@ -24,10 +24,6 @@ func kindOf(values input.Values) anyindex.Kind {
 	}
 }
 
-func valuesOf(kind anyindex.Kind) input.Values {
-	return input.Values(hot.ValueKind(kind.Class).String())
-}
-
 // forNewIndex has opts read the keys and values of a new index, as the flags describe them.
 func (f *loadFlags) forNewIndex(opts *input.Options) error {
 	opts.NewIndex = true
@@ -53,7 +49,7 @@ func (f *loadFlags) forNewIndex(opts *input.Options) error {
 func (f *loadFlags) forIndex(opts *input.Options, path string, schema anyindex.Schema) (err error) {
 	kind := schema.Values
 	if opts.Schema = schema.Keys; opts.Values == "" {
-		opts.Values = valuesOf(kind)
+		opts.Values = input.Values(hot.ValueKind(kind.Class).String())
 	}
 	switch {
 	case kind == anyindex.Set && opts.Value != "":

@@ -37,3 +37,11 @@ that was made to mislead. Verify a file from a stranger before you use it.`,
 		},
 	}
 }
+
+func (a *app) verifyFilter(path string) error {
+	filter, err := anyindex.OpenFilter(path)
+	if err == nil && !a.quiet {
+		_, err = fmt.Fprintf(a.stdout, "%s: ok, a filter of %s\n", escapeControls(path), count(filter.Len(), "key"))
+	}
+	return err
+}

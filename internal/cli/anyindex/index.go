@@ -20,7 +20,6 @@ type Record = input.Record
 type Index interface {
 	Values() Kind
 	Schema() Schema
-	Metadata(name string) (string, bool)
 	SetMetadata(name, value string) error
 	Len() int
 	Stats() hot.Stats

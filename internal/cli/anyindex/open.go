@@ -18,9 +18,6 @@ import (
 // Stdio is the path of an index that is read from standard input, or written to standard output.
 const Stdio = "-"
 
-// indexMagic starts a saved index of any format version.
-const indexMagic = "hotpack\x00"
-
 var stdinTaken atomic.Bool
 
 // StdinTaken reports whether standard input was read as an index.
@@ -71,7 +68,7 @@ func Inspect(path string) (hot.FileInfo, error) {
 	}
 	info, err := hot.Inspect(path)
 	if err != nil {
-		err = cmp.Or(RefuseFilter(path), err)
+		err = cmp.Or(refuseFilter(path), err)
 	}
 	return info, err
 }

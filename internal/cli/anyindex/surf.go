@@ -2,29 +2,10 @@ package anyindex
 
 import (
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/hotpack-go/hotpack/surf"
 )
-
-// filterMagic starts a saved filter of any format version.
-const filterMagic = "hotsurf\n"
-
-// IsFilter reports whether path is a regular file that starts as a filter of package surf does.
-func IsFilter(path string) bool {
-	if info, err := os.Stat(path); path == "-" || err != nil || !info.Mode().IsRegular() {
-		return false
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = f.Close() }()
-	var start [len(filterMagic)]byte
-	_, err = io.ReadFull(f, start[:])
-	return err == nil && string(start[:]) == filterMagic
-}
 
 // Filter is a saved filter, seen as a set that has a few keys too many.
 type Filter struct {
@@ -55,8 +36,8 @@ func (f *Filter) GetBatch(records []Record, found []bool) {
 	}
 }
 
-// RefuseFilter returns an error if path is a filter, for a command that needs an index.
-func RefuseFilter(path string) error {
+// refuseFilter returns an error if path is a filter, for a command that needs an index.
+func refuseFilter(path string) error {
 	if !IsFilter(path) {
 		return nil
 	}

@@ -1,5 +1,7 @@
 package input
 
+import "bytes"
+
 // CellKind is what a file says of a cell, besides its text.
 type CellKind uint8
 
@@ -25,14 +27,29 @@ type Row struct {
 	// Names are those of the columns, or nil if there is no header. Rows with the same names
 	// mostly share the slice. A row of a table may have more or fewer cells than names.
 	Names []string
-	// Cells are valid until the next call of Next.
-	Cells []Cell
+	// Width is the number of cells.
+	Width int
+	// Line is set for a row of a table that has several cells and no quotes or escapes. It holds them
+	// with Separator between. Such a row is quick to pass on.
+	Line  []byte
+	cells []Cell // of any other row
 	// Format is that of the row's file.
 	Format Format
 	// Separator is that of CSV or TSV, and otherwise 0.
 	Separator byte
 	// NoKey says that the key's cell is empty or null, or was skipped as bad, so that the record has no key.
 	NoKey bool
+}
+
+// AppendCells appends the row's cells.
+func (r *Row) AppendCells(dst []Cell) []Cell {
+	if r.Line == nil {
+		return append(dst, r.cells...)
+	}
+	for text := range bytes.SplitSeq(r.Line, []byte{r.Separator}) {
+		dst = append(dst, Cell{Text: text})
+	}
+	return dst
 }
 
 // rowBuffer holds the rows of a batch.
@@ -42,15 +59,24 @@ type rowBuffer struct {
 	text  []byte
 }
 
-// add copies a row. When a slice grows, earlier rows keep its old array.
-func (b *rowBuffer) add(r Row) {
-	first := len(b.cells)
-	for _, c := range r.Cells {
-		b.text = append(b.text, c.Text...)
-		b.cells = append(b.cells, Cell{b.text[len(b.text)-len(c.Text) : len(b.text) : len(b.text)], c.Kind})
+// add copies a row that has its Line or its cells. When a slice grows, earlier rows keep its old array.
+func (b *rowBuffer) add(r *Row) *Row {
+	b.rows = append(b.rows, *r)
+	added, first := &b.rows[len(b.rows)-1], len(b.cells)
+	if r.Line != nil {
+		added.Line = b.keep(r.Line)
+		return added
 	}
-	r.Cells = b.cells[first:len(b.cells):len(b.cells)]
-	b.rows = append(b.rows, r)
+	for _, c := range r.cells {
+		b.cells = append(b.cells, Cell{b.keep(c.Text), c.Kind})
+	}
+	added.Width, added.cells = len(r.cells), b.cells[first:len(b.cells):len(b.cells)]
+	return added
+}
+
+func (b *rowBuffer) keep(text []byte) []byte {
+	b.text = append(b.text, text...)
+	return b.text[len(b.text)-len(text) : len(b.text) : len(b.text)]
 }
 
 func (b *rowBuffer) reset() {

@@ -72,27 +72,25 @@ func (p *parser) emit(keys, values []Cell) (err error) {
 	}
 	s.end = uint32(len(data))
 	if b.data, b.spans = data, append(b.spans, s); p.Rows {
-		b.rows.add(p.wholeRow(keys))
+		p.addRow(keys)
 	}
 	return nil
 }
 
 // emitKeyless is for Options.Rows.
 func (p *parser) emitKeyless(keys []Cell) error {
-	b, row := p.out, p.wholeRow(keys)
-	at := uint32(len(b.data))
-	b.spans, row.NoKey = append(b.spans, span{start: at, mid: at, end: at, line: cmp.Or(p.row, p.line)}), true
-	b.rows.add(row)
+	at := uint32(len(p.out.data))
+	p.out.spans = append(p.out.spans, span{start: at, mid: at, end: at, line: cmp.Or(p.row, p.line)})
+	p.addRow(keys).NoKey = true
 	return nil
 }
 
-// wholeRow returns the current row. Where there are no columns, that is just its key.
-func (p *parser) wholeRow(keys []Cell) Row {
-	row := p.whole
-	if !row.Format.hasColumns() {
-		row.Cells = keys
+// addRow adds the current row to the batch. Where there are no columns, that is just its key.
+func (p *parser) addRow(keys []Cell) *Row {
+	if !p.whole.Format.hasColumns() {
+		p.whole.cells = keys
 	}
-	return row
+	return p.out.rows.add(&p.whole)
 }
 
 func (p *parser) appendKey(dst []byte, cells []Cell) (_ []byte, err error) {
@@ -162,7 +160,7 @@ type heldRow struct {
 // hold keeps a copy of one of the first rows.
 func (p *parser) hold(keys, values []Cell) error {
 	const previewRows = 1000
-	p.heldCells.add(Row{Cells: slices.Concat(keys, values)})
+	p.heldCells.add(&Row{cells: slices.Concat(keys, values)})
 	if p.held = append(p.held, heldRow{p.line, p.row, len(keys)}); len(p.held) < previewRows && len(p.heldCells.text) < MaxValue {
 		return nil
 	}
@@ -176,7 +174,7 @@ func (p *parser) release() (err error) {
 	}
 	values := make([][]Cell, len(p.held))
 	for i, h := range p.held {
-		values[i] = p.heldCells.rows[i].Cells[h.keys:]
+		values[i] = p.heldCells.rows[i].cells[h.keys:]
 	}
 	p.Preview(values)
 	line, row := p.line, p.row
@@ -184,7 +182,7 @@ func (p *parser) release() (err error) {
 	for i := 0; i < len(p.held) && err == nil; i++ {
 		h := p.held[i]
 		p.line, p.row = h.line, h.row
-		err = p.badRow(p.emit(p.heldCells.rows[i].Cells[:h.keys], values[i]))
+		err = p.badRow(p.emit(p.heldCells.rows[i].cells[:h.keys], values[i]))
 	}
 	p.line, p.row, p.held, p.heldCells = line, row, nil, rowBuffer{}
 	return err

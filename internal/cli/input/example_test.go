@@ -46,12 +46,3 @@ func ExampleReader_Ready() {
 	}
 	// Output: [k1 k2]
 }
-
-func ExampleAppend() {
-	line, err := input.Append(nil, input.JSONL, input.Bytes, input.Record{Key: []byte("a\tb"), Bytes: []byte{0xff}})
-	if err != nil {
-		log.Fatal(err)
-	}
-	fmt.Printf("%s", line)
-	// Output: {"key":"a\tb","value_base64":"/w=="}
-}

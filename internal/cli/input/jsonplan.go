@@ -193,7 +193,7 @@ func (o *outline) looksLikeRecord() bool {
 	}
 	first := o.members[0]
 	isColumn := func(m *outline) bool {
-		words := strings.Fields(nameSpacing.Replace(strings.TrimSuffix(m.name, base64Suffix)))
+		words := strings.Fields(nameSpacing.Replace(strings.TrimSuffix(m.name, Base64Suffix)))
 		return len(words) > 0 && isColumnWord(words[len(words)-1])
 	}
 	allColumns := !slices.ContainsFunc(o.members, func(m *outline) bool { return !isColumn(m) })

@@ -12,8 +12,8 @@ import (
 	"github.com/tidwall/gjson"
 )
 
-// base64Suffix marks a member that holds the bytes of the member so named.
-const base64Suffix = "_base64"
+// Base64Suffix marks a member that holds the bytes of the member so named.
+const Base64Suffix = "_base64"
 
 var (
 	errNested    = errors.New("a key must be a string, number or boolean; --key takes a dotted path, and --records names the array of records")
@@ -83,7 +83,7 @@ func (o *object) member(name string) (m match) {
 	if m.Exists() {
 		return m
 	}
-	if i := slices.Index(o.names, name+base64Suffix); i >= 0 {
+	if i := slices.Index(o.names, name+Base64Suffix); i >= 0 {
 		return match{Result: o.values[i], encoded: true}
 	}
 	found := matchName(o.names, name)
@@ -247,7 +247,7 @@ func (p *parser) checkMembersFound() error {
 // checkNewMembers notes a member that is no field, because the first record lacked it.
 func (p *parser) checkNewMembers(o *object) {
 	for _, name := range o.names {
-		name = strings.TrimSuffix(name, base64Suffix)
+		name = strings.TrimSuffix(name, Base64Suffix)
 		holds := func(path string) bool {
 			return strings.HasPrefix(path, name) && (len(path) == len(name) || path[len(name)] == '.')
 		}
@@ -264,11 +264,11 @@ func (p *parser) keepObject(o *object) {
 	} else if !slices.Equal(p.whole.Names, o.names) {
 		p.whole.Names = slices.Clone(o.names)
 	}
-	p.whole.Cells, p.keyBuf = p.whole.Cells[:0], p.keyBuf[:0]
+	p.whole.cells, p.keyBuf = p.whole.cells[:0], p.keyBuf[:0]
 	for _, v := range o.values {
 		text, kind := textOf(v)
 		p.keyBuf = append(p.keyBuf, text...)
-		p.whole.Cells = append(p.whole.Cells, Cell{p.keyBuf[len(p.keyBuf)-len(text):], kind})
+		p.whole.cells = append(p.whole.cells, Cell{p.keyBuf[len(p.keyBuf)-len(text):], kind})
 	}
 }
 
@@ -300,7 +300,7 @@ func (p *parser) cellOf(m match, name string) (_ Cell, err error) {
 	start := len(p.valueBuf)
 	if m.encoded {
 		if p.valueBuf, err = base64.StdEncoding.AppendDecode(p.valueBuf, []byte(text)); err != nil {
-			return Cell{}, p.fault(name+base64Suffix, []byte(text), errNotBase64)
+			return Cell{}, p.fault(name+Base64Suffix, []byte(text), errNotBase64)
 		}
 		return Cell{p.valueBuf[start:], kind}, nil
 	}

@@ -33,7 +33,7 @@ func (p *parser) chooseMembers(l memberList) (missing string, err error) {
 			h.Others = slices.Clone(l.names)
 		}
 		for i, name := range h.Others {
-			h.Others[i] = strings.TrimSuffix(name, base64Suffix)
+			h.Others[i] = strings.TrimSuffix(name, Base64Suffix)
 		}
 		h.Others = slices.DeleteFunc(h.Others, func(name string) bool { return isTaken(chosen, name) && (l.fields == nil || !l.mayLack) })
 		if err := p.chooseAllColumns(h); err != nil {
@@ -76,7 +76,7 @@ func (p *parser) resolveMembers(l memberList, keys []choice) (chosen []string, m
 		case c.column != "" && (!numbered || slices.Contains(l.names, c.column)):
 			chosen[i] = c.column
 		case numbered && n <= len(l.names):
-			chosen[i] = strings.TrimSuffix(l.names[n-1], base64Suffix)
+			chosen[i] = strings.TrimSuffix(l.names[n-1], Base64Suffix)
 		case numbered && l.has(c.column):
 			chosen[i] = c.column
 		case numbered:
@@ -88,7 +88,7 @@ func (p *parser) resolveMembers(l memberList, keys []choice) (chosen []string, m
 			if chosen[i] == "" && l.mayLack && p.Fields[i-len(keys)].Optional {
 				chosen[i] = c.name
 			}
-		case slices.Contains(l.names, c.role), slices.Contains(l.names, c.role+base64Suffix):
+		case slices.Contains(l.names, c.role), slices.Contains(l.names, c.role+Base64Suffix):
 			chosen[i] = c.role
 		}
 	}
@@ -98,7 +98,7 @@ func (p *parser) resolveMembers(l memberList, keys []choice) (chosen []string, m
 		}
 		free := -1
 		for at, name := range l.names {
-			name = strings.TrimSuffix(name, base64Suffix)
+			name = strings.TrimSuffix(name, Base64Suffix)
 			if name != "" && !isTaken(chosen, name) && (free < 0 || c.role == "key" && l.nested(free) && !l.nested(at)) {
 				free = at
 			}
@@ -106,7 +106,7 @@ func (p *parser) resolveMembers(l memberList, keys []choice) (chosen []string, m
 		if free < 0 {
 			return nil, c.role
 		}
-		chosen[i] = strings.TrimSuffix(l.names[free], base64Suffix)
+		chosen[i] = strings.TrimSuffix(l.names[free], Base64Suffix)
 		if _, numbered := columnNumber(chosen[i]); len(l.names) > 1 && !numbered && (!p.allColumns || !p.takesAllColumns()) {
 			p.noted[noteColumn] = false // the key and the value each get a note
 			p.note(noteColumn, "took %s %q as the %s; --%[3]s chooses another", l.noun, excerpt(chosen[i]), c.role)

@@ -102,7 +102,7 @@ type Options struct {
 	// NewIndex says that there is no Schema yet: Key gives it. See Reader.Schema.
 	NewIndex bool
 
-	// Rows keeps all the columns of each row, for Reader.Row. Rows without a key are then kept too.
+	// Rows keeps all the columns of each row, for Reader.NextBatch. Rows without a key are then kept too.
 	Rows bool
 
 	// Warnings are about the flags, and start the Report.

@@ -97,7 +97,7 @@ func (t *parquetTable) chooseColumns() error {
 	for _, name := range slices.Concat(t.keyCols, t.valueCols) {
 		found := matchName(names, name)
 		if len(found) == 0 {
-			found = matchName(names, name+base64Suffix) // here that is a name like any other
+			found = matchName(names, name+Base64Suffix) // here that is a name like any other
 		}
 		if len(found) != 1 {
 			return noColumn(name)
@@ -126,7 +126,7 @@ func (t *parquetTable) readRowGroup(group int, rows int64, progress func()) (err
 		}
 	}
 	cells, chosen := make([]Cell, len(chunks)), make([]Cell, len(t.chosen))
-	t.whole.Cells = cells
+	t.whole.cells = cells
 	for range rows {
 		t.row++
 		var fault error

@@ -122,6 +122,8 @@ func (s *splitter) encloses() bool {
 
 func (f *field) keepsQuote() bool { return !f.quoted && len(f.text) > 0 && f.text[0] == '"' }
 
+func (f *field) hasQuotes() bool { return f.quoted || f.keepsQuote() }
+
 func inQuotes(text []byte) bool {
 	return len(text) >= 2 && text[0] == '"' && bytes.HasSuffix(text, text[:1])
 }

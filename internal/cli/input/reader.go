@@ -178,15 +178,33 @@ func (r *Reader) Next() bool {
 		r.next++
 		return true
 	}
-	return r.nextBatch()
+	return r.advance()
 }
 
-func (r *Reader) nextBatch() bool {
+func (r *Reader) advance() bool {
 	if r.cur.last {
 		return false
 	}
 	r.receive()
 	return r.Next()
+}
+
+// NextBatch is Next for up to most records at once, which it appends to dst. It waits only for
+// the first, and appends none at the end. With Options.Rows it also returns their rows. All
+// are valid until the next call of Next or NextBatch.
+func (r *Reader) NextBatch(dst []Record, most int) ([]Record, []Row) {
+	if !r.Next() {
+		return dst, nil
+	}
+	first := r.next - 1
+	for dst = append(dst, r.Record()); r.next < min(len(r.cur.spans), first+most); {
+		r.next++
+		dst = append(dst, r.Record())
+	}
+	if len(r.cur.rows.rows) == 0 {
+		return dst, nil
+	}
+	return dst, r.cur.rows.rows[first:r.next]
 }
 
 // receive waits for the next batch.
@@ -251,9 +269,6 @@ func (r *Reader) first() *batch {
 	}
 	return r.cur
 }
-
-// Row returns the row of the current record. It needs Options.Rows.
-func (r *Reader) Row() Row { return r.cur.rows.rows[r.next-1] }
 
 // Err returns what made Next return false: nil at the end of the input, an
 // *Error, or the context's error.

@@ -21,7 +21,8 @@ type table struct {
 	keyFields, valueFields []*field // a column that is read twice has one field
 	fields                 []*field // by column, as far as a row has reached, up to kept
 	kept                   int
-	other                  field // for all later columns
+	other                  field  // for all later columns
+	lineBuf                []byte // for keepRow
 
 	// For noteCutShort:
 	rows, shortRows int64
@@ -193,10 +194,7 @@ func (t *table) emitRow(cols, filled int) error {
 		t.note(noteKeptQuotes, "quotes that do not look like a spreadsheet's are kept as text; --quotes yes reads them as --format csv does, and --quotes no ends this warning")
 	}
 	if t.Rows {
-		t.whole.Cells = t.whole.Cells[:0]
-		for _, f := range t.fields[:min(cols, len(t.fields))] {
-			t.whole.Cells = append(t.whole.Cells, f.cell())
-		}
+		t.keepRow(t.fields[:min(cols, len(t.fields))])
 	}
 	hasKey, trimmed := t.Raw, false
 	t.keyCells, t.valueCells = t.keyCells[:0], t.valueCells[:0]
@@ -231,6 +229,22 @@ func (t *table) emitRow(cols, filled int) error {
 		t.checkPadding(key)
 	}
 	return t.emitText(t.keyCells, t.valueCells)
+}
+
+// keepRow is for Options.Rows.
+func (t *table) keepRow(fields []*field) {
+	t.whole.Width, t.whole.Line, t.whole.cells = len(fields), nil, t.whole.cells[:0]
+	if len(fields) == 1 || t.in.escaping != noEscapes || slices.ContainsFunc(fields, (*field).hasQuotes) {
+		for _, f := range fields {
+			t.whole.cells = append(t.whole.cells, f.cell())
+		}
+		return
+	}
+	t.lineBuf = t.lineBuf[:0]
+	for _, f := range fields {
+		t.lineBuf = append(append(t.lineBuf, f.text...), t.in.sep)
+	}
+	t.whole.Line = t.lineBuf[:len(t.lineBuf)-1]
 }
 
 func (t *table) dropKeyless(filled int) error {

@@ -93,12 +93,12 @@ func TestWholeRows(t *testing.T) {
 		opts := Options{Schema: keytype.Schema{{Name: "ip", Type: keytype.IP}}, Rows: true, SkipBadRows: true}
 		r := must(start(t.Context(), opts, -1, func(p *parser) error { return p.readFile(name, strings.NewReader(c.text)) }))
 		var rows []string
-		for r.Next() {
-			text := fmt.Sprint(r.Row().Names)
-			for _, cell := range r.Row().Cells {
+		for _, batch := r.NextBatch(nil, 1); batch != nil; _, batch = r.NextBatch(nil, 1) {
+			text := fmt.Sprint(batch[0].Names)
+			for _, cell := range batch[0].AppendCells(nil) {
 				text += fmt.Sprintf(" %s/%d", cell.Text, cell.Kind)
 			}
-			rows = append(rows, fmt.Sprint(text, " ", r.Row().NoKey))
+			rows = append(rows, fmt.Sprint(text, " ", batch[0].NoKey))
 		}
 		if r.Close(); r.Err() != nil || !slices.Equal(rows, strings.Split(c.want, "|")) {
 			t.Errorf("%s: got %q, %v", name, rows, r.Err())

@@ -8,14 +8,10 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/hotpack-go/hotpack/hot"
 	"github.com/hotpack-go/hotpack/internal/cli/anyindex"
 	"github.com/hotpack-go/hotpack/internal/cli/fields"
 	"github.com/hotpack-go/hotpack/internal/cli/keytype"
 )
-
-// ValuesName is the metadata in which a Parquet file has the kind of its values, as --values spells it.
-const ValuesName = "hotpack.values"
 
 // A row group is held in memory until it is whole, so these bound the memory, before compression.
 const (
@@ -79,15 +75,9 @@ func WriteParquet(w io.Writer, schema anyindex.Schema, records iter.Seq[anyindex
 
 // metadataOf returns what build needs to make the same index again.
 func metadataOf(s anyindex.Schema) []parquet.WriterOption {
-	opts := []parquet.WriterOption{
-		parquet.KeyValueMetadata(keytype.MetadataName, cmp.Or(s.Keys.Metadata(), `[{"type":"string"}]`)),
-		parquet.KeyValueMetadata(ValuesName, hot.ValueKind(s.Values.Class).String()),
-	}
+	opts := []parquet.WriterOption{parquet.KeyValueMetadata(keytype.MetadataName, cmp.Or(s.Keys.Metadata(), `[{"type":"string"}]`))}
 	if s.Fields != nil {
 		opts = append(opts, parquet.KeyValueMetadata(fields.MetadataName, s.Fields.Spec()))
-	}
-	if s.ValueName != "" {
-		opts = append(opts, parquet.KeyValueMetadata(anyindex.ValueName, s.ValueName))
 	}
 	return opts
 }

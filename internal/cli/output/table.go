@@ -1,4 +1,4 @@
-// Package output writes the records of an index as the rows of a table: in CSV, JSON or Parquet.
+// Package output writes the records of an index in the formats that package input reads back.
 package output
 
 import (

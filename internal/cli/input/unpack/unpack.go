@@ -27,7 +27,7 @@ type Options struct {
 	Raw bool
 	// Binary says that control bytes are expected, as in UTF-16, and prove nothing.
 	Binary bool
-	// Interactive waits for no more input than a magic number that matches so far needs.
+	// Interactive waits for no input past the first line, unless a magic number matches so far.
 	Interactive bool
 	// TempDir is for the copy of a stream that has to be read out of order.
 	TempDir string
@@ -126,13 +126,20 @@ func (f *File) identify(expected bool) (*layer, error) {
 	return nil, nil
 }
 
-// head returns the first bytes of the content.
+// head returns the first bytes of the content. If that is interactive, they are those that have come
+// by the end of the first record, which may have to be answered before any more do.
 func (f *File) head() ([]byte, error) {
 	if !f.opts.Interactive {
 		return f.Peek(headSize)
 	}
-	if _, err := f.Peek(1); err != nil {
-		return nil, err
+	for n := 1; n < headSize; n++ {
+		head, err := f.Peek(n)
+		if err != nil {
+			return head, err
+		}
+		if c := head[n-1]; c == '\n' || c == '\r' || c == 0 && f.opts.Binary {
+			break
+		}
 	}
 	return f.Peek(min(f.Buffered(), headSize))
 }
