@@ -56,6 +56,9 @@ func (s *Space) tolerated(g goal) int64 {
 	return bytes
 }
 
+// excess returns the free bytes beyond those that writers tolerate.
+func (s *Space) excess() int64 { return max(s.free()-s.tolerated(whileWriting), 0) }
+
 // maintain is a writer's share of the maintenance. The more is free, the more steps it takes. If
 // much is, it waits its turn at them, so that no number of writers outruns the one who is at it.
 func (s *Space) maintain() {
@@ -102,10 +105,10 @@ func (s *Space) startRound(g goal) (found bool) {
 		found = a.Condemn(sparse, room)
 	} else if found = a.CondemnSince(s.versions[n-1].mark, sparse, room); !found && g == whileWriting {
 		// A segment that a version has objects in goes only once that is closed, and its objects are
-		// there twice until then. That pays beside versions that come and go, so a few such segments are
+		// there twice until then. That pays beside versions that come and go, so some such segments are
 		// allowed, and as many again that the oldest version cannot keep.
-		stuck := a.Draining()
-		found = a.CondemnSince(0, sparse, room-stuck) || a.CondemnSince(s.versions[0].mark, sparse, 2*room-stuck)
+		most, stuck := room+s.excess()/8, a.Draining()
+		found = a.CondemnSince(0, sparse, most-stuck) || a.CondemnSince(s.versions[0].mark, sparse, 2*most-stuck)
 	}
 	if s.reclaimer = (reclaimer{active: found}); !found {
 		s.reclaimer.rest = 16

@@ -62,12 +62,14 @@ func (s *Space) retry(w *Writer, change Change, err error) error {
 		if !errors.Is(err, errNotAdmitted) {
 			w.headroom = s.headroom()
 		}
-		switch {
+		switch hadVersions := s.versionCount.Load() > 0; {
 		case (!s.accounted() || w.admissible(w.headroom)) && c.makeRoom(w):
 		case !recalled && w.weight > 0 && s.accounted() && s.fitsWithoutLoans(w):
 			c.end()
 			o.recallLoans()
 			recalled = true
+		case hadVersions && s.versionCount.Load() == 0:
+			c.end() // what they kept is free now
 		case w.overdraft < s.overdraftFor(w):
 			w.overdraft++
 		default:
@@ -136,13 +138,21 @@ func (c *claim) makeRoom(w *Writer) (made bool) {
 			break
 		}
 	}
-	// A round that gives back less than a segment shows no gain, though it may have joined holes. Only a
-	// try can tell, so one follows the first such round.
-	if !made && !c.futile {
-		c.futile = true
-		return true
+	if made || c.futile {
+		return made
 	}
-	return made
+	// A round that gives back less than a segment shows no gain, though it may have joined holes. Only a try can tell.
+	c.futile = true
+	// Versions may keep the segments. Those emptied now make room once the versions are closed; but when
+	// little else is free, the holes in them are worth more.
+	if s.versionCount.Load() > 0 {
+		if s.Arena.Draining() > s.excess() {
+			s.Arena.Uncondemn()
+		} else {
+			s.round(whileWriting, &c.least, func() bool { return true })
+		}
+	}
+	return true
 }
 
 func (c *claim) end() {
