@@ -105,7 +105,7 @@ func (r *soakRun) all(body func()) error {
 	printf(r.settings.out, "Memory is in MiB. Idle and resident are after the last write. Times leave out the work of making "+
 		"keys and checking answers. The longest Put is of a small value, less its waits for a core.\n\n")
 	r.table = newTable(r.settings.out, 1, "Plan", "Peak", "Peak live", "Idle", "Resident", "Plain's", "B-tree's",
-		"Trainings", "Moved", "Refusals", "Most of one Put", "Least live then", "CPU, s", "To Plain", "To B-tree", "Clock, s", "To Plain", "To B-tree",
+		"Trainings", "Moved", "Refusals", "Most of one Put", "Least live then", "Waits for snapshots", "CPU, s", "To Plain", "To B-tree", "Clock, s", "To Plain", "To B-tree",
 		"Put, µs: 50% / 99% / 99.9%", "Plain's", "B-tree's", "Longest Put, ms", "Its most CPU, ms")
 	start := time.Now()
 	body()
@@ -155,7 +155,7 @@ func soakCells(r soak.Result) []string {
 		figure(mib(m.Peak)), figure(mib(m.PeakLive)), figure(mib(m.Idle.Bytes)),
 		figure(mib(m.Resident)), figure(mib(r.Plain.Resident)), figure(mib(r.BTree.Resident)),
 		count(int(m.Idle.Trainings)), figure(mib(m.Idle.MovedBytes)), count(m.Refused.Count), count(m.MostRefusals),
-		figure(mib(m.Refused.LeastLive)),
+		figure(mib(m.Refused.LeastLive)), count(m.Waits),
 		figure(cpu.Seconds()), ratio(cpu.Seconds(), plainCPU.Seconds()), ratio(cpu.Seconds(), btreeCPU.Seconds()),
 		figure(wall.Seconds()), ratio(wall.Seconds(), plainWall.Seconds()), ratio(wall.Seconds(), btreeWall.Seconds()),
 		percentiles(m), percentiles(&r.Plain), percentiles(&r.BTree),

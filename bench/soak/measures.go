@@ -60,6 +60,7 @@ func (m *Measures) discount(harness Measures) {
 type memoryMeasures struct {
 	Peak, PeakLive int64
 	MostRefusals   int // of one Put, with evictions between them
+	Waits          int // of writes for snapshots to be closed, which Refused leaves out
 	Refused        Refusals
 	refusedAlone   Refusals // those of Refused with no snapshot open
 }
@@ -84,20 +85,26 @@ func (m *memoryMeasures) sample(s hot.Stats) {
 	m.Peak, m.PeakLive = max(m.Peak, s.Bytes), max(m.PeakLive, live(s))
 }
 
-func (m *memoryMeasures) refusal(live int64, err error) {
+func newRefusal(live int64, err error) Refusals {
 	// A write to a leaf that has a large value asks for a copy of that too, as the error says.
 	var used, budget, needed int64
 	_, details, _ := strings.Cut(err.Error(), "the index uses ")
 	_, _ = fmt.Sscanf(details, "%d of %d bytes, and needs %d", &used, &budget, &needed)
-	r := Refusals{1, max(live, used+needed), err}
+	return Refusals{1, max(live, used+needed), err}
+}
+
+func (r *Refusals) namesSnapshots() bool { return strings.Contains(r.err.Error(), "snapshots hold") }
+
+func (m *memoryMeasures) refusal(r Refusals) {
 	m.Refused.merge(r)
-	if !strings.Contains(details, "snapshots hold") {
+	if !r.namesSnapshots() {
 		m.refusedAlone.merge(r)
 	}
 }
 
 func (m *memoryMeasures) merge(o memoryMeasures) {
 	m.Peak, m.PeakLive, m.MostRefusals = max(m.Peak, o.Peak), max(m.PeakLive, o.PeakLive), max(m.MostRefusals, o.MostRefusals)
+	m.Waits += o.Waits
 	m.Refused.merge(o.Refused)
 	m.refusedAlone.merge(o.refusedAlone)
 }

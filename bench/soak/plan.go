@@ -130,6 +130,12 @@ func (p *Plan) hasSnapshots(stage int) bool {
 	return p.long || p.stages[stage].snapshotEvery > 0 || p.stages[stage].chore != noChore
 }
 
+// closesSnapshots reports whether a stage may close one snapshot while another is open.
+func (p *Plan) closesSnapshots(stage int) bool {
+	s := p.stages[stage]
+	return p.long || s.snapshotEvery > 0 && (p.workers > 1 || s.chore != noChore) || s.chore == summaryChore
+}
+
 // largestValue returns the most bytes that a value has in any stage.
 func (p *Plan) largestValue() (n int) {
 	for _, s := range p.stages {

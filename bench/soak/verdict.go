@@ -32,6 +32,9 @@ const (
 	processSlack  = 2 * mib // what else a process may grow by in a trial, such as a huge page
 )
 
+// The percentage of a budget that must be live when it refuses a write.
+const leastAlone, leastBesideSnapshots = 85, 80
+
 // Fault is a broken promise.
 type Fault struct {
 	Rule   Rule
@@ -66,8 +69,8 @@ func judge(p Plan, m Measures, timing bool) []Fault {
 			f.addf(r.Count > 0 && r.LeastLive*100 < p.budget*percent, EarlyRefusal,
 				"at most %s of %s was live or asked for (%v)", size(r.LeastLive), size(p.budget), r.err)
 		}
-		early(m.refusedAlone, 85)
-		early(m.Refused, 80)
+		early(m.refusedAlone, leastAlone)
+		early(m.Refused, leastBesideSnapshots)
 	}
 	f.addf(m.Peak > 2*m.PeakLive+16*mib, HighPeak, "%s, with at most %s live", size(m.Peak), size(m.PeakLive))
 	for i, s := range m.stages {

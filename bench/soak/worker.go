@@ -26,6 +26,7 @@ type worker struct {
 	held            shortSnapshot
 	memory          memoryMeasures
 	latency         latency
+	waiting         time.Time // since when, for snapshots to be closed
 }
 
 func newWorker(t *trial, n int) *worker {
@@ -121,11 +122,20 @@ func (w *worker) expect(call string, got value, found bool, seq int, v version) 
 }
 
 // put writes a new value. While the budget refuses that, it closes snapshots, and then
-// evicts its oldest keys.
+// evicts its oldest keys, unless it only has to wait for the snapshots of others.
 func (w *worker) put(seq int) {
-	for refusals := 1; w.err == nil && !w.tryPut(seq) && (w.dropSnapshots() || w.evict()); refusals++ {
+	w.waiting = time.Time{}
+	for refusals := 1; w.err == nil && !w.tryPut(seq) && (w.dropSnapshots() || w.wait() || w.evict()); refusals++ {
 		w.memory.MostRefusals = max(w.memory.MostRefusals, refusals)
 	}
+}
+
+// wait pauses if the last refusal is one that must pass by itself, and reports whether it was.
+func (w *worker) wait() bool {
+	if !w.waiting.IsZero() {
+		time.Sleep(time.Millisecond)
+	}
+	return !w.waiting.IsZero()
 }
 
 func (w *worker) tryPut(seq int) (admitted bool) {
@@ -167,6 +177,7 @@ func (w *worker) finish(call writeCall, got value, found bool, err error, seq in
 // persist repeats a delete while the budget refuses it. It may do so only for the sake of
 // snapshots, since what they hold cannot be freed. A delete copies the values beside its key.
 func (w *worker) persist(freed int64, remove func() error) error {
+	w.waiting = time.Time{}
 	for start := w.latency.start(); ; {
 		mark := w.trial.releases.begin(freed)
 		err := remove()
@@ -190,7 +201,19 @@ func (w *worker) refused(err error, need, mark int64) bool {
 	}
 	s := w.store.stats()
 	w.memory.sample(s)
-	w.memory.refusal(live(s)+need+w.trial.releases.since(mark), err)
+	r := newRefusal(live(s)+need+w.trial.releases.since(mark), err)
+	// Holes among the objects of a snapshot may refuse a write at any level, but only until it is closed.
+	if r.LeastLive*100 < w.plan.budget*leastBesideSnapshots && r.namesSnapshots() && w.plan.closesSnapshots(w.stage) {
+		if w.waiting.IsZero() {
+			w.waiting = time.Now()
+			w.memory.Waits++
+		}
+		if time.Since(w.waiting) < time.Minute {
+			return true
+		}
+	}
+	w.waiting = time.Time{}
+	w.memory.refusal(r)
 	return true
 }
 
