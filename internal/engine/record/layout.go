@@ -130,7 +130,8 @@ func (l *Layout) Unpack(memory []byte) {
 	}
 }
 
-// Append appends the record of the value at p.
+// Append appends the record of the value at p. It and Load need unsafe for what reflect cannot do: that
+// sets no unexported field, and changes the bits of a signalling NaN.
 func (l *Layout) Append(dst []byte, p unsafe.Pointer) []byte {
 	// A []byte starts as a string does.
 	textAt := func(t text) string { return *(*string)(unsafe.Add(p, t.memory)) }

@@ -8,6 +8,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/extsort"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
+	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
@@ -47,7 +48,7 @@ func (ix *Index) sort(rows []uint32, sorter *extsort.Sorter) (*extsort.Iterator,
 			continue
 		}
 		key := ix.keyOf(row, buf[:0])
-		if len(key) > maxKey {
+		if len(key) > scan.MaxKey {
 			return nil, errs.ErrKeyTooLong
 		}
 		binary.LittleEndian.PutUint32(value[:], row)

@@ -12,12 +12,11 @@ import (
 	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
+	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
-
-const maxKey = 65535
 
 // Index is safe for concurrent use.
 type Index struct {
@@ -67,7 +66,7 @@ func (ix *Index) MustBeOpen() {
 // Get returns the lowest row with a key: where rows tie, row 0 always turns left.
 func (ix *Index) Get(key []byte) (row uint32, ok bool) {
 	defer ix.Memory.Enter().Leave()
-	if len(key) > maxKey {
+	if len(key) > scan.MaxKey {
 		return 0, false
 	}
 	q := keybits.NewProbe(layouts.NewKey(key, 0))
@@ -137,7 +136,7 @@ func (ix *Index) write(row uint32, change func(*editor) error) error {
 		if row > relptr.MaxRow {
 			return errs.ErrRowRange
 		}
-		if e.q = keybits.NewProbe(ix.key(relptr.Row(row), &e.own)); len(e.q.Bytes) > maxKey {
+		if e.q = keybits.NewProbe(ix.key(relptr.Row(row), &e.own)); len(e.q.Bytes) > scan.MaxKey {
 			return errs.ErrKeyTooLong
 		}
 		w.Descend(w.Tree, &e.q)

@@ -7,8 +7,11 @@ package scan
 
 import "github.com/hotpack-go/hotpack/internal/engine/leaf"
 
+// MaxKey is the length of the longest key that a caller may store.
+const MaxKey = 65535
+
 // Cut shortens a bound to one byte more than the longest key, so each key compares with it as before.
-func Cut(bound []byte) []byte { return bound[:min(len(bound), 65536)] }
+func Cut(bound []byte) []byte { return bound[:min(len(bound), MaxKey+1)] }
 
 // Seek says where a fetch starts, and where the scan ends.
 type Seek struct {

@@ -42,7 +42,7 @@ func (e *editor) nextCoding() *leaf.Coding {
 // outlast the guard.
 func (ix *Index) codeAhead(e *editor, v leaf.Value) *leaf.Coding {
 	guard := ix.owner.Readers.Enter()
-	g := ix.open()
+	g := ix.live()
 	if g != nil {
 		e.use(g)
 	}

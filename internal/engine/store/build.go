@@ -4,6 +4,7 @@ import (
 	"io"
 	"runtime"
 
+	"github.com/hotpack-go/hotpack/arena"
 	"github.com/hotpack-go/hotpack/internal/engine/codec"
 	"github.com/hotpack-go/hotpack/internal/engine/file"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
@@ -28,8 +29,8 @@ type Input struct {
 
 // resources returns what the load may use, beside the given memory for training.
 func (in *Input) resources(memory int64) pack.Resources {
-	// The sorter's batches, which are free by now, had more than the share.
-	const backgroundCores, least, unbounded, share = 4, 8 << 20, 64 << 20, 16
+	const backgroundCores, least, unbounded = 4, 8 << 20, 64 << 20
+	const share = 16 // of in.Memory. The sorter's batches had more, and are free by now.
 	r := pack.Resources{Cores: runtime.GOMAXPROCS(0), Memory: unbounded}
 	if in.Background {
 		r.Cores = min(r.Cores, backgroundCores)
@@ -110,6 +111,36 @@ func plan(in Input, s file.Settings, memory int64) (loadPlan, *file.Meta, error)
 		meta.TableID, meta.Tables[1] = 1, p.Tables.ForReading()
 	}
 	return loadPlan{p, resources}, meta, err
+}
+
+// Build returns the index of in.
+func Build(cfg Config, in Input) (*Index, error) {
+	p, meta, err := plan(in, cfg.Settings, 0)
+	if err != nil {
+		return nil, err
+	}
+	var ix *Index
+	err = loadAtAnyScale(&meta.Settings, func() (err error) {
+		cfg.Settings = meta.Settings
+		ix, err = load(cfg, meta, p.Size, func(sink pack.Sink) error { return p.pack(in.Load, meta.Format, sink) })
+		return err
+	})
+	return ix, err
+}
+
+// load returns an index of about size bytes, with the leaves that send gives it.
+func load(cfg Config, meta *file.Meta, size int64, send func(pack.Sink) error) (*Index, error) {
+	a, err := arena.NewScaled(meta.Scale)
+	if err != nil {
+		return nil, err
+	}
+	ix := newIndex(cfg)
+	g := ix.newGeneration(a, meta, size)
+	if err = send(g.space.Load()); err != nil {
+		ix.Close()
+		return nil, err
+	}
+	return ix.start(g)
 }
 
 // BuildFile writes the index of in to path, without ever holding it.

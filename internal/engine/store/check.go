@@ -21,7 +21,7 @@ func (ix *Index) Check(ctx context.Context) error {
 		contents, err = space.Audit()
 		return err
 	}
-	return ix.frozen(ctx, audit, func(task *memory.Task, g *generation) error {
+	return ix.readFrozen(ctx, audit, func(task *memory.Task, g *generation) error {
 		err := g.check(contents, func(p relptr.Ptr, size int) error {
 			if leaf.IsOpen(g.Arena.Bytes(p)) {
 				open += int64(size)

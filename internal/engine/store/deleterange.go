@@ -41,41 +41,42 @@ type rangeDelete struct {
 	done     bool
 	buf      []byte
 
-	dir   *wal.Dir   // nil unless the steps are logged
-	first []byte     // the first key that this step deletes, if so
-	last  relptr.Ptr // the leaf of its last key, if that is not the one in batch
-	end   int        // the rank after that key otherwise
+	// For the log.
+	dir      *wal.Dir   // nil unless the steps are logged
+	firstKey []byte     // that this step deletes
+	lastLeaf relptr.Ptr // that it unlinks, or Nil if it only cuts keys out of one
+	end      int        // the rank after the last key that it cuts out
 }
 
 // Append logs a step as its first and last key. No other key can lie between them at this instant,
 // since it would be in a leaf or under a node that the step replaces, and so has locked.
 func (r *rangeDelete) Append() error {
-	if r.last != relptr.Nil {
-		r.readKeys(r.last)
-		r.end = r.batch.Len()
+	if r.lastLeaf != relptr.Nil {
+		r.readKeys(r.lastLeaf)
+		r.end = r.entries.Len()
 	}
-	last := r.g.decode(&r.buf, r.batch.Key(r.end-1))
-	r.entry.set(r.dir, wal.Entry{Op: wal.DeleteRange, Key: r.first, Value: leaf.Value{Bytes: last}})
+	last := r.g.decode(&r.buf, r.entries.Key(r.end-1))
+	r.entry.set(r.dir, wal.Entry{Op: wal.DeleteRange, Key: r.firstKey, Value: leaf.Value{Bytes: last}})
 	return r.entry.Append()
 }
 
+// step deletes keys from the start of what is left, or finds that it has none.
 func (r *rangeDelete) step() error {
-	w, keys, to := &r.w, &r.batch, r.to
+	w, keys, to := &r.w, &r.entries, r.to
 	w.Shrinking = true
 	if to != nil {
 		to = r.g.encode(&r.buf, to)
 	}
-	r.aim(r.from)
-	if r.descend() {
-		r.leaf.Locate(&r.q, &r.place)
-	}
-	first := r.place.Rank
-	if w.Leaf != relptr.Nil && r.leaf.IsOpen() && !r.place.Outside {
-		return r.sealFirst()
-	}
-	if w.Leaf != relptr.Nil && r.place.Outside {
-		w.Beyond(&r.q.Key, w.Mismatch(r.q.Key), true)
-		first = 0
+	first := 0 // the rank at which the range starts in the leaf
+	if r.aim(r.from); r.descend() {
+		switch r.leaf.Locate(&r.q.Probe, &r.place); {
+		case r.place.Outside:
+			w.Beyond(&r.q.Key, w.Mismatch(r.q.Key), true)
+		case r.leaf.IsOpen(): // it may change before its keys are read, and the rank with it
+			return r.sealFirst()
+		default:
+			first = r.place.Rank
+		}
 	}
 	if r.done = w.Leaf == relptr.Nil; r.done {
 		return nil
@@ -91,16 +92,16 @@ func (r *rangeDelete) step() error {
 	if r.leaf.IsOpen() {
 		return r.sealFirst()
 	}
-	if r.last, r.end = relptr.Nil, end; r.dir != nil {
-		var buf []byte // r.buf has to
-		r.first, w.Log = append(r.first[:0], r.g.decode(&buf, keys.Key(first))...), r
+	if r.lastLeaf, r.end = relptr.Nil, end; r.dir != nil {
+		var buf []byte // since r.buf may hold the bound
+		r.firstKey, w.Log = append(r.firstKey[:0], r.g.decode(&buf, keys.Key(first))...), r
 	}
 	var err error
 	n := end - first
 	if n < all {
 		err = r.replace(r.leaves.Without(&r.leaf, first, end))
 	} else if n, err = r.prune(to); err == nil {
-		r.readKeys(r.last)
+		r.readKeys(r.lastLeaf)
 	}
 	if err != nil {
 		return err
@@ -122,22 +123,23 @@ func (r *rangeDelete) sealFirst() error {
 	return trie.ErrConflict
 }
 
+// readKeys loads a leaf, and makes r.entries its keys.
 func (r *rangeDelete) readKeys(p relptr.Ptr) {
 	r.g.load(&r.leaf, p)
-	r.batch.Reset(leaf.Set)
-	r.batch.AppendKeys(&r.leaf, 0, leaf.All)
+	r.entries.Reset(leaf.Set)
+	r.entries.AppendKeys(&r.leaf, 0, leaf.All)
 }
 
 // prune unlinks the leaf, whose keys are all below to, and some of the next that are so too.
 func (r *rangeDelete) prune(to []byte) (keys int, err error) {
 	bit := int64(-1)
 	if r.to != nil {
-		bit = int64(layouts.Mismatch(layouts.NewKey(r.batch.Key(r.batch.Len()-1), 0), layouts.NewKey(to, 0)))
+		bit = int64(layouts.Mismatch(layouts.NewKey(r.entries.Key(r.entries.Len()-1), 0), layouts.NewKey(to, 0)))
 	}
 	err = r.w.Prune(bit, func(p relptr.Ptr) {
 		r.g.loadShut(&r.leaf, p)
 		r.w.Drop(p, r.leaf.Size())
-		keys, r.last = keys+r.leaf.Len(), p
+		keys, r.lastLeaf = keys+r.leaf.Len(), p
 	})
 	return keys, err
 }

@@ -7,29 +7,29 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
-	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // editor is the working memory of one write. All indexes share a pool of them.
 type editor struct {
-	w           memory.Writer
-	g           *generation
-	leaves      leaf.Maker
-	batch       leaf.Entries
-	run         leaf.Entries // what putRun merges
-	pieces      pieces       // of batch
-	uses        uint8
-	heat        heat
-	first, code []byte
-	key         []byte // as the trie sees it: in the probe or, if it does not fit there, in long
-	long        []byte
-	q           layouts.Probe
-	leaf        leaf.Leaf
-	place       leaf.Place
-	records     []byte
-	ahead       *ahead // nil until the write has a large value
-	entry       logEntry
+	w      memory.Writer
+	g      *generation
+	leaves leaf.Maker
+
+	// The key, as the trie has it, and where find has taken it.
+	q     probe
+	leaf  leaf.Leaf
+	place leaf.Place
+
+	entries leaf.Entries // of the leaves that are being made anew
+	pieces  pieces       // of entries
+	run     leaf.Entries // what putRun merges
+	entry   logEntry
+	ahead   *ahead // nil until the write has a large value
+	heat    heat
+
+	first, code, records []byte // buffers
+	uses                 uint8
 }
 
 var editors = sync.Pool{New: func() any { return new(editor) }}
@@ -55,9 +55,9 @@ func (e *editor) shed() {
 		e.ahead.release()
 		e.ahead, e.leaves.Ahead = nil, nil
 	}
-	if e.leaves.Size()+e.batch.Size()+e.run.Size()+cap(e.entry.encoded) > maxPooled {
+	if e.leaves.Size()+e.entries.Size()+e.run.Size()+cap(e.entry.encoded) > maxPooled {
 		e.leaves.Shed()
-		e.batch, e.run, e.entry.encoded = leaf.Entries{}, leaf.Entries{}, nil
+		e.entries, e.run, e.entry.encoded = leaf.Entries{}, leaf.Entries{}, nil
 	}
 }
 
@@ -65,7 +65,7 @@ func (e *editor) shed() {
 type edit struct {
 	leaf.Value
 	keep    bool
-	passing bool // it is one of many that go through the keys in turn, so its overwrite is no sign of more to come
+	batched bool // it is part of a PutBatch
 }
 
 func (e *editor) inserts(c *edit) bool    { return c.keep && !e.place.Found }
@@ -78,29 +78,17 @@ func (e *editor) use(g *generation) {
 	e.g, e.leaves.Format, e.leaves.Tables, e.leaves.TableID = g, g.settings.Format, t.byID[t.current], t.current
 }
 
-// aim makes key the one to work on.
+// aim makes a caller's key the one to work on.
 func (e *editor) aim(key []byte) {
 	if e.g.dict != nil {
 		key = e.g.encode(&e.code, key)
 	}
-	e.aimAtCode(key)
-}
-
-// aimAtCode is aim for a key as the trie has it.
-func (e *editor) aimAtCode(key []byte) {
-	if stale := min(len(e.key), len(e.q.Head)); stale > len(key) {
-		clear(e.q.Head[len(key):stale])
-	}
-	if e.key = e.q.Head[:copy(e.q.Head[:], key)]; len(e.key) < len(key) {
-		e.long = append(e.long[:0], key...)
-		e.key = e.long
-	}
-	e.q.Key = layouts.NewKey(e.key, 0)
+	e.q.set(key)
 }
 
 // descend goes to the leaf for the key, and reports whether the tree has any.
 func (e *editor) descend() bool {
-	if e.w.Descend(e.w.Tree, &e.q); e.w.Leaf == relptr.Nil {
+	if e.w.Descend(e.w.Tree, &e.q.Probe); e.w.Leaf == relptr.Nil {
 		e.place.Found = false
 		return false
 	}
@@ -113,8 +101,8 @@ func (e *editor) find() bool {
 	if !e.descend() {
 		return false
 	}
-	if !e.leaves.Follows(&e.leaf, e.key, &e.place) {
-		e.leaves.Locate(&e.leaf, &e.q, &e.place)
+	if !e.leaves.Follows(&e.leaf, e.q.Bytes, &e.place) {
+		e.leaves.Locate(&e.leaf, &e.q.Probe, &e.place)
 	}
 	return e.place.Found
 }
@@ -123,7 +111,7 @@ func (e *editor) find() bool {
 func (e *editor) put(c *edit) error {
 	e.w.Shrinking = false
 	if e.logNext(); !e.place.Found {
-		return e.counted(1, len(e.key)+len(c.Bytes), e.insert(c))
+		return e.counted(1, len(e.q.Bytes)+len(c.Bytes), e.insert(c))
 	}
 	if e.g.settings.Kind.Class == leaf.SetClass {
 		return nil
@@ -141,7 +129,7 @@ func (e *editor) put(c *edit) error {
 func (e *editor) insert(c *edit) error {
 	switch w := &e.w; {
 	case w.Leaf == relptr.Nil:
-		return w.Replace(w.NewLeaf(e.leaves.One(e.key, c.Value)))
+		return w.Replace(w.NewLeaf(e.leaves.One(e.q.Bytes, c.Value)))
 	case e.place.Outside:
 		if bit := w.Mismatch(e.q.Key); !w.Covers(bit) || !e.leaf.IsOpen() && e.leaves.TooLargeToShare(&e.leaf, c.Value) {
 			return e.insertLeaf(c, bit)
@@ -163,14 +151,14 @@ func (e *editor) insertLeaf(c *edit, bit uint32) error {
 		return err
 	}
 	e.heat.inserts = finger{}
-	return e.w.Insert(&e.q.Key, bit, e.w.NewLeaf(e.leaves.One(e.key, c.Value)))
+	return e.w.Insert(&e.q.Key, bit, e.w.NewLeaf(e.leaves.One(e.q.Bytes, c.Value)))
 }
 
 func (e *editor) putSealed(c *edit) error {
 	w, solitary := &e.w, e.leaves.Solitary(c.Value)
 	if solitary && e.leaf.Single() && e.place.Found {
 		w.Drop(w.Leaf, e.leaf.Size())
-		return w.Replace(w.NewLeaf(e.leaves.One(e.key, c.Value)))
+		return w.Replace(w.NewLeaf(e.leaves.One(e.q.Bytes, c.Value)))
 	}
 	streak := e.streakAt(c)
 	if done, err := e.tryOpening(c, streak); done {
@@ -178,7 +166,7 @@ func (e *editor) putSealed(c *edit) error {
 	}
 	var edited []byte
 	if !solitary && !e.leaves.Overfull(&e.leaf) {
-		edited = e.leaves.Put(&e.leaf, &e.place, e.key, c.Value)
+		edited = e.leaves.Put(&e.leaf, &e.place, e.q.Bytes, c.Value)
 	}
 	if edited == nil {
 		if err := e.split(); err != nil {
@@ -229,7 +217,7 @@ func (e *editor) delete() (err error) {
 		streak, done := e.streakAt(c), false
 		if done, err = e.tryOpening(c, streak); !done {
 			sparse = e.leaves.Sparse(&e.leaf)
-			err = e.replace(e.leaves.Delete(&e.leaf, &e.place, e.key))
+			err = e.replace(e.leaves.Delete(&e.leaf, &e.place, e.q.Bytes))
 			e.noteSealed(c, streak)
 		}
 	}
@@ -263,7 +251,7 @@ func (e *editor) merge() bool {
 	if !after {
 		left, right = right, left
 	}
-	b := &e.batch
+	b := &e.entries
 	e.leaves.Decode(b, left)
 	b.AppendLeaf(right, 0, leaf.All)
 	if e.leaves.FillOf(b, 0, b.Len()) > leaf.Full {

@@ -3,24 +3,24 @@ package store
 import (
 	"bytes"
 	"slices"
+	"sync"
 
-	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
-	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // fetchWeight is about the most bytes that a fetch copies ahead of its first key.
 const fetchWeight = 16 << 10
 
-// Reader is the scan.Source of one cursor.
+// Reader is the working memory of an ordered read, and the scan.Source of one cursor.
 type Reader struct {
 	View *View
 
+	q         probe
 	walk      trie.Walk
 	leaf      leaf.Leaf // the walk's
 	place     leaf.Place
@@ -30,8 +30,24 @@ type Reader struct {
 	key, end  []byte
 }
 
+// readers serves the reads that need a Reader for one call.
+var readers = sync.Pool{New: func() any { return new(Reader) }}
+
+// maxPooledReader bounds the working memory that is kept for later reads.
+const maxPooledReader = 256 << 10
+
+func newReader() *Reader { return readers.Get().(*Reader) }
+
+func (r *Reader) release() {
+	if r.Detach(); r.Size() < maxPooledReader {
+		readers.Put(r)
+	}
+}
+
 // Size returns the bytes that r holds on to.
-func (r *Reader) Size() int { return r.taken.Size() + r.expansion.Size() + cap(r.key) + cap(r.end) }
+func (r *Reader) Size() int {
+	return r.taken.Size() + r.expansion.Size() + cap(r.q.long) + cap(r.key) + cap(r.end)
+}
 
 // Detach lets go of the index, and keeps the buffers.
 func (r *Reader) Detach() {
@@ -42,7 +58,7 @@ func (r *Reader) Detach() {
 
 // Stamp returns what scan.Cursor.SeekNear needs. It panics if the view is closed.
 func (view *View) Stamp() uint64 {
-	g := view.open()
+	g := view.live()
 	switch {
 	case g == nil:
 		panic(errs.ErrClosed)
@@ -107,7 +123,8 @@ func (r *Reader) take(g *generation, b *leaf.Entries, s *scan.Seek, want int) (m
 			n = min(n, want-b.Len())
 		}
 		// A large value is copied only as the first of a fetch, when its turn has come.
-		for ; n > 1-min(b.Len(), 1) && l.ValueWeight(nearest(from, to, n, s.Forward)) > fetchWeight; n /= 2 {
+		for (n > 1 || n == 1 && b.Len() > 0) && l.ValueWeight(nearest(from, to, n, s.Forward)) > fetchWeight {
+			n /= 2
 		}
 		from, to = nearest(from, to, n, s.Forward)
 		ended := r.takeLeaf(b, s, from, to, within && s.Forward)
@@ -153,18 +170,18 @@ func (r *Reader) takeLeaf(b *leaf.Entries, s *scan.Seek, from, to int, resume bo
 // seek walks to the nearest leaf that has keys from s on. If s lies within it, seek loads it, and
 // returns how many of its keys come before the point where s is.
 func (r *Reader) seek(g *generation, s *scan.Seek) (rank int, within bool) {
-	w := &r.walk
+	w, q := &r.walk, &r.q.Probe
 	if s.Edge {
 		w.Begin(g.Tree, s.Forward)
 		return 0, false
 	}
-	q := keybits.NewProbe(layouts.NewKey(s.Key, 0))
-	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
+	r.q.set(s.Key)
+	if w.Descend(g.Tree, q); w.Leaf == relptr.Nil {
 		return 0, false
 	}
 	g.load(&r.leaf, w.Leaf)
 	r.leaf.Unfold(&r.expansion)
-	if r.leaf.Locate(&q, &r.place); r.place.Outside {
+	if r.leaf.Locate(q, &r.place); r.place.Outside {
 		w.Beyond(&q.Key, w.Mismatch(q.Key), s.Forward)
 		return 0, false
 	}

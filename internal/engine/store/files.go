@@ -65,14 +65,14 @@ func Open(r *file.Reader, cfg Config, v Verification, inMemory bool) (*Index, er
 // Save writes the index, as it is now, to path.
 func (ix *Index) Save(ctx context.Context, path string) error {
 	return ix.save(ctx, path, func(out io.Writer) error {
-		return ix.frozen(ctx, nil, func(task *memory.Task, g *generation) error { return g.writeTo(task.Interrupted, out) })
+		return ix.readFrozen(ctx, nil, func(task *memory.Task, g *generation) error { return g.writeTo(task.Interrupted, out, 0) })
 	})
 }
 
 // Save writes the snapshot to path.
 func (s *Snapshot) Save(ctx context.Context, path string) error {
 	return s.longRead(ctx, func(task *memory.Task, g *generation) error {
-		return s.index.save(ctx, path, func(out io.Writer) error { return g.writeTo(task.Interrupted, out) })
+		return s.index.save(ctx, path, func(out io.Writer) error { return g.writeTo(task.Interrupted, out, 0) })
 	})
 }
 
@@ -96,12 +96,8 @@ func (ix *Index) save(ctx context.Context, path string, write func(io.Writer) er
 	return nil
 }
 
-func (g *generation) writeTo(interrupted func() error, out io.Writer) error {
-	return g.writeAt(interrupted, out, 0)
-}
-
-// writeAt is writeTo for a file with a log position.
-func (g *generation) writeAt(interrupted func() error, out io.Writer, position uint64) error {
+// writeTo writes the file of a frozen generation. The log position is 0 unless that is a checkpoint.
+func (g *generation) writeTo(interrupted func() error, out io.Writer, position uint64) error {
 	t := g.tables.Load()
 	w, err := file.NewEncoder(out, file.Meta{
 		Settings: g.settings, Dict: g.dict, TableID: t.current, Tables: t.byID, Metadata: g.metadata.Load().get(), LogPosition: position,

@@ -4,7 +4,6 @@ import (
 	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
-	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -12,7 +11,7 @@ import (
 func (view *View) Floor(key []byte) (floor []byte, v leaf.Value, ok bool) {
 	g, guard := view.enter()
 	defer guard.Leave()
-	r := readers.Get().(*Reader)
+	r := newReader()
 	defer r.release()
 	floor, rank, ok := r.floor(g, scan.Cut(key))
 	if !ok {
@@ -24,16 +23,14 @@ func (view *View) Floor(key []byte) (floor []byte, v leaf.Value, ok bool) {
 // floor loads the leaf of the greatest key that is not above key. It returns that key, until the
 // next use of r, and unless the index is a set its rank in the leaf.
 func (r *Reader) floor(g *generation, key []byte) (floor []byte, rank int, ok bool) {
-	w := &r.walk
-	var q layouts.Probe // as in get
-	q.Key = layouts.NewKey(g.encode(&r.key, key), 0)
-	copy(q.Head[:], q.Bytes)
-	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
+	w, q := &r.walk, &r.q.Probe
+	r.q.set(g.encode(&r.key, key))
+	if w.Descend(g.Tree, q); w.Leaf == relptr.Nil {
 		return nil, 0, false
 	}
 	g.load(&r.leaf, w.Leaf)
 	r.taken.Reset(leaf.Set)
-	rank, bit, ok := r.taken.AppendFloor(&r.leaf, &q)
+	rank, bit, ok := r.taken.AppendFloor(&r.leaf, q)
 	if !ok {
 		switch {
 		case r.leaf.IsOpen() && r.leaf.Spans(&q.Key): // its first key may have changed since

@@ -36,7 +36,7 @@ func (g *generation) getEncoded(key, buf []byte, valued bool) (leaf.Value, bool)
 }
 
 func (g *generation) get(key, buf []byte, valued bool) (leaf.Value, bool) {
-	var q layouts.Probe // NewProbe would copy it once more
+	var q layouts.Probe // filled in place, as NewProbe's result would be copied
 	q.Key = layouts.NewKey(key, 0)
 	copy(q.Head[:], key)
 	return g.lookIn(g.Find(&q), &q, buf, valued)

@@ -41,11 +41,9 @@ func entryOf(key []byte, v leaf.Value, keep bool) wal.Entry {
 	return wal.Entry{Op: wal.Delete, Key: key}
 }
 
-// set copies e, if there is a directory to log it to.
+// set makes a copy of e the entry for a directory.
 func (l *logEntry) set(dir *wal.Dir, e wal.Entry) {
-	if dir != nil {
-		l.dir, l.encoded, l.count = dir, e.Append(l.encoded[:0]), 1
-	}
+	l.dir, l.encoded, l.count = dir, e.Append(l.encoded[:0]), 1
 }
 
 func (l *logEntry) Append() (err error) {
@@ -60,21 +58,33 @@ func (e *editor) logNext() {
 	}
 }
 
-// admit is the first step of a write.
+// admit is the first step of a write. Like commit it is inlined, so an index without a log makes no call.
 func (ix *Index) admit() error {
-	switch {
-	case ix.dir == nil:
+	if ix.dir == nil {
 		return nil
-	case ix.owner.Closed():
+	}
+	return ix.awaitLogRoom()
+}
+
+func (ix *Index) awaitLogRoom() error {
+	if ix.owner.Closed() {
 		return errs.ErrClosed
 	}
 	return ix.dir.Admit()
 }
 
-// commit is the last step of a write that ended with err. One that has no ticket changed nothing, but
-// what it found may be another's write that is not synced yet. So it waits for all.
+// commit is the last step of a write that ended with err.
 func (ix *Index) commit(t wal.Ticket, err error) error {
-	if ix.dir == nil || err != nil && t == 0 {
+	if ix.dir == nil {
+		return err
+	}
+	return ix.awaitDisk(t, err)
+}
+
+// awaitDisk waits for the entry of a write. One that has no ticket changed nothing, but what it
+// found may be another's write that is not synced yet. So unless it has failed, it waits for all.
+func (ix *Index) awaitDisk(t wal.Ticket, err error) error {
+	if t == 0 && err != nil {
 		return err
 	}
 	if t == 0 {
@@ -166,8 +176,8 @@ func (c *checkpointer) WriteCheckpoint(ctx context.Context, out io.Writer, cut f
 		position, err = cut()
 		return err
 	}
-	return (*Index)(c).frozen(ctx, first, func(task *memory.Task, g *generation) error {
-		return g.writeAt(task.Interrupted, out, position)
+	return (*Index)(c).readFrozen(ctx, first, func(task *memory.Task, g *generation) error {
+		return g.writeTo(task.Interrupted, out, position)
 	})
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
-// pieces is a batch as cut into leaves. Piece i lies between ends[i] and ends[i+1], and bits[i] parts it from the next.
+// pieces is some entries as cut into leaves. Piece i lies between ends[i] and ends[i+1], and bits[i] parts it from the next.
 type pieces struct {
 	ends   []int
 	bits   []uint32
@@ -38,7 +38,7 @@ func (p *pieces) above(i int) int64 {
 	return bit
 }
 
-// replaceByPieces puts the pieces of the batch in the place of the leaf. That of the given number, if any, is open.
+// replaceByPieces puts the pieces of e.entries in the place of the leaf. That of the given number, if any, is open.
 func (e *editor) replaceByPieces(open int, as leaf.Layout) error {
 	p := &e.pieces
 	p.leaves = p.leaves[:0]
@@ -46,7 +46,7 @@ func (e *editor) replaceByPieces(open int, as leaf.Layout) error {
 		if i == open {
 			p.leaves = append(p.leaves, e.newOpen(p.ends[i], to, as))
 		} else {
-			p.leaves = append(p.leaves, e.w.NewLeaf(e.leaves.Encode(&e.batch, p.ends[i], to), nil))
+			p.leaves = append(p.leaves, e.w.NewLeaf(e.leaves.Encode(&e.entries, p.ends[i], to), nil))
 		}
 	}
 	e.w.Drop(e.w.Leaf, e.leaf.Size())

@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/hotpack-go/hotpack/internal/base/bytesx"
-	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/fsst"
 	"github.com/hotpack-go/hotpack/layouts"
 	"github.com/hotpack-go/hotpack/relptr"
@@ -36,7 +35,7 @@ func (view *View) LongestPrefix(key []byte) int {
 	defer guard.Leave()
 	f := prefixFinders.Get().(*prefixFinder)
 	n := f.longest(g, key[:min(len(key), MaxKey)])
-	if f.Detach(); f.Size() < 256<<10 {
+	if f.Detach(); f.Size() < maxPooledReader {
 		prefixFinders.Put(f)
 	}
 	return n
@@ -67,13 +66,13 @@ func (f *prefixFinder) longest(g *generation, key []byte) int {
 // onPath finds the longest prefix in one descent. One that is not in key's own leaf parts from the
 // path at key's next 1 bit, where key turns right, and is the least key on the left of that branch.
 func (f *prefixFinder) onPath(g *generation, key []byte) int {
-	w, l := &f.walk, &f.leaf
-	q := keybits.NewProbe(layouts.NewKey(key, 0))
-	if w.Descend(g.Tree, &q); w.Leaf == relptr.Nil {
+	w, l, q := &f.walk, &f.leaf, &f.q.Probe
+	f.q.set(key)
+	if w.Descend(g.Tree, q); w.Leaf == relptr.Nil {
 		return -1
 	}
 	g.load(l, w.Leaf)
-	longest, shared := l.LongestPrefix(&f.searcher, &q)
+	longest, shared := l.LongestPrefix(&f.searcher, q)
 	if longest >= 0 {
 		return longest
 	}
@@ -93,8 +92,8 @@ func (f *prefixFinder) onPath(g *generation, key []byte) int {
 	for i := range f.candidates {
 		c := &f.candidates[i]
 		clear(q.Head[min(c.length, len(q.Head)):min(len(q.Bytes), len(q.Head))])
-		q.Key = layouts.Key{Bytes: key[:c.length]} // with no tail, it leads to the least key
-		c.subtree = g.FindUnder(c.subtree, &q)
+		q.Key = layouts.Key{Bytes: q.Bytes[:c.length]} // with no tail, it leads to the least key
+		c.subtree = g.FindUnder(c.subtree, q)
 	}
 	for _, c := range f.candidates {
 		g.load(l, c.subtree)

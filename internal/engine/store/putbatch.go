@@ -4,11 +4,11 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/hotpack-go/hotpack/internal/engine/errs"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/wal"
 	"github.com/hotpack-go/hotpack/layouts"
-	"github.com/hotpack-go/hotpack/relptr"
 )
 
 const (
@@ -21,6 +21,9 @@ const (
 // PutBatch puts the keys in order, and returns how many it has put. It waits for the disk once, at the end.
 // A value need last only until the next is asked for.
 func (ix *Index) PutBatch(keys [][]byte, value func(i int) leaf.Value) (n int, err error) {
+	if ix.owner.Closed() {
+		return 0, errs.ErrClosed
+	}
 	n, err = ix.putAll(keys, value)
 	if failure := ix.commit(0, nil); failure != nil {
 		return 0, failure
@@ -38,10 +41,10 @@ func (ix *Index) putAll(keys [][]byte, value func(i int) leaf.Value) (n int, err
 		}
 		group := keys[n:min(n+singly, len(keys))]
 		if singly = min(2*singly, Group); len(group) > 1 {
-			ix.prefetch(group)
+			ix.prefetchLeaves(group)
 		}
 		for _, key := range group {
-			if _, _, err = ix.set(key, &edit{Value: value(n), keep: true, passing: true}); err == nil {
+			if _, _, err = ix.set(key, &edit{Value: value(n), keep: true, batched: true}); err == nil {
 				err = ix.drain()
 			}
 			if err != nil {
@@ -53,10 +56,10 @@ func (ix *Index) putAll(keys [][]byte, value func(i int) leaf.Value) (n int, err
 	return n, nil
 }
 
-// prefetch brings the leaves of at most Group keys into the cache.
-func (ix *Index) prefetch(keys [][]byte) {
+// prefetchLeaves brings the leaves of at most Group keys into the cache.
+func (ix *Index) prefetchLeaves(keys [][]byte) {
 	defer ix.owner.Readers.Enter().Leave()
-	if g := ix.open(); g != nil {
+	if g := ix.live(); g != nil {
 		g.getGroup(keys, nil, nil)
 	}
 }
@@ -87,36 +90,58 @@ func (ix *Index) putRun(keys [][]byte, value func(i int) leaf.Value) (n int) {
 }
 
 func (e *editor) putRun(dir *wal.Dir, keys [][]byte, value func(int) leaf.Value) (n int, err error) {
-	if len(keys[0]) > MaxKey {
-		return 0, nil
-	}
-	// Appends do better one by one, as they open the leaf.
-	if e.aim(keys[0]); !e.find() && (e.w.Leaf == relptr.Nil || e.place.Rank == e.leaf.Len()) || e.leaf.IsOpen() {
+	least, ok := e.startRun(keys)
+	if !ok {
 		return 0, nil
 	}
 	run, kind := &e.run, e.g.settings.Kind
 	e.entry.dir, e.entry.encoded = dir, e.entry.encoded[:0]
-	e.first = e.leaf.FirstKey(e.first[:0])
-	run.Reset(kind)
-	for above := e.w.ParentBit(); n < min(len(keys), longestRun) && run.Weight() < heaviestRun; n++ {
+	for run.Reset(kind); n < min(len(keys), longestRun) && run.Weight() < heaviestRun; n++ {
 		v := value(n)
-		if CheckEntry(kind, keys[n], v) != nil || e.leaves.Solitary(v) || n > 0 && bytes.Compare(keys[n-1], keys[n]) >= 0 {
+		code, belongs := e.codeInLeaf(keys[n])
+		if !belongs || CheckEntry(kind, keys[n], v) != nil || e.leaves.Solitary(v) || n > 0 && bytes.Compare(keys[n-1], keys[n]) >= 0 {
 			break
 		}
-		key := e.g.encode(&e.code, keys[n])
-		if int64(layouts.Mismatch(layouts.NewKey(key, 0), layouts.NewKey(e.first, 0))) <= above {
-			break
-		}
-		if run.Append(key, v); dir != nil {
+		if run.Append(code, v); dir != nil {
 			e.entry.encoded = entryOf(keys[n], v, true).Append(e.entry.encoded)
 		}
 	}
-	if n < max(leastRun, e.leaf.Len()/keysPerPut) || e.leaf.Size() > heaviestRun {
+	if n < least {
 		return 0, nil
 	}
-	added := e.leaves.Merge(&e.batch, &e.leaf, run)
-	e.pieces.cut(&e.leaves, &e.batch)
+	added := e.leaves.Merge(&e.entries, &e.leaf, run)
+	e.pieces.cut(&e.leaves, &e.entries)
 	e.entry.count = n
 	e.logNext()
 	return n, e.counted(int64(added), run.Weight(), e.replaceByPieces(-1, leaf.Layout{}))
+}
+
+// startRun descends to the leaf of the first key, and returns how many keys it takes to pay for a merge with that.
+// It reports whether there may be so many. Of a sparse batch it tells so without a search of the leaf.
+func (e *editor) startRun(keys [][]byte) (least int, ok bool) {
+	if len(keys[0]) > MaxKey {
+		return 0, false
+	}
+	if e.aim(keys[0]); !e.descend() || e.leaf.IsOpen() {
+		return 0, false
+	}
+	if least = max(leastRun, e.leaf.Len()/keysPerPut); len(keys) < least {
+		return 0, false
+	}
+	e.first = e.leaf.FirstKey(e.first[:0])
+	if _, belongs := e.codeInLeaf(keys[least-1]); !belongs || e.leaf.Size() > heaviestRun {
+		return 0, false
+	}
+	e.leaf.Locate(&e.q.Probe, &e.place)
+	return least, e.place.Rank < e.leaf.Len() // appends do better one by one, as they open the leaf
+}
+
+// codeInLeaf returns a key as the trie would have it, and whether it belongs in the leaf that starts with e.first.
+func (e *editor) codeInLeaf(key []byte) (code []byte, belongs bool) {
+	if len(key) > MaxKey {
+		return nil, false
+	}
+	code = e.g.encode(&e.code, key)
+	bit := layouts.Mismatch(layouts.NewKey(code, 0), layouts.NewKey(e.first, 0))
+	return code, bit == layouts.EndBit || e.w.Covers(bit)
 }

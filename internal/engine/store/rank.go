@@ -2,23 +2,12 @@ package store
 
 import (
 	"bytes"
-	"runtime"
-	"sync"
 
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/internal/engine/summary"
 	"github.com/hotpack-go/hotpack/relptr"
 )
-
-// readers serves the reads that need a Reader for one call.
-var readers = sync.Pool{New: func() any { return new(Reader) }}
-
-func (r *Reader) release() {
-	if r.Detach(); r.Size() < 256<<10 {
-		readers.Put(r)
-	}
-}
 
 // Count returns how many keys lie from from up to, but without, to. A nil to is no bound.
 func (s *Snapshot) Count(from, to []byte) int {
@@ -30,7 +19,7 @@ func (s *Snapshot) Count(from, to []byte) int {
 	case to == nil && len(from) == 0:
 		return g.version.Keys
 	}
-	r := readers.Get().(*Reader)
+	r := newReader()
 	defer r.release()
 	counts := s.summary.own.Load()
 	if counts == nil {
@@ -97,7 +86,7 @@ func (s *Snapshot) At(rank int) (key []byte, v leaf.Value, ok bool) {
 	if rank < 0 || rank >= g.version.Keys {
 		return nil, v, false
 	}
-	r := readers.Get().(*Reader)
+	r := newReader()
 	defer r.release()
 	p, within := s.counts().Find(g.Tree, int64(rank))
 	key = r.keyAt(g, p, within)
@@ -127,37 +116,4 @@ func (s *Snapshot) counts() *summary.Node {
 		_ = s.index.summaries.keep(s, counts)
 	}
 	return counts
-}
-
-// summaryLeaves implements summary.Leaves, for one goroutine.
-type summaryLeaves struct {
-	g      *generation
-	weigh  func(dst []uint64, values *leaf.Entries, n int) []uint64
-	leaf   leaf.Leaf
-	values leaf.Entries
-}
-
-func (g *generation) summarySource(w Weights) summary.Source {
-	return summary.Source{Tree: g.Tree, Leaves: &summaryLeaves{g: g, weigh: w.Append}, Number: w.Number}
-}
-
-func (s *summaryLeaves) Count(dst []uint16, leaves []relptr.Ptr) []uint16 {
-	var touched byte
-	for _, p := range leaves { // so that the cache misses overlap
-		touched += s.g.Arena.Bytes(p)[0]
-	}
-	runtime.KeepAlive(touched)
-	for _, p := range leaves {
-		s.g.load(&s.leaf, p)
-		dst = append(dst, uint16(s.leaf.Len()))
-	}
-	return dst
-}
-
-func (s *summaryLeaves) Weigh(dst []uint64, p relptr.Ptr) []uint64 {
-	s.g.load(&s.leaf, p)
-	n := s.leaf.Len()
-	s.values.Reset(s.g.settings.Kind)
-	s.values.AppendValues(&s.leaf, 0, n)
-	return s.weigh(dst, &s.values, n)
 }

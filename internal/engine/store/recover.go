@@ -104,5 +104,5 @@ func withSource(r *file.Reader, v Verification, use func(pack.Source) error) err
 }
 
 func (ix *Index) withSource(use func(pack.Source) error) error {
-	return ix.frozen(context.Background(), nil, func(task *memory.Task, g *generation) error { return use(g.source(task)) })
+	return ix.readFrozen(context.Background(), nil, func(task *memory.Task, g *generation) error { return use(g.source(task)) })
 }

@@ -82,19 +82,19 @@ func (g *generation) withSample(task *memory.Task, leafBytes int64, limits codec
 			return 2, nil
 		}
 		if g.load(&e.leaf, e.w.Leaf); leaves/stretch%scale != 0 {
-			sampler.Count(&e.leaf, &e.batch)
-			return 2*e.leaf.Len() + e.batch.Weight()/8, nil
+			sampler.Count(&e.leaf, &e.entries)
+			return 2*e.leaf.Len() + e.entries.Weight()/8, nil
 		}
-		e.batch.Reset(g.settings.Kind)
-		e.batch.AppendLeaf(&e.leaf, 0, leaf.All)
-		if !sampler.Follows(e.batch.Key(0)) || leaves%stretch == 0 && scale > 1 {
+		e.entries.Reset(g.settings.Kind)
+		e.entries.AppendLeaf(&e.leaf, 0, leaf.All)
+		if !sampler.Follows(e.entries.Key(0)) || leaves%stretch == 0 && scale > 1 {
 			sampler.Break()
 		}
 		sampler.Note(&e.leaf)
-		for i := range e.batch.Len() {
-			sampler.Add(e.batch.Key(i), e.batch.Value(i))
+		for i := range e.entries.Len() {
+			sampler.Add(e.entries.Key(i), e.entries.Value(i))
 		}
-		return 4*e.batch.Len() + e.batch.Weight()/8, nil
+		return 4*e.entries.Len() + e.entries.Weight()/8, nil
 	})
 	if err != nil {
 		return err
@@ -123,15 +123,15 @@ func (ix *Index) recode(task *memory.Task, g *generation) error {
 			return 8, nil
 		}
 		g.load(&e.leaf, e.w.Leaf)
-		e.leaves.Decode(&e.batch, &e.leaf)
-		if v := e.batch.Value(0); e.leaf.Single() && e.leaves.Solitary(v) {
+		e.leaves.Decode(&e.entries, &e.leaf)
+		if v := e.entries.Value(0); e.leaf.Single() && e.leaves.Solitary(v) {
 			if err := e.prepare(v, true); err != nil {
 				return 0, err
 			}
 			e.w.Drop(e.w.Leaf, e.leaf.Size())
-			return len(v.Bytes), e.w.Replace(e.w.NewLeaf(e.leaves.One(e.batch.Key(0), v)))
+			return len(v.Bytes), e.w.Replace(e.w.NewLeaf(e.leaves.One(e.entries.Key(0), v)))
 		}
-		recoded := e.leaves.Encode(&e.batch, 0, e.batch.Len())
+		recoded := e.leaves.Encode(&e.entries, 0, e.entries.Len())
 		return 32 + len(recoded), e.replace(recoded)
 	})
 	if err != nil {

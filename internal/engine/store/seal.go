@@ -33,8 +33,8 @@ type openLeaves struct {
 	least  int64  // bytes that may be open
 
 	bytes   atomic.Int64
-	opened  atomic.Int64 // leaves, so far
-	shut    atomic.Int64 // likewise
+	opened  atomic.Int64 // leaves so far, by which tests tell that their writes opened some
+	shut    atomic.Int64 // leaves so far: see finger
 	wanted  atomic.Bool  // a leaf was to be opened since the last looks
 	looking sync.Mutex
 
@@ -172,7 +172,7 @@ func (g *generation) look(before time.Time, force bool) bool {
 
 // lookAt seals the leaf of an entry, or reports that it stays open.
 func (e *editor) lookAt(entry *openEntry, force bool) (stays bool, err error) {
-	switch e.aimAtCode(entry.key); {
+	switch e.q.set(entry.key); {
 	case !e.descend() || !e.leaf.IsOpen() || e.leaf.Size() != entry.size: // one that has grown has a later entry
 		return false, nil
 	case !force && (entry.leaf != e.w.Leaf || entry.changes != e.leaf.Changes()):
@@ -196,17 +196,17 @@ func (e *editor) seal() error {
 	return e.replaceByPieces(-1, leaf.Layout{})
 }
 
-// cutOpen makes the batch the entries of an open leaf, and cuts it.
+// cutOpen makes e.entries those of an open leaf, and cuts them.
 func (e *editor) cutOpen(l *leaf.Leaf) {
-	e.batch.Reset(e.g.settings.Kind)
-	e.batch.AppendLeaf(l, 0, leaf.All)
-	e.leaves.KeepReferences(&e.batch, l)
-	e.pieces.cut(&e.leaves, &e.batch)
+	e.entries.Reset(e.g.settings.Kind)
+	e.entries.AppendLeaf(l, 0, leaf.All)
+	e.leaves.KeepReferences(&e.entries, l)
+	e.pieces.cut(&e.leaves, &e.entries)
 }
 
 // maintain is the owner's Maintain.
 func (ix *Index) maintain(idle bool) {
-	if g := ix.open(); g != nil && !idle {
+	if g := ix.live(); g != nil && !idle {
 		g.sealCold()
 	} else if task, err := ix.owner.Begin(context.Background(), memory.Background); err == nil {
 		if ix.current.Load().sealAll(task) {

@@ -3,7 +3,6 @@ package store
 import (
 	"bytes"
 
-	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/scan"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
@@ -29,12 +28,14 @@ type Searcher struct {
 	done   relptr.Ptr // the leaf that was matched last
 	tried  relptr.Ptr // the leaf in which a target was looked up last
 	steps  int
-	probe  layouts.Probe
+	q      probe
 	buf    []byte
 }
 
 // Size returns the bytes that s holds on to.
-func (s *Searcher) Size() int { return s.Matcher.Size() + s.finger.Size() + cap(s.known) + cap(s.buf) }
+func (s *Searcher) Size() int {
+	return s.Matcher.Size() + s.finger.Size() + cap(s.q.long) + cap(s.known) + cap(s.buf)
+}
 
 // Next makes s.Found the next matches in view, and reports whether more may follow. It stops
 // at the end of a leaf once it has want of them, and may stop with none.
@@ -69,8 +70,8 @@ func (s *Searcher) target(g *generation) layouts.Key {
 }
 
 func (s *Searcher) aim(key layouts.Key) *layouts.Probe {
-	s.probe = keybits.NewProbe(key)
-	return &s.probe
+	s.q.set(key.Bytes)
+	return &s.q.Probe
 }
 
 // open has the matcher read the finger's leaf, and reports whether there is one.

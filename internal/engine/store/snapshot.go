@@ -69,7 +69,7 @@ func (s *Snapshot) Close() {
 // retain keeps the objects of s until release, even if it is closed meanwhile. It reports whether s is open.
 func (s *Snapshot) retain() bool {
 	defer s.readers.Enter().Leave()
-	if s.open() == nil {
+	if s.live() == nil {
 		return false
 	}
 	s.users.Add(1)
@@ -99,8 +99,8 @@ func (s *Snapshot) longRead(ctx context.Context, read func(*memory.Task, *genera
 	return read(task, &s.frozen)
 }
 
-// frozen runs a long read of the index as it is now. For first, see snapshot.
-func (ix *Index) frozen(ctx context.Context, first func(*memory.Space) error, read func(*memory.Task, *generation) error) error {
+// readFrozen runs a long read of the index as it is now. For first, see snapshot.
+func (ix *Index) readFrozen(ctx context.Context, first func(*memory.Space) error, read func(*memory.Task, *generation) error) error {
 	task, err := ix.owner.Begin(ctx, memory.Borrowing)
 	if err != nil {
 		return err
@@ -144,7 +144,7 @@ func (g *generation) sendLeaves(interrupted func() error, keys int, sink pack.Si
 			if i > 0 {
 				bit = e.pieces.bits[i-1]
 			}
-			err = sink.AddLeaf(e.leaves.Encode(&e.batch, ends[i], ends[i+1]), bit)
+			err = sink.AddLeaf(e.leaves.Encode(&e.entries, ends[i], ends[i+1]), bit)
 		}
 		return err
 	})

@@ -23,26 +23,13 @@ func (ix *Index) Stats() Stats {
 	defer guard.Leave()
 	s := Stats{Settings: g.settings, Keys: g.space.Len(), Height: g.Height(), Trainings: ix.trainer.count.Load()}
 	s.OpenBytes, s.Opened = g.open.bytes.Load(), g.open.opened.Load()
-	// The arena gives up room for new tables, so its size before them must not be added to theirs.
-	var tables *tableSet
-	var own, others int64
-	for now := g.tables.Load(); now != tables; now = g.tables.Load() {
-		tables = now
-		own, others = ix.tables.sizes(tables)
-		s.Usage = ix.owner.Usage()
-	}
-	if s.Tables, s.Overhead = own, s.Overhead+others; s.Versions > 0 {
-		s.VersionBytes += others + ix.summaries.bytes.Load()
+	s.Usage, s.Tables = ix.tables.usage(g)
+	if s.Versions > 0 {
+		s.VersionBytes += ix.summaries.bytes.Load()
 	}
 	s.Bytes = s.Total() + s.Tables
 	if s.Codec == codec.Auto {
-		s.Codec = codec.Plain
-		for _, pair := range tables.byID {
-			s.Codec = max(s.Codec, codec.Of(pair))
-		}
-		if g.dict != nil {
-			s.Codec = codec.HOPE
-		}
+		s.Codec = g.tables.Load().codec()
 	}
 	return s
 }

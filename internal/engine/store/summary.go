@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"runtime"
 	"sync"
 	"sync/atomic"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/summary"
+	"github.com/hotpack-go/hotpack/relptr"
 )
 
 // Weights says what a key weighs.
@@ -30,8 +32,8 @@ type Summary struct {
 
 // summaryState is a snapshot whose summary has weights. It outlives a Refresh for the reads under way.
 type summaryState struct {
-	*Snapshot
-	holders atomic.Int32 // one while it is the Summary's, and one for each read
+	snapshot *Snapshot
+	holders  atomic.Int32 // one while it is the Summary's, and one for each read
 }
 
 // Summarize returns a summary of the index as it is now, which must be closed.
@@ -75,20 +77,16 @@ func (s *Summary) tryAdvance(old *summaryState) error {
 	if err != nil {
 		return err
 	}
-	next := &summaryState{Snapshot: snapshot}
+	next := &summaryState{snapshot: snapshot}
 	next.holders.Store(1)
-	loser := next // also if a weight panics
-	defer func() {
-		if loser != nil && loser.holders.Add(-1) == 0 {
-			loser.Close()
-		}
-	}()
+	unused := next // the state to let go of, also if a weight panics
+	defer func() { unused.disown() }()
 	var basis *summary.Node
-	if old != nil && old.frozen.space == next.frozen.space {
-		basis = old.summary.own.Load()
+	if old != nil && old.snapshot.frozen.space == snapshot.frozen.space {
+		basis = old.snapshot.summary.own.Load()
 	}
-	if err = s.index.summaries.keep(snapshot, summary.Build(next.frozen.summarySource(s.weights), basis)); err == nil {
-		loser = s.state.Swap(next)
+	if err = s.index.summaries.keep(snapshot, summary.Build(snapshot.frozen.summarySource(s.weights), basis)); err == nil {
+		unused = s.state.Swap(next)
 	}
 	return err
 }
@@ -97,8 +95,13 @@ func (s *Summary) tryAdvance(old *summaryState) error {
 func (s *Summary) Close() {
 	s.moving.Lock()
 	defer s.moving.Unlock()
-	if old := s.state.Swap(nil); old != nil && old.holders.Add(-1) == 0 {
-		old.Close()
+	s.state.Swap(nil).disown()
+}
+
+// disown ends the Summary's own hold on a state, which may be nil.
+func (state *summaryState) disown() {
+	if state != nil && state.holders.Add(-1) == 0 {
+		state.snapshot.Close()
 	}
 }
 
@@ -124,7 +127,7 @@ func (s *Summary) hold() *summaryState {
 
 func (state *summaryState) letGo() {
 	if state.holders.Add(-1) == 0 {
-		go state.Close() // which waits for the writers, and this read may be in one's Update
+		go state.snapshot.Close() // which waits for the writers, and this read may be in one's Update
 	}
 }
 
@@ -132,14 +135,14 @@ func (state *summaryState) letGo() {
 func (s *Summary) Count(from, to []byte) int {
 	state := s.hold()
 	defer state.letGo()
-	return state.Count(from, to)
+	return state.snapshot.Count(from, to)
 }
 
 // Sum returns the bits of the sum of the weights in a range.
 func (s *Summary) Sum(from, to []byte) (sum uint64) {
 	state := s.hold()
 	defer state.letGo()
-	r := readers.Get().(*Reader)
+	r := newReader()
 	defer r.release()
 	state.read(func(g *generation, n *summary.Node) {
 		lo, hi := r.ranks(g, n, from, to)
@@ -153,7 +156,7 @@ func (s *Summary) Sum(from, to []byte) (sum uint64) {
 func (s *Summary) Top(from, to []byte, yield func(key []byte, v leaf.Value) bool) {
 	state := s.hold()
 	defer state.letGo()
-	r := readers.Get().(*Reader)
+	r := newReader()
 	defer r.release()
 	var top *summary.Top
 	state.read(func(g *generation, n *summary.Node) {
@@ -177,7 +180,40 @@ func (s *Summary) Top(from, to []byte, yield func(key []byte, v leaf.Value) bool
 
 // read calls f while the index cannot be closed.
 func (state *summaryState) read(f func(*generation, *summary.Node)) {
-	g, guard := state.enter()
+	g, guard := state.snapshot.enter()
 	defer guard.Leave()
-	f(g, state.summary.own.Load())
+	f(g, state.snapshot.summary.own.Load())
+}
+
+// summaryLeaves implements summary.Leaves, for one goroutine.
+type summaryLeaves struct {
+	g      *generation
+	weigh  func(dst []uint64, values *leaf.Entries, n int) []uint64
+	leaf   leaf.Leaf
+	values leaf.Entries
+}
+
+func (g *generation) summarySource(w Weights) summary.Source {
+	return summary.Source{Tree: g.Tree, Leaves: &summaryLeaves{g: g, weigh: w.Append}, Number: w.Number}
+}
+
+func (s *summaryLeaves) Count(dst []uint16, leaves []relptr.Ptr) []uint16 {
+	var touched byte
+	for _, p := range leaves { // so that the cache misses overlap
+		touched += s.g.Arena.Bytes(p)[0]
+	}
+	runtime.KeepAlive(touched)
+	for _, p := range leaves {
+		s.g.load(&s.leaf, p)
+		dst = append(dst, uint16(s.leaf.Len()))
+	}
+	return dst
+}
+
+func (s *summaryLeaves) Weigh(dst []uint64, p relptr.Ptr) []uint64 {
+	s.g.load(&s.leaf, p)
+	n := s.leaf.Len()
+	s.values.Reset(s.g.settings.Kind)
+	s.values.AppendValues(&s.leaf, 0, n)
+	return s.weigh(dst, &s.values, n)
 }

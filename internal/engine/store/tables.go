@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/hotpack-go/hotpack/hope"
+	"github.com/hotpack-go/hotpack/internal/engine/codec"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 )
@@ -27,6 +28,20 @@ func (t *tableSet) mixed() bool {
 	}
 	return false
 }
+
+// codec returns the one that the tables are for.
+func (t *tableSet) codec() codec.Codec {
+	if t.dict != nil {
+		return codec.HOPE
+	}
+	c := codec.Plain
+	for _, pair := range t.byID {
+		c = max(c, codec.Of(pair))
+	}
+	return c
+}
+
+func (t *tableSet) size() int64 { return sizeOf([]*tableSet{t}, (*leaf.Tables).Size) }
 
 // tableAccount charges the budget for the sets that are in use, and once for what they share.
 type tableAccount struct {
@@ -68,17 +83,22 @@ func (a *tableAccount) charge() {
 	a.charged = size
 }
 
-// sizes returns the bytes of one set, and what the others add.
-func (a *tableAccount) sizes(t *tableSet) (own, others int64) {
+// usage returns the bytes of g's tables, and the usage of all else, which includes what other sets add.
+func (a *tableAccount) usage(g *generation) (u memory.Usage, own int64) {
+	// Tables and the arena take each other's room, so no set may come or go between the readings.
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	own = sizeOf([]*tableSet{t}, (*leaf.Tables).Size)
+	u, own = a.owner.Usage(), g.tables.Load().size()
 	if len(a.sets) > 1 {
-		others = max(sizeOf(a.sets, (*leaf.Tables).Size)-own, 0)
+		others := max(sizeOf(a.sets, (*leaf.Tables).Size)-own, 0)
+		if u.Overhead += others; u.Versions > 0 {
+			u.VersionBytes += others
+		}
 	}
-	return own, others
+	return u, own
 }
 
+// sizeOf returns the bytes of some sets, with what they share counted once.
 func sizeOf(sets []*tableSet, size func(*leaf.Tables) int64) (n int64) {
 	for i, t := range sets {
 		if t.dict != nil && !slices.ContainsFunc(sets[:i], func(earlier *tableSet) bool { return earlier.dict == t.dict }) {

@@ -90,7 +90,7 @@ func (ix *Index) trainIfDue(idle bool) {
 		ix.owner.Unslow(&r.throttle)
 		return
 	}
-	g := ix.open()
+	g := ix.live()
 	if g == nil || g.settings.Codec == codec.Plain || t.queueing.Load() > 0 {
 		return
 	}
@@ -99,7 +99,7 @@ func (ix *Index) trainIfDue(idle bool) {
 	default:
 		return
 	}
-	g = ix.open()
+	g = ix.live()
 	if now := ix.measure(); g == nil || !ix.due(g, now, idle) || !ix.startRound(g, now) {
 		t.endTurn()
 	}
@@ -123,11 +123,10 @@ func (ix *Index) staleness(g *generation, now measure) staleness {
 	added, writes, keys := now.leafBytes-was.leafBytes, now.Changes-was.Changes, max(now.keys, was.keys)
 	// Leaves also grow as numbers are overwritten with wider ones, which no table helps.
 	added = min(added, now.Written-was.Written+maxEntryOverhead*writes)
-	tableBytes, _ := ix.tables.sizes(tables)
 	switch {
 	case added >= was.leafBytes*3/2:
 		return outgrown
-	case writes > 3*keys, now.leafBytes < was.leafBytes*5/8 && tableBytes > now.leafBytes/8:
+	case writes > 3*keys, now.leafBytes < was.leafBytes*5/8 && tables.size() > now.leafBytes/8:
 		return changed
 	case added > was.leafBytes/8 && float64(added)*float64(was.keys) > 1.5*float64(was.leafBytes)*float64(now.keys-was.keys):
 		return changed // new keys take half as much again as the old ones did
@@ -195,18 +194,7 @@ func (ix *Index) startRound(g *generation, now measure) bool {
 
 func (ix *Index) runRound(task *memory.Task, g *generation, before measure) {
 	t, start := &ix.trainer, time.Now()
-	gained, err := false, errs.ErrBudget
-	// A HOPE dictionary defines the trie's keys, so a new one takes a rebuild. That holds a
-	// second copy for a time, which only a real change of the keys is worth.
-	if state := ix.staleness(g, before); g.dict == nil && g.settings.Codec == codec.HOPE {
-		gained, err = ix.rebuild(task, g.settings, 0, roundMemory)
-	} else if g.dict != nil && (state == worn || state >= changed) {
-		tables, _ := ix.tables.sizes(g.tables.Load())
-		gained, err = ix.rebuild(task, g.settings, (before.leafBytes+ix.owner.Usage().Nodes+tables)*15/16, roundMemory)
-	}
-	if errors.Is(err, errs.ErrBudget) {
-		gained, err = ix.retrain(task, g, before)
-	}
+	gained, err := ix.renewTables(task, g, before)
 	if err != nil && task.Interrupted() == nil {
 		ix.owner.Report(fmt.Errorf("training: %w", err))
 	}
@@ -220,6 +208,26 @@ func (ix *Index) runRound(task *memory.Task, g *generation, before measure) {
 	t.futile = 0
 	ix.shrunk.Store(true)
 	t.trained.leafBytes = int64(float64(after.leafBytes) * float64(before.keys) / float64(max(after.keys, before.keys, 1)))
+}
+
+// renewTables is the work of a round, and reports whether it gained.
+//
+// A HOPE dictionary defines the trie's keys, so a new one takes a rebuild. That holds a second copy for a
+// time, which only a real change of the keys is worth. Without the room for it, the other tables are trained.
+func (ix *Index) renewTables(task *memory.Task, g *generation, now measure) (gained bool, err error) {
+	switch state := ix.staleness(g, now); {
+	case g.dict == nil && g.settings.Codec == codec.HOPE:
+		gained, err = ix.rebuild(task, g.settings, 0, roundMemory)
+	case g.dict != nil && (state == worn || state >= changed):
+		size := now.leafBytes + ix.owner.Usage().Nodes + g.tables.Load().size()
+		gained, err = ix.rebuild(task, g.settings, size*15/16, roundMemory)
+	default:
+		return ix.retrain(task, g, now)
+	}
+	if errors.Is(err, errs.ErrBudget) {
+		return ix.retrain(task, g, now)
+	}
+	return gained, err
 }
 
 // Rest does now, and waits for, all that the index would do by itself if the writes ended.

@@ -28,7 +28,7 @@ func (s *Snapshot) WriteTo(out io.Writer) (int64, error) {
 	if s.owner.Closed() {
 		return 0, errs.ErrClosed
 	}
-	err := s.frozen.writeTo(uninterrupted, &w)
+	err := s.frozen.writeTo(uninterrupted, &w, 0)
 	return w.written, err
 }
 

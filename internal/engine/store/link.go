@@ -1,7 +1,5 @@
 package store
 
-import "github.com/hotpack-go/hotpack/internal/engine/leaf"
-
 // Link leads from a hot.Index, which embeds it, to the Index under it. Nothing of it is exported, so the
 // command line can reach the engine, and users of package hot see no more.
 type Link struct{ index *Index }
@@ -16,6 +14,3 @@ type Public interface{ linked() *Index }
 
 // Of returns the Index under p. That is closed if p becomes unreachable.
 func Of(p Public) *Index { return p.linked() }
-
-// Kind returns the kind of the values.
-func (ix *Index) Kind() leaf.Kind { return ix.config.Kind }
