@@ -40,9 +40,7 @@ func (c *valueCodec[V]) wrap(core *store.Index, err error) (*Index[V], error) {
 	if err != nil {
 		return nil, err
 	}
-	h := &handle{view: &core.View, index: core}
-	runtime.AddCleanup(h, (*store.Index).Close, core)
-	return &Index[V]{handle: h, values: *c, link: core.Link()}, nil
+	return &Index[V]{handle: newHandle(core), values: *c, link: core.Link()}, nil
 }
 
 func (ix *Index[V]) core() *store.Index { return ix.handle.made().index }

@@ -37,16 +37,19 @@ func (s *StringIndex[V]) Metadata(name string) (string, bool) { return s.index.M
 func (s *StringSnapshot[V]) Metadata(name string) (string, bool) { return s.snapshot.Metadata(name) }
 
 // SetMetadata is Index.SetMetadata for the index that is being built.
-func (b *Builder[V]) SetMetadata(name, value string) (err error) {
-	if b.sorter == nil {
+func (b *Builder[V]) SetMetadata(name, value string) error {
+	if b.build.sorter == nil {
 		return ErrClosed
 	}
-	b.metadata, err = b.metadata.With(name, value)
+	metadata, err := b.build.metadata.With(name, value)
+	if err == nil {
+		b.build.metadata = metadata
+	}
 	return err
 }
 
 // Metadata is Index.Metadata for the index that is being built.
-func (b *Builder[V]) Metadata(name string) (string, bool) { return b.metadata.Get(name) }
+func (b *Builder[V]) Metadata(name string) (string, bool) { return b.build.metadata.Get(name) }
 
 // Metadata is Index.Metadata for the saved index.
 func (f FileInfo) Metadata(name string) (string, bool) { return f.metadata.Get(name) }

@@ -31,7 +31,8 @@ func (l Layout) String() string { return nameOf(uint8(l), "ll", "vil", "lol") }
 // Codec is a way to compress keys.
 type Codec uint8
 
-// The codecs. Under each of them, keys of one length that do not compress are bit-packed.
+// The codecs. Under each of them, keys of one length, such as numbers, are stored as the gaps
+// between them where that is smaller.
 //
 // Auto takes the smaller of Plain and FSST, unless Phrases saves 5% of the index, or HOPE,
 // whose scans are far slower, saves 10%. An index that grows by Put stays Plain until
@@ -139,9 +140,11 @@ func WithVerification(v Verification) Option { return func(c *config) { c.verifi
 func WithCopy(on bool) Option { return func(c *config) { c.copy = on } }
 
 // WithMemory bounds the working memory of a bulk load, beside the index that it makes. The
-// default is 1 GiB. Keys that do not fit go to temporary files. Training takes up to
-// 64 MiB however low this is, and a load uses a core for each 32 MiB, or four. It also bounds the sort of a directory's log, which under a budget
-// takes at most a tenth of that, or 4 MiB.
+// default is 1 GiB. Keys that do not fit go to temporary files. Training takes up to 64 MiB
+// however low this is. A load uses at most a core for each 32 MiB, but may always use four.
+//
+// It also bounds the sort of a directory's log. Under a budget that takes at most a tenth of the
+// budget, or 4 MiB if that is more.
 func WithMemory(bytes int64) Option { return func(c *config) { c.memory = bytes } }
 
 // WithTempDir sets the folder for the temporary files of those sorts. The default is os.TempDir.

@@ -7,30 +7,6 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/store"
 )
 
-// handle leads to the engine. A cleanup closes the engine's index or snapshot when its handle is
-// unreachable, so each method keeps the handle alive until it is done. A copy of an Index has the
-// same handle, and so is harmless.
-type handle struct {
-	view     *store.View
-	index    *store.Index
-	snapshot *store.Snapshot
-	parent   *handle // of a snapshot's index, which must stay open
-}
-
-// noCopy has go vet report a copy of the struct that it is in.
-type noCopy struct{}
-
-func (*noCopy) Lock()   {}
-func (*noCopy) Unlock() {}
-
-// made returns h, which a zero Index or Snapshot lacks.
-func (h *handle) made() *handle {
-	if h == nil {
-		panic("hot: use of a zero Index or Snapshot; get one from New, Open, a Builder or Index.Snapshot")
-	}
-	return h
-}
-
 func (ix *Index[V]) view() *store.View { return ix.handle.made().view }
 
 // Get returns the value of key, and whether it is present. A byte or string value is a new

@@ -33,21 +33,21 @@ var searchers = sync.Pool{New: func() any { return new(store.Searcher) }}
 // Search yields the keys that a accepts, in ascending order, and skips the parts of the
 // index that cannot match. It is a scan, as All is. The key and a byte value are valid
 // only until the next step: copy what you keep.
+//
+//go:noinline
 func (ix *Index[V]) Search(a Automaton) iter.Seq2[[]byte, V] {
-	ix.view().MustBeOpen()
-	return func(yield func([]byte, V) bool) { ix.search(a, yield) }
-}
-
-func (ix *Index[V]) search(a Automaton, yield func([]byte, V) bool) {
 	view := ix.view()
-	ix.handle.search(a, func(found *leaf.Entries) bool {
-		for i := range found.Len() {
-			if view.MustBeOpen(); !yield(found.Key(i), ix.values.decode(found.Value(i))) {
-				return false
+	view.MustBeOpen()
+	return func(yield func([]byte, V) bool) {
+		ix.handle.search(a, func(found *leaf.Entries) bool {
+			for i := range found.Len() {
+				if view.MustBeOpen(); !yield(found.Key(i), ix.values.decode(found.Value(i))) {
+					return false
+				}
 			}
-		}
-		return true
-	})
+			return true
+		})
+	}
 }
 
 // search yields the matches in batches that grow.

@@ -15,21 +15,17 @@ import (
 // Stats.SnapshotBytes and counts against the budget, so close it. One that becomes unreachable is
 // closed after a garbage collection. Closing the index closes its snapshots.
 type Snapshot[V any] struct {
-	index   Index[V] // only for reading: its handle leads to the snapshot
-	cleanup runtime.Cleanup
+	index Index[V] // only for reading: its handle leads to the snapshot
 }
 
 // Snapshot returns the index as it is now. It waits for the writes under way, and otherwise takes
 // the same short time at any size.
 func (ix *Index[V]) Snapshot() (*Snapshot[V], error) {
-	core, err := ix.core().Snapshot()
+	h, err := ix.handle.takeSnapshot()
 	if err != nil {
 		return nil, err
 	}
-	h := &handle{view: &core.View, snapshot: core, parent: ix.handle}
-	// Closing may wait for a writer, which the goroutine that runs all cleanups should not.
-	cleanup := runtime.AddCleanup(h, func(s *store.Snapshot) { go s.Close() }, core)
-	return &Snapshot[V]{Index[V]{handle: h, values: ix.values}, cleanup}, nil
+	return &Snapshot[V]{Index[V]{handle: h, values: ix.values}}, nil
 }
 
 func (s *Snapshot[V]) core() *store.Snapshot { return s.index.handle.made().snapshot }
@@ -79,7 +75,7 @@ func (s *Snapshot[V]) WriteTo(w io.Writer) (int64, error) {
 // ErrClosed or panic with it, as those of an Index do. It may be called again.
 func (s *Snapshot[V]) Close() error {
 	s.core().Close()
-	s.cleanup.Stop()
+	s.index.handle.cleanup.Stop()
 	runtime.KeepAlive(s.index.handle)
 	return nil
 }

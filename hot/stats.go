@@ -18,7 +18,7 @@ type Stats struct {
 	Bytes          int64
 	NodeBytes      int64
 	LeafBytes      int64 // keys and values; none in a RowIndex
-	TableBytes     int64 // symbol tables and the HOPE dictionary
+	TableBytes     int64 // symbol tables, and the dictionaries of HOPE and of values
 	RootTableBytes int64
 	FreeBytes      int64 // mapped, and not in use or only by readers under way
 	OtherBytes     int64 // the allocator's records, SnapshotBytes, and Compact's second copy

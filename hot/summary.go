@@ -44,7 +44,8 @@ func Summarize[V any, W int64 | uint64 | float64](ix *Index[V], weight func(V) W
 	}
 	values := ix.values
 	core, err := ix.core().Summarize(store.Weights{Number: numberOf[W](), Append: func(dst []uint64, b *leaf.Entries, n int) []uint64 {
-		if dst = slices.Grow(dst, n); unsafe.Sizeof(*new(V)) == 8 && values.form == uintForm { // the commonest values, without a call to decode each
+		dst = slices.Grow(dst, n)
+		if unsafe.Sizeof(*new(V)) == 8 && values.form == uintForm { // the commonest values, without a call to decode each
 			dst = appendUints(dst, b, n)
 			for i, v := range dst[len(dst)-n:] {
 				dst[len(dst)-n+i] = as[uint64](weight(as[V](v)))

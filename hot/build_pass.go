@@ -84,7 +84,9 @@ func (p *pass) settle(v leaf.Value) (kept leaf.Value, more bool, err error) {
 			return kept, more, p.it.Err()
 		}
 		if v, err = p.value(); err == nil && p.resolve != nil {
-			v, err = p.resolve(p.it.Key(), kept, v)
+			if v, err = p.resolve(p.it.Key(), kept, v); err == nil {
+				err = store.CheckEntry(p.kind, nil, v)
+			}
 		}
 	}
 	return kept, false, err
