@@ -37,7 +37,7 @@ var (
 	ErrNotEmpty = errNotEmpty
 	// ErrOption means that an option or argument of a constructor is out of its range.
 	ErrOption = errOption
-	// ErrClosed means that the index or snapshot is closed, or the builder finished or closed.
+	// ErrClosed means that the index, snapshot or summary is closed, or the builder finished or closed.
 	ErrClosed = errClosed
 	// ErrCorrupt means that a file or directory is damaged or is no index, or that Check found a fault.
 	ErrCorrupt = errCorrupt

@@ -36,6 +36,7 @@ var searchers = sync.Pool{New: func() any { return new(store.Searcher) }}
 //
 //go:noinline
 func (ix *Index[V]) Search(a Automaton) iter.Seq2[[]byte, V] {
+	// Like scan it is not inlined, which would compile the closures again for each caller.
 	view := ix.view()
 	view.MustBeOpen()
 	return func(yield func([]byte, V) bool) {

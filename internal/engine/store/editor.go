@@ -7,6 +7,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
 	"github.com/hotpack-go/hotpack/internal/engine/memory"
 	"github.com/hotpack-go/hotpack/internal/engine/trie"
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -164,6 +165,9 @@ func (e *editor) putSealed(c *edit) error {
 	if done, err := e.tryOpening(c, streak); done {
 		return err
 	}
+	if len(c.Bytes) > 0 {
+		e.prefetchValues(c.Value)
+	}
 	var edited []byte
 	if !solitary && !e.leaves.Overfull(&e.leaf) {
 		edited = e.leaves.Put(&e.leaf, &e.place, e.q.Bytes, c.Value)
@@ -177,6 +181,15 @@ func (e *editor) putSealed(c *edit) error {
 	err := e.replace(edited)
 	e.noteSealed(c, streak)
 	return err
+}
+
+// prefetchValues sends for the part of the leaf that the descent has not, as far as its values reach if they are like v.
+func (e *editor) prefetchValues(v leaf.Value) {
+	const sent, most = 448, 1536 // bytes; more gains nothing
+	b := e.g.Arena.Bytes(e.w.Leaf)
+	if end := min(e.leaf.Len()*len(v.Bytes), most, len(b)); end > sent {
+		cpu.Prefetch(b[sent:end])
+	}
 }
 
 func (e *editor) counted(keys int64, bytes int, err error) error {

@@ -59,13 +59,14 @@ func (e *editor) logNext() {
 }
 
 // admit is the first step of a write. Like commit it is inlined, so an index without a log makes no call.
-func (ix *Index) admit() error {
-	if ix.dir == nil {
-		return nil
+func (ix *Index) admit() (err error) {
+	if ix.dir != nil {
+		err = ix.awaitLogRoom()
 	}
-	return ix.awaitLogRoom()
+	return err
 }
 
+//go:noinline // or admit would be too large to inline
 func (ix *Index) awaitLogRoom() error {
 	if ix.owner.Closed() {
 		return errs.ErrClosed
