@@ -59,6 +59,7 @@ type Arena struct {
 	size        atomic.Int64 // of the segments and spares
 	spare, keep atomic.Int64
 	draining    atomic.Int64 // of the condemned segments
+	lastInImage atomic.Int64 // the start of the last of those that is part of an image
 	overhead    atomic.Int64 // the records of heaps and segments, and the touched part of the table
 
 	_        [64]byte   // readers use the fields above, so those below stay off their cache line

@@ -60,14 +60,14 @@ type pool struct {
 	newest   *segment // the one that may grow, or nil
 }
 
-// firstFrom returns the lowest class from c on that has a block, or 0.
-func (p *pool) firstFrom(c int) int {
-	for w := c / 64; w < len(p.nonEmpty); w, c = w+1, 0 {
-		if rest := p.nonEmpty[w] >> (c % 64) << (c % 64); rest != 0 {
+// nextOne returns the number of the first bit that is set, from a given one on, or -1.
+func nextOne(words []uint64, from int) int {
+	for w := from / 64; w < len(words); w, from = w+1, 0 {
+		if rest := words[w] >> (from & 63) << (from & 63); rest != 0 {
 			return w*64 + bits.TrailingZeros64(rest)
 		}
 	}
-	return 0
+	return -1
 }
 
 // edge reports whether a free block starts or ends with the granule at an offset.
@@ -78,10 +78,8 @@ func (s *segment) edge(offset int64) bool {
 
 // nextEdge returns the first edge from an offset on, or the segment's end.
 func (s *segment) nextEdge(offset int64) int64 {
-	for g := granulesIn(offset-s.start, s.scale); g/64 < uint64(len(s.edges)); g = (g/64 + 1) * 64 {
-		if rest := s.edges[g/64] >> (g % 64); rest != 0 {
-			return s.start + bytesIn(g+uint64(bits.TrailingZeros64(rest)), s.scale)
-		}
+	if g := nextOne(s.edges, int(granulesIn(offset-s.start, s.scale))); g >= 0 {
+		return s.start + bytesIn(uint64(g), s.scale)
 	}
 	return s.end
 }
@@ -156,7 +154,7 @@ func (a *Arena) join(s *segment, from, to int64) {
 func (a *Arena) fit(pl *pool, size int64) relptr.Ptr {
 	// Only the list of size's own class can have blocks that are too small.
 	const patience = 8
-	for c := pl.firstFrom(classOf(uint32(granulesIn(size, a.scale)))); c != 0; c = pl.firstFrom(c + 1) {
+	for c := nextOne(pl.nonEmpty[:], classOf(uint32(granulesIn(size, a.scale)))); c >= 0; c = nextOne(pl.nonEmpty[:], c+1) {
 		var next relptr.Ptr
 		for p, misses := pl.lists[c], 0; p != relptr.Nil && misses < patience; p = next {
 			b, from := a.block(p), a.scale.Offset(p)

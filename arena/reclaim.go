@@ -75,19 +75,14 @@ func (a *Arena) condemn(mark int64, sparse float64, most int64, cost func(*segme
 			a.pools[s.kind].newest = nil
 		}
 	}
-	a.markSpills()
-	return found
-}
-
-// markSpills marks the segments of an image whose objects may run on into a condemned one.
-func (a *Arena) markSpills() {
-	var after *segment
-	for _, s := range slices.Backward(*a.owners.Load()) {
-		if s != nil && s != after {
-			s.spills.Store(after != nil && after.mapping == s.mapping && (after.condemned.Load() || after.spills.Load()))
-			after = s
+	var last int64
+	for s := range a.segments {
+		if s.mapping.image && s.condemned.Load() {
+			last = s.start
 		}
 	}
+	a.lastInImage.Store(last)
+	return found
 }
 
 // Uncondemn lets objects be allocated again in the condemned segments that still have some. It is for
@@ -128,7 +123,7 @@ func (a *Arena) Condemned(p relptr.Ptr, size int) bool {
 // In an image an object can run on into a condemned segment.
 func (a *Arena) AtRisk(p relptr.Ptr) bool {
 	s := a.segmentAt(a.scale.Offset(p))
-	return s.condemned.Load() || s.spills.Load()
+	return s.condemned.Load() || s.mapping.image && s.start < a.lastInImage.Load()
 }
 
 // Purge gives back the segments that were empty when they were condemned. It stops after

@@ -40,7 +40,6 @@ type segment struct {
 	scale     relptr.Scale
 	single    bool // it holds one large object, and goes with it
 	condemned atomic.Bool
-	spills    atomic.Bool // a later segment of the same mapping is condemned
 
 	// The arena's lock guards the rest.
 	first, end int64

@@ -67,22 +67,23 @@ func (w *allocator) Admit(stale []trie.Block) error {
 		return nil // a step of a batch, which comes here again as a whole
 	}
 	w.measure(stale)
-	s := w.space
+	s, writer := w.space, (*Writer)(w)
 	if !s.accounted() {
-		return (*Writer)(w).log()
+		return writer.CommitInPlace()
 	}
-	if err := s.admit((*Writer)(w)); err != nil {
+	if err := s.admit(writer); err != nil {
 		return err
 	}
-	err := (*Writer)(w).log()
+	err := writer.CommitInPlace()
 	if err != nil {
 		s.occupied.Add(-w.growth())
 	}
 	return err
 }
 
-// log is the last step of the commit point.
-func (w *Writer) log() (err error) {
+// CommitInPlace is the commit point after admission, which a change in place does not need, as it takes no memory.
+// For such a change the caller holds the leaf's lock, and makes it unless this fails.
+func (w *Writer) CommitInPlace() (err error) {
 	if w.Log != nil {
 		err, w.Log = w.Log.Append(), nil
 	}

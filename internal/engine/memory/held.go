@@ -21,7 +21,7 @@ type deadList struct {
 	left, right *deadList
 }
 
-// A list has at most so many objects, so that it grows, and is released, in a short time.
+// A list has at most so many objects, so that it grows in a short time.
 const deadListLength = 256
 
 func (l *deadList) size() int64 {
@@ -60,23 +60,16 @@ func (s *Space) hold(blocks []trie.Block, holders []*Version) {
 	}
 }
 
-// release retires objects that were held, about stepBytes at a time, so that no writer waits long.
+// release retires objects that were held. It takes a shard for each, so that no writer waits long.
 func (s *Space) release(l *deadList) {
 	var last int
-	for blocks := l.blocks; len(blocks) > 0; {
-		n, bytes := 0, int64(0)
-		for ; n < len(blocks) && bytes < stepBytes; n++ {
-			bytes += s.sizeOf(blocks[n])
-		}
+	for i, b := range l.blocks {
 		sh := s.acquire(&last)
-		s.occupied.Add(-bytes)
-		for _, b := range blocks[:n] {
-			s.held[b.Ptr&1].Add(-s.sizeOf(b))
-		}
-		s.retire(sh, blocks[:n])
+		s.occupied.Add(-s.sizeOf(b))
+		s.held[b.Ptr&1].Add(-s.sizeOf(b))
+		s.retire(sh, l.blocks[i:i+1])
 		s.collectIfDue(sh)
 		sh.Unlock()
-		blocks = blocks[n:]
 	}
 	s.chargeVersions(-l.size())
 }

@@ -1,7 +1,6 @@
 package memory
 
 import (
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -34,8 +33,9 @@ type Owner struct {
 	mu        sync.Mutex
 	tasks     []*Task
 	closing   bool
-	recalling int          // writers that wait for loans
-	loans     sync.RWMutex // read-locked by each task that has one
+	running   sync.WaitGroup // the tasks
+	recalling atomic.Int32   // writers that wait for loans
+	loans     sync.RWMutex   // read-locked by each task that has one
 	once      sync.Once
 	idling    sync.Mutex
 }
@@ -79,11 +79,8 @@ func (o *Owner) Close() {
 			_ = s.seal(func() error { o.closed.Store(true); return nil })
 		}
 		o.Readers.Wait()
-		for _, s := range *o.spaces.Load() {
-			s.pause()
-			versions := slices.Clone(s.versions)
-			s.resume()
-			for _, v := range versions {
+		for _, s := range *o.spaces.Load() { // no version can be made or closed any more
+			for _, v := range s.versions {
 				v.Readers.Wait()
 			}
 			s.Close()

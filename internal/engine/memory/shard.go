@@ -22,16 +22,23 @@ type shard struct {
 	_ [16]byte // up to two cache lines
 }
 
-func (s *Space) shards(yield func(*shard) bool) {
-	if !yield(&s.first) {
-		return
-	}
+func (s *Space) shardCount() int {
 	if others := s.others.Load(); others != nil {
-		for i := range *others {
-			if !yield(&(*others)[i]) {
-				return
-			}
-		}
+		return 1 + len(*others)
+	}
+	return 1
+}
+
+func (s *Space) shardAt(number int) *shard {
+	if number > 0 && number < s.shardCount() {
+		return &(*s.others.Load())[number-1]
+	}
+	return &s.first
+}
+
+// shards also yields those that are added before it is done with the first.
+func (s *Space) shards(yield func(*shard) bool) {
+	for i := 0; i < s.shardCount() && yield(s.shardAt(i)); i++ {
 	}
 }
 
@@ -51,8 +58,7 @@ func (s *Space) eachHeap(f func(*shard)) {
 // The search starts at *last, and sets it. Writers are pooled by processor, so each processor keeps
 // to one shard.
 func (s *Space) acquire(last *int) *shard {
-	others := s.others.Load()
-	if others == nil {
+	if s.others.Load() == nil {
 		if !s.first.TryLock() {
 			met := !s.paused.Load()
 			if s.first.Lock(); met && s.others.Load() == nil {
@@ -61,7 +67,7 @@ func (s *Space) acquire(last *int) *shard {
 		}
 		return &s.first
 	}
-	n := 1 + len(*others)
+	n := s.shardCount()
 	for range n {
 		if sh := s.shardAt(*last); sh.TryLock() {
 			return sh
@@ -71,13 +77,6 @@ func (s *Space) acquire(last *int) *shard {
 	sh := s.shardAt(*last)
 	sh.Lock()
 	return sh
-}
-
-func (s *Space) shardAt(number int) *shard {
-	if others := *s.others.Load(); number > 0 && number <= len(others) {
-		return &others[number-1]
-	}
-	return &s.first
 }
 
 // addShards lets writers work in parallel. The caller holds the only shard.
@@ -106,12 +105,9 @@ func (s *Space) pause() {
 
 func (s *Space) resume() {
 	s.paused.Store(false)
-	if others := s.others.Load(); others != nil {
-		for i := range *others {
-			(*others)[i].Unlock()
-		}
+	for i := s.shardCount() - 1; i >= 0; i-- {
+		s.shardAt(i).Unlock()
 	}
-	s.first.Unlock()
 }
 
 func (s *Space) heapOf(sh *shard) *arena.Heap {

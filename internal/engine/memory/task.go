@@ -30,7 +30,6 @@ type Task struct {
 	owner  *Owner
 	role   Role
 	cancel context.CancelCauseFunc
-	ended  chan struct{}
 }
 
 // Begin starts a task that must be ended, unless the index is being closed.
@@ -38,18 +37,25 @@ func (o *Owner) Begin(ctx context.Context, role Role) (*Task, error) {
 	if role.hasLoan() {
 		o.loans.RLock()
 	}
-	t := &Task{owner: o, role: role, ended: make(chan struct{})}
-	t.Context, t.cancel = context.WithCancelCause(ctx)
 	o.mu.Lock()
-	closing := o.closing
-	if o.tasks = append(o.tasks, t); role == Yielding && o.recalling > 0 {
-		t.cancel(errs.ErrBudget)
-	}
-	if o.mu.Unlock(); closing {
-		t.End()
+	defer o.mu.Unlock()
+	if o.closing {
+		o.returnLoan(role)
 		return nil, errs.ErrClosed
 	}
+	t := &Task{owner: o, role: role}
+	t.Context, t.cancel = context.WithCancelCause(ctx)
+	if o.tasks = append(o.tasks, t); role == Yielding && o.recalling.Load() > 0 {
+		t.cancel(errs.ErrBudget)
+	}
+	o.running.Add(1)
 	return t, nil
+}
+
+func (o *Owner) returnLoan(role Role) {
+	if role.hasLoan() {
+		o.loans.RUnlock()
+	}
 }
 
 // End ends the task.
@@ -58,53 +64,40 @@ func (t *Task) End() {
 	o.mu.Lock()
 	o.tasks = slices.DeleteFunc(o.tasks, func(other *Task) bool { return other == t })
 	o.mu.Unlock()
-	if t.cancel(nil); t.role.hasLoan() {
-		o.loans.RUnlock()
-	}
-	close(t.ended)
+	t.Cancel()
+	o.returnLoan(t.role)
+	o.running.Done()
 }
 
 // Cancel asks the task to stop.
 func (t *Task) Cancel() { t.cancel(nil) }
 
 // Interrupted returns why the task should stop, or nil.
-func (t *Task) Interrupted() error {
-	select {
-	case <-t.Done():
-		return context.Cause(t)
-	default:
-		return nil
+func (t *Task) Interrupted() error { return context.Cause(t.Context) }
+
+func (o *Owner) cancelTasks(cause error, roles ...Role) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for _, t := range o.tasks {
+		if slices.Contains(roles, t.role) {
+			t.cancel(cause)
+		}
 	}
 }
 
 // recallLoans returns with o.loans locked, so that no task has a loan.
 func (o *Owner) recallLoans() {
-	o.mu.Lock()
-	o.recalling++
-	for _, t := range o.tasks {
-		if t.role == Yielding {
-			t.cancel(errs.ErrBudget)
-		}
-	}
-	o.mu.Unlock()
+	o.recalling.Add(1)
+	defer o.recalling.Add(-1)
+	o.cancelTasks(errs.ErrBudget, Yielding)
 	o.loans.Lock()
-	o.mu.Lock()
-	o.recalling--
-	o.mu.Unlock()
 }
 
 // endTasks cancels the background work, waits for every task, and lets no other begin.
 func (o *Owner) endTasks() {
 	o.mu.Lock()
 	o.closing = true
-	tasks := slices.Clone(o.tasks)
 	o.mu.Unlock()
-	for _, t := range tasks {
-		if t.role == Background || t.role == Yielding {
-			t.cancel(errs.ErrClosed)
-		}
-	}
-	for _, t := range tasks {
-		<-t.ended
-	}
+	o.cancelTasks(errs.ErrClosed, Background, Yielding)
+	o.running.Wait()
 }

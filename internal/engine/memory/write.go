@@ -2,6 +2,7 @@ package memory
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/hotpack-go/hotpack/internal/engine/epoch"
@@ -54,12 +55,8 @@ func (w *Writer) InPlace() (serial int64, ok bool) {
 	return w.space.serial, w.weight > 0 && !w.exclusive
 }
 
-// CommitInPlace takes a change in place through the commit point. The caller holds the leaf's lock, and
-// makes the change unless this fails. It takes no memory, and so needs no admission.
-func (w *Writer) CommitInPlace() error { return w.log() }
-
-// errSealed sends a write to the space that has replaced the one that it tried.
-var errSealed = errors.New("sealed")
+// errSealed sends a caller's write on to the space that has replaced the one that it tried.
+var errSealed = fmt.Errorf("%w", errs.ErrClosed)
 
 // Write makes a change for a caller. After an error, or a panic, the index is as it was.
 func (o *Owner) Write(w *Writer, change Change) error { return o.submit(w, 1, change) }
@@ -83,11 +80,7 @@ func (o *Owner) submit(w *Writer, weight int, change Change) error {
 // ErrClosed if s has been replaced.
 func (s *Space) Write(w *Writer, change Change) error {
 	w.weight = 0
-	err := s.write(w, change)
-	if errors.Is(err, errSealed) {
-		return errs.ErrClosed
-	}
-	return err
+	return s.write(w, change)
 }
 
 func (s *Space) write(w *Writer, change Change) error {
