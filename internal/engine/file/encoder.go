@@ -98,6 +98,9 @@ func (w *Encoder) Finish(keys int64) (err error) {
 	if err != nil {
 		return err
 	}
+	if len(footer) > maxFooter {
+		return errs.Full("the tables and the metadata are too large for a file")
+	}
 	end := footer
 	for _, v := range []uint32{uint32(len(footer)), crc32.Checksum(footer, castagnoli), w.crc.Sum32()} {
 		end = binary.LittleEndian.AppendUint32(end, v)

@@ -12,7 +12,7 @@ import (
 	"github.com/hotpack-go/hotpack/internal/engine/errs"
 )
 
-// maxFooter is far above any footer that an Encoder makes.
+// maxFooter bounds what a reader allocates for the tables and the metadata.
 const maxFooter = 64 << 20
 
 // Reader is an open file whose header, footer and trailer are sound.
