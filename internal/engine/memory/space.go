@@ -122,11 +122,3 @@ func (s *Space) Audit() (trie.Contents, error) {
 	}
 	return c, nil
 }
-
-// CheckFreeLists verifies the arena's free lists, while writers go on.
-func (s *Space) CheckFreeLists() error {
-	if err := s.Arena.CheckFreeLists(); err != nil {
-		return errs.Corrupt("%v", err)
-	}
-	return nil
-}

@@ -37,7 +37,10 @@ func (ix *Index) Check(ctx context.Context) error {
 		if err := task.Interrupted(); err != nil {
 			return err
 		}
-		return g.space.CheckFreeLists()
+		if err := g.Arena.CheckFreeLists(); err != nil {
+			return errs.Corrupt("%v", err)
+		}
+		return nil
 	})
 }
 
