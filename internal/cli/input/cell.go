@@ -1,6 +1,9 @@
 package input
 
-import "bytes"
+import (
+	"bytes"
+	"slices"
+)
 
 // CellKind is what a file says of a cell, besides its text.
 type CellKind uint8
@@ -59,24 +62,29 @@ type rowBuffer struct {
 	text  []byte
 }
 
-// add copies a row that has its Line or its cells. When a slice grows, earlier rows keep its old array.
+// add copies a row. Its Line, if it has one, must be from keepLine. When a slice grows, earlier rows keep its old array.
 func (b *rowBuffer) add(r *Row) *Row {
 	b.rows = append(b.rows, *r)
 	added, first := &b.rows[len(b.rows)-1], len(b.cells)
 	if r.Line != nil {
-		added.Line = b.keep(r.Line)
 		return added
 	}
 	for _, c := range r.cells {
-		b.cells = append(b.cells, Cell{b.keep(c.Text), c.Kind})
+		b.text = append(b.text, c.Text...)
+		b.cells = append(b.cells, Cell{slices.Clip(b.text[len(b.text)-len(c.Text):]), c.Kind})
 	}
-	added.Width, added.cells = len(r.cells), b.cells[first:len(b.cells):len(b.cells)]
+	added.Width, added.cells = len(r.cells), slices.Clip(b.cells[first:])
 	return added
 }
 
-func (b *rowBuffer) keep(text []byte) []byte {
-	b.text = append(b.text, text...)
-	return b.text[len(b.text)-len(text) : len(b.text) : len(b.text)]
+// keepLine returns a copy of some fields, with a separator between them.
+func (b *rowBuffer) keepLine(fields []*field, separator byte) []byte {
+	text, start := b.text, len(b.text)
+	for _, f := range fields {
+		text = append(append(text, f.text...), separator)
+	}
+	b.text = text
+	return slices.Clip(text[start : len(text)-1])
 }
 
 func (b *rowBuffer) reset() {

@@ -265,6 +265,7 @@ func (p *parser) batchIsFull() bool {
 func (p *parser) flush() error {
 	if len(p.out.spans) == 0 {
 		p.out.data = p.out.data[:0]
+		p.out.rows.reset() // bad rows may have left their lines
 		return p.ctx.Err()
 	}
 	p.send(false, nil)

@@ -21,8 +21,7 @@ type table struct {
 	keyFields, valueFields []*field // a column that is read twice has one field
 	fields                 []*field // by column, as far as a row has reached, up to kept
 	kept                   int
-	other                  field  // for all later columns
-	lineBuf                []byte // for keepRow
+	other                  field // for all later columns
 
 	// For noteCutShort:
 	rows, shortRows int64
@@ -240,11 +239,7 @@ func (t *table) keepRow(fields []*field) {
 		}
 		return
 	}
-	t.lineBuf = t.lineBuf[:0]
-	for _, f := range fields {
-		t.lineBuf = append(append(t.lineBuf, f.text...), t.in.sep)
-	}
-	t.whole.Line = t.lineBuf[:len(t.lineBuf)-1]
+	t.whole.Line = t.out.rows.keepLine(fields, t.in.sep)
 }
 
 func (t *table) dropKeyless(filled int) error {
