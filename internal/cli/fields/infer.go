@@ -10,12 +10,13 @@ import (
 
 // evidence is what the cells of a column have been.
 type evidence struct {
-	first       [classes]*sighting
-	firstPadded *sighting
-	quoted      bool
-	numbers     int64
-	rows        int64
-	times       timeEvidence
+	first        [classes]*sighting
+	firstPadded  *sighting
+	firstRounded *sighting
+	quoted       bool
+	numbers      int64
+	rows         int64
+	times        timeEvidence
 }
 
 // A sighting is a cell, for a message.
@@ -32,6 +33,9 @@ func (l *List) Observe(row []byte, place func() input.Place) {
 		cl, data, row = cutProvisional(row)
 		if cl&padded != 0 && c.firstPadded == nil {
 			c.firstPadded = &sighting{place(), input.Excerpt(data)}
+		}
+		if cl&rounded != 0 && c.firstRounded == nil {
+			c.firstRounded = &sighting{place(), input.Excerpt(data)}
 		}
 		c.quoted = c.quoted || cl&quoted != 0
 		if cl &^= flags; c.first[cl] == nil {
@@ -165,6 +169,8 @@ func (c *column) infer(allNumbers bool) (warning, err error) {
 	}
 	if r.Class != record.String && c.firstPadded != nil {
 		warning = c.fault(c.firstPadded, fmt.Errorf("is read as a number, and loses what it starts with; --value %s:string keeps that", c.label()))
+	} else if r.Class != record.String && c.firstRounded != nil {
+		warning = c.fault(c.firstRounded, fmt.Errorf("is rounded to a float64; --value %s:string keeps its digits, and %[1]s:float64 ends this warning", c.label()))
 	}
 	return warning, nil
 }

@@ -48,7 +48,9 @@ const (
 	// A number may have these added, since it may be meant as text.
 	padded class = 0x40 // it starts with a zero or a plus, as a postcode or a phone number does
 	quoted class = 0x80 // JSON or Parquet has it as a string
-	flags        = padded | quoted
+	// A fraction may have this added, if it has more digits than a float64.
+	rounded class = 0x20
+	flags         = padded | quoted | rounded
 )
 
 func classify(c input.Cell) class {
@@ -61,7 +63,7 @@ func classify(c input.Cell) class {
 	if _, _, ok := scanTime(c.Text); ok {
 		return someTime
 	}
-	if n := classifyNumber(bytes.TrimSpace(c.Text)); n < numberClasses && (c.Kind == input.String || c.Kind == input.Binary) {
+	if n := classifyNumber(bytes.TrimSpace(c.Text)); n&^flags < numberClasses && (c.Kind == input.String || c.Kind == input.Binary) {
 		return n | quoted
 	} else if n != text {
 		return n
@@ -112,6 +114,8 @@ func classifyNumber(b []byte) (c class) {
 		return notFinite
 	case err != nil || !bytes.ContainsAny(b, ".eE"):
 		return tooLarge
+	case number.LosesDigits(b, v):
+		return c | fraction | rounded
 	}
 	return c | fraction
 }
