@@ -16,6 +16,8 @@ const (
 	keysPerPut, leastRun = 4, 4
 	// A run has at most so many keys and bytes, which bounds the time for which it holds a shard.
 	longestRun, heaviestRun = 1024, 64 << 10
+	// A look for a run costs a descent, so a batch that has none is looked at only once in so many keys.
+	mostSingly = 8 * Group
 )
 
 // PutBatch puts the keys in order, and returns how many it has put. It waits for the disk once, at the end.
@@ -39,19 +41,21 @@ func (ix *Index) putAll(keys [][]byte, value func(i int) leaf.Value) (n int, err
 			n, singly = n+run, 1
 			continue
 		}
-		group := keys[n:min(n+singly, len(keys))]
-		if singly = min(2*singly, Group); len(group) > 1 {
-			ix.prefetchLeaves(group)
-		}
-		for _, key := range group {
-			if _, _, err = ix.set(key, &edit{Value: value(n), keep: true, batched: true}); err == nil {
-				err = ix.drain()
+		for group := range slices.Chunk(keys[n:min(n+singly, len(keys))], Group) {
+			if len(group) > 1 {
+				ix.prefetchLeaves(group)
 			}
-			if err != nil {
-				return n, err
+			for _, key := range group {
+				if _, _, err = ix.set(key, &edit{Value: value(n), keep: true, batched: true}); err == nil {
+					err = ix.drain()
+				}
+				if err != nil {
+					return n, err
+				}
+				n++
 			}
-			n++
 		}
+		singly = min(2*singly, mostSingly)
 	}
 	return n, nil
 }
