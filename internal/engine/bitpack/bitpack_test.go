@@ -90,6 +90,9 @@ func TestSpliceAgreesWithSingleBits(t *testing.T) {
 			size := max(8*len(b)-r.IntN(12), 0)
 			at, n := r.IntN(size+1), r.IntN(65)
 			removed, v := r.IntN(size-at+1)>>r.IntN(8), r.Uint64()&(1<<n-1)
+			if r.IntN(4) == 0 {
+				removed = min(n, size-at)
+			}
 			w := Writer{Bytes: []byte("x")}
 			for i := range at {
 				w.Write(bit(b, i), 1)

@@ -10,6 +10,12 @@ import (
 // Splice appends the string b, which has size bits, with the n bits of v in place of so many removed bits from position at.
 // It may write in the spare capacity of dst.
 func Splice(dst, b []byte, size, at, removed int, v uint64, n int) []byte {
+	if start := len(dst); n == removed && n > 0 { // nothing shifts
+		dst = append(dst, b[:(size+7)>>3]...)
+		dst[len(dst)-1] &= 0xff >> (-size & 7)
+		Overwrite(dst[start:], at, n, v)
+		return dst
+	}
 	const spare = 9
 	size += n - removed
 	start, length := len(dst), (size+7)>>3
