@@ -102,6 +102,7 @@ func TestWhatColumnsAreTold(t *testing.T) {
 		{"k,a,b\nx,1234567890123456.78,2\n", "a,b", csv, "1234567890123456.8|2", `"1234567890123456.78": is rounded to a float64`},
 		{"k,a,b\nx,1.000000000000000056e-01,-5.684341886080802e-14\ny,0.10000000000000001,0.500000000000000000\n", "a,b", csv, "0.1|-5.684341886080802e-14\n0.1|0.5", ""},
 		{`{"k":1,"a":"1234567890123456.78"}`, "", jsonl, "1234567890123456.78", ""},
+		{"k,a,b\nx, fig ,2\ny,yam, 3\n", "a,b", csv, "fig|2\nyam|3", "trimmed spaces on 1 line"},
 		{"k,a,b\nx,-12.000,2\n", "a,b", csv, "-12|2", `read "-12.000" as -12; if the point marks thousands`},
 		{"k,a,b\nx,1.23457E+15,2\n", "a,b", csv, "1234570000000000|2", "a spreadsheet may have rounded it"},
 		{"k,a,b\na,1,200,7\n", "a,b", csv, "", `error: standard input, line 2, column "a": "1,200": the row has more columns`},

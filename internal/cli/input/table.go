@@ -212,7 +212,7 @@ func (t *table) emitRow(cols, filled int) error {
 			return t.missing(t.valueCols[i], cols)
 		}
 		t.valueCells = append(t.valueCells, f.cell())
-		trimmed = trimmed || f.trimmed && (t.Values == Bytes || t.Values == Fields && t.Fields[i].Text)
+		trimmed = trimmed || f.trimmed && t.mayBeText(i, f.text)
 	}
 	if t.width > 0 && filled > t.width {
 		if err := t.checkWideRow(cols, filled); err != nil {
@@ -228,6 +228,11 @@ func (t *table) emitRow(cols, filled int) error {
 		t.checkPadding(key)
 	}
 	return t.emitText(t.keyCells, t.valueCells)
+}
+
+// mayBeText reports whether a cell of value i may be stored as text, to which its spaces would matter.
+func (t *table) mayBeText(i int, cell []byte) bool {
+	return t.Values == Bytes || t.Values == Fields && (t.Fields[i].Text || len(cell) > 0 && !looksLikeNumber(string(cell)))
 }
 
 // keepRow is for Options.Rows.
