@@ -28,22 +28,23 @@ func AppendDomain(dst []byte, name string) ([]byte, error) {
 	}
 	key, rest := slices.Grow(dst, len(name)+1), strings.TrimSuffix(name, ".")
 	for {
-		dot := strings.LastIndexByte(rest, '.')
-		if dot == len(rest)-1 {
+		start, capitals := len(rest), byte(0) // of the last label; not 0 if it has any
+		for ; start > 0 && labelBytes[rest[start-1]] != 0; start-- {
+			capitals |= labelBytes[rest[start-1]] ^ rest[start-1]
+		}
+		if start > 0 && rest[start-1] != '.' {
+			return dst, badLabelByte(name, rest[start-1])
+		} else if start == len(rest) {
 			return dst, fmt.Errorf("%w: %q has an empty label", ErrDomain, name)
 		}
-		label := rest[dot+1:]
-		out := key[len(key) : len(key)+len(label)]
-		for i := range out {
-			if out[i] = labelBytes[label[i]]; out[i] == 0 {
-				return dst, badLabelByte(name, label[i])
-			}
+		at := len(key)
+		for key = append(key, rest[start:]...); capitals != 0 && at < len(key); at++ {
+			key[at] = labelBytes[key[at]]
 		}
-		key = key[:len(key)+len(label)]
-		if key = append(key, '.'); dot < 0 {
+		if key = append(key, '.'); start == 0 {
 			return key, nil
 		}
-		rest = rest[:dot]
+		rest = rest[:start-1]
 	}
 }
 
