@@ -271,3 +271,26 @@ func TestCloseWaitsForTheCheckpointThatFollowsACompactUnderABudget(t *testing.T)
 	})
 	<-closed
 }
+
+func TestWaitOutlastsAReaderOfTheKeyOfADeletedRow(t *testing.T) {
+	keys, g := model.Words(100, 1), newGate()
+	var reading atomic.Bool
+	ix := succeeds(hot.NewRowIndex(func(row uint32, _ []byte) []byte {
+		if reading.Load() {
+			_ = g.pass()
+		}
+		return keys[row]
+	}))
+	defer closeOrPanic(ix)
+	for row := range keys {
+		noError(t, ix.Insert(uint32(row)))
+	}
+	reading.Store(true)
+	var waited <-chan struct{}
+	g.whileHeld(func() { ix.Get(keys[7]) }, func() {
+		if waited = inBackground(func() { succeeds(ix.Delete(7)); ix.Wait() }); endsSoon(waited) {
+			t.Error("Wait has returned while a Get is in keyOf")
+		}
+	})
+	<-waited
+}
