@@ -1,5 +1,5 @@
-// Package ci lets a long test stay out of those checks of .ci/run in which it could find
-// nothing that go test would not. They run it five to twenty times as slowly.
+// Package ci fits a long test to the checks of .ci/run, some of which run it five to twenty times
+// as slowly. It can do less work in those, and stay out of one that could find nothing that go test would not.
 package ci
 
 import (
@@ -7,6 +7,9 @@ import (
 	"slices"
 	"testing"
 )
+
+// checkVariable holds the name of the check that .ci/run is making.
+const checkVariable = "HOTPACK_CHECK"
 
 // Check is the name of one of the slow checks.
 type Check string
@@ -22,7 +25,7 @@ const (
 
 // Skip skips the test if .ci/run is making one of the checks.
 func Skip(t testing.TB, checks ...Check) {
-	if check := Check(os.Getenv("HOTPACK_CHECK")); slices.Contains(checks, check) {
+	if check := Check(os.Getenv(checkVariable)); slices.Contains(checks, check) {
 		t.Helper()
 		t.Skipf("the %s check adds nothing to it", check)
 	}
