@@ -76,7 +76,7 @@ func TestBudgetIsKeptAndUsable(t *testing.T) {
 		{8 << 20, 3, 20_000, hot.Plain, 0.6},
 	} {
 		t.Run(fmt.Sprintf("%dKiB,%v,writers=%d", c.budget>>10, c.codec, c.writers), func(t *testing.T) {
-			if slowRun() && (c.codec == hot.FSST || c.budget > 1<<20) {
+			if slowRun() && c.budget > 256<<10 {
 				t.Skip("it is like the others, and long")
 			}
 			useManyThreads(t)

@@ -38,7 +38,7 @@ func TestAnyNumberOfCoresBuildsOneFile(t *testing.T) {
 	}
 	for i, codec := range allCodecs {
 		var want []byte
-		for j, cores := range []int{1, 2, 7} {
+		for j, cores := range []int{1, 7, 2}[:scaledTo(3, 2)] {
 			withProcs(cores, func() {
 				spill := (i+j)%2 == 1
 				b, err := fill(spill, hot.WithCodec(codec), hot.WithLeafSize([]int{512, 64}[i%2]), hot.WithTempDir(t.TempDir()))

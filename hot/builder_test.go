@@ -145,7 +145,7 @@ func TestBulkLoadsGiveOneFile(t *testing.T) {
 
 func TestTheSameWritesAndCompactGiveOneFile(t *testing.T) {
 	ci.Skip(t, ci.WASIP1)
-	keys := model.Shuffled(corpusOf("paths", scaled(6000)), 1)
+	keys := model.Shuffled(corpusOf("paths", scaledTo(6000, 800)), 1)
 	for _, codec := range allCodecs {
 		var files [2][]byte
 		for i := range files {

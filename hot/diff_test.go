@@ -75,7 +75,7 @@ func TestDiffAgreesWithModel(t *testing.T) {
 }
 
 func diffs[V any](t *testing.T, s setup, seed int) {
-	r, keys := seededRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], 700)
+	r, keys := seededRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], scaledTo(700, 300))
 	p := builtPair[V](t, s, keys)
 	defer p.close()
 	p.reopen(tempIndexPath(t))

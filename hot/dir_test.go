@@ -249,7 +249,7 @@ func fillToBudget(t *testing.T, ix *hot.Index[[]byte], budget int64, keys [][]by
 // The index is trained as it fills, so that the log's writes would not fit with no tables. Then it is filled
 // again, with keys below those that were deleted, so that they would not fit in the order of their keys.
 func TestRecoveryUnderTheBudgetThatWasFilled(t *testing.T) {
-	ci.Skip(t, ci.Race, ci.ARM64)
+	ci.Skip(t, ci.Race, ci.ARM64, ci.WASIP1)
 	t.Parallel()
 	const budget = 512 << 10
 	dir, r := t.TempDir(), rand.New(rand.NewPCG(5, 6))

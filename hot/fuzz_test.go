@@ -189,7 +189,7 @@ func TestForgedFilesAreRefusedOrSound(t *testing.T) {
 		if !tryForged(t, dir, seed, true) {
 			t.Fatalf("seed %d is refused", n)
 		}
-		for at := 0; at < min(len(seed), 1000); at += scaledTo(3, 11) {
+		for at := 0; at < min(len(seed), 1000); at += scaledTo(3, 23) {
 			data := bytes.Clone(seed)
 			data[at] ^= 1 << r.IntN(8)
 			if tryForged(t, dir, data, at%64 == 0) {

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
-	"github.com/hotpack-go/hotpack/internal/sys/build"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
@@ -19,6 +18,12 @@ func TestHardKeys(t *testing.T) {
 	cases := append(model.HardCases(300), model.HardNumbers()...)
 	eachSetup(t, func(t *testing.T, s setup) {
 		for _, c := range cases {
+			// Two cases take as long as all the others. Outside the full run they meet each layout and
+			// each codec but not each pair, and in a slow run they take turns.
+			long := slices.Index([]string{"zeros among neighbours", "lengths"}, c.Name)
+			if long >= 0 && (!ci.Full() && !s.inCover() || slowRun() && long == int(s.codec)%2) {
+				continue
+			}
 			t.Run(c.Name, func(t *testing.T) {
 				built := builtPair[uint64](t, s, c.Keys)
 				defer built.close()
@@ -47,15 +52,12 @@ func TestHardKeys(t *testing.T) {
 	})
 }
 
-// A chain makes a trie with as many levels as leaves. The keys take 200 MB, so the test
+// A chain makes a trie with as many levels as leaves. The keys take 200 MB in the full run, so the test
 // does without a model.
 func TestFullChains(t *testing.T) {
 	ci.Skip(t, ci.Race, ci.WASIP1)
 	t.Parallel()
-	n := model.FullChain
-	if build.Race || testing.Short() {
-		n /= 10
-	}
+	n := scaledTo(model.FullChain, model.FullChain/10)
 	for _, fill := range []byte{'a', 0} {
 		keys := model.ChainOf(fill, n)
 		ix, err := builderOf[struct{}](t, keys[:n-100], hot.WithCodec(hot.Plain), hot.WithLeafSize(16), hot.WithFanout(3)).Finish()

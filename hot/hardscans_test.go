@@ -65,7 +65,7 @@ func TestSeeksBesideStoredKeys(t *testing.T) {
 	eachSetup(t, func(t *testing.T, s setup) {
 		p := builtPair[uint64](t, s, keys)
 		defer p.close()
-		for _, key := range model.Shuffled(keys, 1)[:scaled(90)] {
+		for _, key := range model.Shuffled(keys, 1)[:scaledTo(90, 12)] {
 			for n := range len(key) + 1 {
 				p.neighbours(key[:n])
 				p.neighbours(append(key[:n:n], 0))

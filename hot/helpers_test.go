@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/hot"
-	"github.com/hotpack-go/hotpack/internal/sys/build"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -29,16 +29,8 @@ type failer interface {
 	Fatalf(format string, args ...any)
 }
 
-// slowRun reports whether the tests run under the race detector or, with -short, an emulator.
-func slowRun() bool { return build.Race || testing.Short() }
-
-// scaled returns n, or less in a slow run.
-func scaled(n int) int {
-	if slowRun() {
-		return max(n/4, 1)
-	}
-	return n
-}
+// Short names for what nearly every test needs.
+var slowRun, scaled, scaledTo = ci.Slow, ci.Scaled, ci.Size
 
 // setup is a choice of options. A zero leaf size or fanout is the default.
 type setup struct {
@@ -69,6 +61,11 @@ func (s setup) String() string {
 		s.layout, s.codec, s.leafSize, s.fanout, s.rootTable, s.filter, s.capacity>>30)
 }
 
+// inCover picks five of the setups of eachSetup, among which is every layout and codec.
+func (s setup) inCover() bool {
+	return (slices.Index(allLayouts, s.layout)+slices.Index(allCodecs, s.codec))%3 == 1
+}
+
 // eachSetup runs f under every layout and codec. The other options vary so that each layout
 // and each codec meets tiny and default sizes, the filter and the root table on and off, and larger granules.
 func eachSetup(t *testing.T, f func(*testing.T, setup)) {
@@ -82,8 +79,7 @@ func eachSetup(t *testing.T, f func(*testing.T, setup)) {
 			if codec == hot.Auto && layout != hot.VIL {
 				continue
 			}
-			// A slow run gets a third of the setups, among which is every layout and codec.
-			if slowRun() && (i+j)%3 != 1 {
+			if slowRun() && !s.inCover() {
 				continue
 			}
 			t.Run(s.String(), func(t *testing.T) { f(t, s) })

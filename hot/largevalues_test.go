@@ -12,9 +12,9 @@ import (
 
 // textIndex returns an index with a table for values, and a large value that the table shrinks.
 func textIndex(t *testing.T, opts ...hot.Option) (*hot.Index[[]byte], []byte) {
-	words := model.Words(3000, 1)
+	words := model.Words(400, 1)
 	text := bytes.Repeat(bytes.Join(words[:200], []byte(" ")), 200)[:100<<10]
-	value := func(i int) []byte { return text[i : i+200] }
+	value := func(i int) []byte { return text[7*i:][:200] }
 	return buildIndex(t, words, value, append(opts, hot.WithCodec(hot.FSST))...), text
 }
 
@@ -69,7 +69,7 @@ func TestUpdateStoresTheLastLargeValueFromOneBuffer(t *testing.T) {
 
 func TestTrainingCodesTheLargeValuesThatAreThere(t *testing.T) {
 	_, text := textIndex(t)
-	const keys = 20
+	keys := scaled(20)
 	ix := newIndex[[]byte](t)
 	for i := range keys {
 		succeeds(ix.Put(hashKey(i), text[i:]))

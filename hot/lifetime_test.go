@@ -53,7 +53,7 @@ func TestASnapshotHoldsOnlyWhatItHas(t *testing.T) {
 
 func TestCountsAreSmallAndMadeOnUse(t *testing.T) {
 	ci.Skip(t, ci.Race, ci.ARM64, ci.WASIP1)
-	keys := shuffledPaths()[:scaled(60_000)]
+	keys := corpusOf("paths", scaled(60_000))
 	ix := buildIndex(t, keys, noValue, hot.WithCodec(hot.FSST))
 	s := snapshotOf(t, ix)
 	before := ix.Stats().SnapshotBytes

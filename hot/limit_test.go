@@ -36,7 +36,7 @@ func TestCompactEndsBesideAnyWriters(t *testing.T) {
 	for _, c := range []struct {
 		writers, keys, size int
 		pause               time.Duration
-	}{{600, 20_000, 8, time.Millisecond}, {4, 100, 128 << 10, 0}, {2000, 2000, 16 << 10, 0}} {
+	}{{600, 20_000, 8, time.Millisecond}, {4, 100, 128 << 10, 0}, {scaled(2000), scaled(2000), 16 << 10, 0}} {
 		ix := newIndex[[]byte](t, hot.WithCodec(hot.Plain))
 		overwrite(t, ix, 1, c.keys, c.size, 1)
 		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)

@@ -67,8 +67,8 @@ func wantSizeAtMost(t *testing.T, got hot.Stats, factor float64, of hot.Stats) {
 }
 
 // builtAndOpened runs f on an index of the keys that was built, and on one that was opened.
-func builtAndOpened[V hot.Value](t *testing.T, keys [][]byte, value func(int) V, f func(*testing.T, *hot.Index[V])) {
-	built, path := buildIndex(t, keys, value), filepath.Join(t.TempDir(), "index")
+func builtAndOpened[V hot.Value](t *testing.T, keys [][]byte, value func(int) V, f func(*testing.T, *hot.Index[V]), opts ...hot.Option) {
+	built, path := buildIndex(t, keys, value, opts...), filepath.Join(t.TempDir(), "index")
 	noError(t, built.Save(path))
 	t.Run("built", func(t *testing.T) { f(t, built) })
 	t.Run("opened", func(t *testing.T) { f(t, openIndex[V](t, path)) })
@@ -79,22 +79,34 @@ func TestTenRoundsOfReplacingHalfStayNearAFreshBuild(t *testing.T) {
 	if slowRun() {
 		t.Skip("a long test with one writer")
 	}
-	const n = 50_000
-	value := func(int) []byte { return nil }
-	builtAndOpened(t, shuffledPaths()[:n], value, func(t *testing.T, ix *hot.Index[[]byte]) {
+	t.Run("keys", func(t *testing.T) { replaceHalfTenTimes(t, scaledTo(50_000, 8000), 0) })
+	// Writers tolerate 2 MiB of free space, so it takes large values that shrink to make them reclaim.
+	t.Run("values", func(t *testing.T) { replaceHalfTenTimes(t, 1200, 8000, hot.WithCodec(hot.Plain)) })
+}
+
+// replaceHalfTenTimes starts from n keys with values of a size. Those that it puts are smaller in each round.
+func replaceHalfTenTimes(t *testing.T, n, size int, opts ...hot.Option) {
+	values := newNoise(1)
+	builtAndOpened(t, shuffledPaths()[:n], func(int) []byte { return values.take(size) }, func(t *testing.T, ix *hot.Index[[]byte]) {
 		in, out := shuffledPaths()[:n], shuffledPaths()[n:2*n]
 		for round := range 10 {
 			in, out = model.Shuffled(in, uint64(round)), model.Shuffled(out, uint64(round))
 			for i := range n / 2 {
 				deleteAll(t, ix, in[i:i+1])
-				putAll(t, ix, out[i:i+1], value)
+				putAll(t, ix, out[i:i+1], func(int) []byte { return values.take(size / (2 + round)) })
 				in[i], out[i] = out[i], in[i]
 			}
 		}
-		ix.Rest()
-		wantSizeAtMost(t, ix.Stats(), 1.3, buildIndex(t, in, value).Stats())
+		if size > 0 && ix.Stats().MovedBytes == 0 {
+			t.Errorf("the writer reclaimed nothing: %+v", ix.Stats())
+		}
+		if ix.Rest(); ix.Stats().MovedBytes == 0 {
+			t.Errorf("nothing was reclaimed: %+v", ix.Stats())
+		}
+		fresh := buildIndex(t, in, func(i int) []byte { v, _ := ix.Get(in[i]); return v }, opts...)
+		wantSizeAtMost(t, ix.Stats(), 1.3, fresh.Stats())
 		noError(t, ix.Check())
-	})
+	}, opts...)
 }
 
 func TestDeletingNineTenthsLeavesAThird(t *testing.T) {
@@ -117,7 +129,7 @@ func TestDeletingNineTenthsLeavesAThird(t *testing.T) {
 
 func TestRowIndexGivesMemoryBack(t *testing.T) {
 	ci.Skip(t, ci.ARM64)
-	keys := shuffledPaths()[:60_000]
+	keys := shuffledPaths()[:scaledTo(60_000, 25_000)]
 	ix, rows := newRowIndex(t, keys), make([]uint32, len(keys))
 	for i := range rows {
 		rows[i] = uint32(i)
@@ -163,13 +175,13 @@ func TestStalledScansHoldNoMemoryBack(t *testing.T) {
 
 func TestDriftingKeysRetrain(t *testing.T) {
 	ci.Skip(t, ci.ARM64, ci.WASIP1)
-	n := scaledTo(60_000, 20_000)
+	n := scaledTo(60_000, 8000)
 	old, drifted := model.Words(n, 8), make([][]byte, n)
 	for i, k := range model.Shuffled(model.Words(n, 9), 9) {
 		// The same kind of words in another alphabet: the old table has none of its syllables.
 		drifted[i] = bytes.Map(func(r rune) rune { return r + 'а' - 'a' }, k)
 	}
-	opts := []hot.Option{hot.WithCodec(hot.FSST), hot.WithLeafSize(256)}
+	opts := []hot.Option{hot.WithCodec(hot.FSST), hot.WithLeafSize(scaledTo(256, 64))}
 	ix := buildIndex(t, old, noValue, opts...)
 	for i, k := range model.Shuffled(old, 8) {
 		deleteAll(t, ix, [][]byte{k})

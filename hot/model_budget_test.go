@@ -134,7 +134,7 @@ func TestOperationsUnderATightBudgetKeepThePromises(t *testing.T) {
 	for i, c := range []struct {
 		budget int64
 		opened bool
-	}{{4 << 20, false}, {4 << 20, true}, {16 << 20, true}, {5 << 20, false}, {6 << 20, true}} {
+	}{{4 << 20, false}, {4 << 20, true}, {int64(scaledTo(16, 4)) << 20, true}, {5 << 20, false}, {6 << 20, true}} {
 		s := setup{layout: allLayouts[i%len(allLayouts)], codec: allCodecs[i], rootTable: i % 2 * 4096, filter: i%3 == 0, restless: i%2 == 1}
 		s.capacity = int64(i%2) << 38
 		t.Run(fmt.Sprintf("%v,budget=%dMiB,opened=%t", s, c.budget>>20, c.opened), func(t *testing.T) {
@@ -153,7 +153,7 @@ func TestOperationsUnderATightBudgetKeepThePromises(t *testing.T) {
 			}
 			var chores sync.WaitGroup
 			for n := range scaledTo(6000, 3000) {
-				if b.step(r, keys); n%500 == 0 {
+				if b.step(r, keys); n%scaledTo(500, 1000) == 0 {
 					chores.Wait()
 					chores.Go(func() {
 						errorFree(t, errors.Join(b.ix.Check(), b.ix.Save(path+".saved"), b.ix.Compact(), b.ix.Check()))

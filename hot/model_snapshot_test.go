@@ -208,7 +208,7 @@ func (p *pair[V]) putBatch(keys [][]byte, first uint64, spoil int) {
 func TestCompactAndSaveLoseNoWrite(t *testing.T) {
 	useManyThreads(t)
 	const writers = 3
-	keys := model.Paths(1500, 8)
+	keys := model.Paths(scaledTo(1500, 500), 8)
 	for i, codec := range allCodecs {
 		t.Run(codec.String(), func(t *testing.T) {
 			s := setup{layout: allLayouts[i%len(allLayouts)], codec: codec, leafSize: 32, fanout: 5, restless: i%2 == 0}
@@ -246,7 +246,7 @@ func TestCompactAndSaveLoseNoWrite(t *testing.T) {
 					write(w, len(keys)+n)
 				}
 			}, func() {
-				for round := 0; round < 3 && !t.Failed(); round++ {
+				for round := 0; round < scaledTo(3, 1) && !t.Failed(); round++ {
 					before := writes.Load()
 					all.compact()
 					noError(t, all.ix.Save(path))

@@ -188,8 +188,10 @@ func longRun[V any](t *testing.T, s setup) {
 	p, path := newPair[V](t, s), tempIndexPath(t)
 	defer func() { p.close() }()
 	stored := func() []byte { return p.m.At(r.IntN(p.m.Len())).Key }
-	for round, kind := range corpusKinds {
-		for i, key := range model.Shuffled(corpusOf(kind, scaled(1600)), r.Uint64()) {
+	// A shorter run has fewer kinds of keys, which differ from codec to codec.
+	for round := range scaledTo(len(corpusKinds), 4) {
+		kind := corpusKinds[(round+int(s.codec))%len(corpusKinds)]
+		for i, key := range model.Shuffled(corpusOf(kind, scaledTo(1600, 300)), r.Uint64()) {
 			p.put(key, uint64(i))
 			switch near := nearKey(r, stored()); r.IntN(16) {
 			case 0:

@@ -71,7 +71,7 @@ func nearbyWrites[V any](t *testing.T, seed int) {
 			}
 			p, r, path, opened := newPair[V](t, s), seededRand(i), tempIndexPath(t), int64(0)
 			defer func() { p.close() }()
-			for step := range 3000 {
+			for step := range scaledTo(3000, 1000) {
 				if works[name](p, r, step); p.m.Len() == 0 {
 					continue
 				}

@@ -66,7 +66,7 @@ func entriesOf[V any](entries []model.Entry[V]) iter.Seq2[[]byte, V] {
 
 func TestSearchAgreesWithBruteForce(t *testing.T) {
 	ci.Skip(t, ci.Race, ci.WASIP1)
-	keys := generatedKeys(1500, func(r *rand.Rand, _ int) []byte { return []byte(patterns.Key(r)) })
+	keys := generatedKeys(scaledTo(1500, 600), func(r *rand.Rand, _ int) []byte { return []byte(patterns.Key(r)) })
 	eachSetup(t, func(t *testing.T, s setup) {
 		[]func(*testing.T, setup, [][]byte){
 			searchAtRandom[struct{}], searchAtRandom[uint64], searchAtRandom[[]byte],

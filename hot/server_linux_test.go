@@ -43,7 +43,7 @@ func TestSmallIndexesAreSmall(t *testing.T) {
 	inParallel(indexes, func(int) { together.Done(); together.Wait() })
 	all := make([]*hot.Index[uint64], indexes)
 	debug.FreeOSMemory()
-	before := processBytes(t, "VmRSS")
+	before := processBytes(t, "RssAnon") // VmRSS has the program's code too, of which the system maps more or less
 	for i := range all {
 		all[i] = succeeds(hot.New[uint64]())
 		defer closeOrPanic(all[i])
@@ -54,7 +54,7 @@ func TestSmallIndexesAreSmall(t *testing.T) {
 	var resident int64
 	eventually(func() bool { // the timers' goroutines have stacks while they run
 		debug.FreeOSMemory()
-		resident = (processBytes(t, "VmRSS") - before) / indexes
+		resident = (processBytes(t, "RssAnon") - before) / indexes
 		return resident <= most
 	})
 	if t.Logf("%d bytes resident, %d counted", resident, counted); max(resident, counted) > most {
@@ -82,7 +82,7 @@ func TestCompactTrainsWithinTheBudget(t *testing.T) {
 		return
 	}
 	const budget = 8 << 20
-	ix := buildIndex(t, shuffledPaths(), rankValue, hot.WithBudget(budget), hot.WithCodec(hot.Auto))
+	ix := buildIndex(t, model.Paths(240_000, 7), rankValue, hot.WithBudget(budget), hot.WithCodec(hot.Auto))
 	debug.SetGCPercent(5) // so that garbage is no part of the measure
 	debug.FreeOSMemory()
 	noError(t, os.WriteFile("/proc/self/clear_refs", []byte("5"), 0))

@@ -78,7 +78,7 @@ func TestACacheKeepsAndUsesItsBudget(t *testing.T) {
 			if slowRun() && c.size == 100 {
 				t.Skip("many writes")
 			}
-			least, most := runCache(t, 4<<20, c.size, c.evict, 3)
+			least, most := runCache(t, 4<<20, c.size, c.evict, float64(scaledTo(3, 2)))
 			t.Logf("at least %.3f in use; at most %d deletes for a Put", least, most)
 			// Now and then the index's own records grow too, by a page or a heap.
 			if least < 0.85 || most > max(c.evict, 4+16<<10/c.size) {
@@ -96,7 +96,7 @@ func TestLargeValuesFindRoomAmongTheHolesOfSmallOnes(t *testing.T) {
 		func(r *rand.Rand) int { return 100 + r.IntN(30_000)*(r.IntN(20)/19) },
 		func(r *rand.Rand) int { return 1 + r.IntN(20_000) },
 	}
-	for seed := range max(scaled(30), len(mixes)) {
+	for seed := range scaledTo(30, len(mixes)) {
 		ix, values := newIndex[[]byte](t, hot.WithBudget(budget), hot.WithCodec(hot.Plain)), newNoise(seed)
 		n := 0
 		fill := func(size func(*rand.Rand) int) {
@@ -240,14 +240,23 @@ func TestAStalledReaderSlowsWritersAndCostsLittle(t *testing.T) {
 
 func TestTrainingThatGainsNothingBacksOff(t *testing.T) {
 	ci.Skip(t, ci.ARM64)
-	for _, c := range []struct{ keys, size int }{{2000, 1 << 10}, {200, 16 << 10}} {
-		ix := newIndex[[]byte](t)
-		overwrite(t, ix, 1, c.keys, c.size, scaledTo(40, 8))
-		if eventually(func() bool { return ix.Stats().Trainings > 0 }); ix.Stats().Trainings == 0 {
-			t.Error("it never trained")
+	for _, c := range []struct{ keys, size int }{{scaledTo(2000, 400), 1 << 10}, {scaledTo(200, 30), 16 << 10}} {
+		keys, values := make([][]byte, c.keys), newNoise(1)
+		for i := range keys {
+			keys[i] = hashKey(i)
 		}
-		if s := ix.Stats(); s.Trainings > 5 || s.TableBytes > 0 {
-			t.Errorf("overwriting values of %d bytes: %+v", c.size, s)
+		value := func(int) []byte { return values.take(c.size) }
+		ix := buildIndex(t, keys, value)
+		// The first training is due when half of the keys are written, and the next only when all are, three times over.
+		// So the counts hold wherever the index finds itself idle. Package store tests what a busy one waits for.
+		for i, step := range []struct{ rounds, trainings int }{{1, 1}, {2, 1}, {2, 2}} {
+			for range step.rounds {
+				putAll(t, ix, keys, value)
+			}
+			ix.Rest()
+			if s := ix.Stats(); s.Trainings != int64(step.trainings) || s.TableBytes > 0 {
+				t.Errorf("step %d of overwriting values of %d bytes: %+v", i, c.size, s)
+			}
 		}
 	}
 }

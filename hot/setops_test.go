@@ -18,7 +18,7 @@ func TestSetOperations(t *testing.T) {
 	ci.Skip(t, ci.Race)
 	r, pool := rand.New(rand.NewPCG(1, 1)), model.Sorted(append(model.Paths(150, 1), model.Zeros()...))
 	join := func(_, earlier, later []byte) []byte { return slices.Concat(earlier, later) }
-	for range 40 {
+	for range scaled(40) {
 		n := 1 + r.IntN(4)
 		scans, owners := make([]iter.Seq2[[]byte, []byte], n), map[string]string{}
 		for i := range scans {

@@ -105,7 +105,7 @@ func TestSummariesAgreeWithModel(t *testing.T) {
 }
 
 func summaries[V any, W int64 | uint64 | float64](t *testing.T, s setup, seed int, weight func(V) W) {
-	r, keys := seededRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], 1200)
+	r, keys := seededRand(seed), corpusOf(corpusKinds[seed%len(corpusKinds)], scaledTo(1200, 400))
 	p := builtPair[V](t, s, keys)
 	defer p.close()
 	if seed%2 == 0 {

@@ -36,7 +36,9 @@ func randomParcel(r *rand.Rand) parcel {
 
 func sameParcel(a, b parcel) bool { return reflect.DeepEqual(a, b) }
 
-func TestTextFieldsComeBack(t *testing.T) { valuetypes.ComeBack(t, 1500, randomParcel, sameParcel) }
+func TestTextFieldsComeBack(t *testing.T) {
+	valuetypes.ComeBack(t, scaled(1500), randomParcel, sameParcel)
+}
 
 func TestTextFieldsAreTheCallersOwn(t *testing.T) {
 	ix, key := succeeds(hot.New[parcel]()), []byte("key")

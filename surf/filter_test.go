@@ -144,9 +144,9 @@ func randomKeys(n int, seed uint64) (keys [][]byte) {
 
 func TestHardCases(t *testing.T) {
 	ci.Skip(t, ci.WASIP1)
-	cases := append(corpus.HardCases(300),
+	cases := append(corpus.HardCases(ci.Size(300, 100)),
 		corpus.Case{Name: "none"}, corpus.Case{Name: "the empty key", Keys: [][]byte{{}}},
-		corpus.Case{Name: "paths", Keys: corpus.Paths(2000, 1)}, corpus.Case{Name: "random", Keys: randomKeys(2000, 1)})
+		corpus.Case{Name: "paths", Keys: corpus.Paths(ci.Scaled(2000), 1)}, corpus.Case{Name: "random", Keys: randomKeys(ci.Scaled(2000), 1)})
 	suffixes := []suffix{{11, 5}, {}}
 	if testing.Short() {
 		suffixes = suffixes[:1]

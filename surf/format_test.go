@@ -12,6 +12,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	corpus "github.com/hotpack-go/hotpack/internal/testing/model"
 )
 
@@ -123,7 +124,7 @@ func TestForgedBytesCauseNoPanic(t *testing.T) {
 	f, queries := forgeable(t)
 	random := rand.New(rand.NewPCG(1, 2))
 	directory := headerBytes + f.modelBytes
-	for range 400 {
+	for range ci.Scaled(400) {
 		for _, at := range []int{random.IntN(headerBytes), directory + random.IntN(150), random.IntN(len(f.data))} {
 			forge(t, f.data, at, bytes.Repeat([]byte{byte(random.Uint32())}, 1+random.IntN(3)), queries)
 		}

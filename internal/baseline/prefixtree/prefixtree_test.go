@@ -9,6 +9,8 @@ import (
 	"github.com/hotpack-go/hotpack/internal/baseline"
 	"github.com/hotpack-go/hotpack/internal/baseline/internal/treetest"
 	"github.com/hotpack-go/hotpack/internal/sys/build"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
+	"github.com/hotpack-go/hotpack/internal/testing/model"
 	"github.com/hotpack-go/hotpack/relptr"
 )
 
@@ -29,8 +31,11 @@ func TestTree(t *testing.T) {
 func TestHardCases(t *testing.T) {
 	cases := treetest.Cases()
 	for i, c := range cases {
-		// Each pair of long keys costs up to half a million nodes, so one of each length must do.
-		cases[i].Keys = slices.DeleteFunc(c.Keys, func(key []byte) bool { return len(key) >= 1<<15 && key[0] != 'k' })
+		// Each pair of long keys costs up to half a million nodes, so one of each length must do,
+		// and outside the full run the longest alone.
+		cases[i].Keys = slices.DeleteFunc(c.Keys, func(key []byte) bool {
+			return len(key) >= 1<<15 && (key[0] != 'k' || len(key) < model.MaxKey && !ci.Full())
+		})
 	}
 	configs := []Config{{Span: 4, Jumper: true}, {Span: 2}, {Span: 1, Jumper: true}, {Span: 8}}
 	if build.Race {

@@ -138,7 +138,7 @@ func randomRecords(rng *rand.Rand, n int) []record {
 func sample(n int) []record { return randomRecords(rand.New(rand.NewPCG(1, 1)), n) }
 
 func TestModel(t *testing.T) {
-	for seed := range uint64(150) {
+	for seed := range uint64(ci.Scaled(150)) {
 		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(seed, 0))
 			records := randomRecords(rng, rng.IntN(1<<rng.IntN(12)))

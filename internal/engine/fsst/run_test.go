@@ -11,7 +11,6 @@ import (
 	"github.com/hotpack-go/hotpack/internal/base/bytesx"
 	"github.com/hotpack-go/hotpack/internal/base/keybits"
 	"github.com/hotpack-go/hotpack/internal/engine/phrase"
-	"github.com/hotpack-go/hotpack/internal/sys/build"
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
@@ -220,18 +219,11 @@ func holds(t *testing.T, run *Run, keys [][]byte) {
 	}
 }
 
-func rounds(n int) int {
-	if build.Race || testing.Short() {
-		return n / 4
-	}
-	return n
-}
-
 func TestSearch(t *testing.T) {
 	ci.Skip(t, ci.Race)
 	r := rand.New(rand.NewPCG(1, 1))
 	for _, c := range corpora() {
-		for range rounds(120) {
+		for range ci.Scaled(120) {
 			keys := c.stretch(r, 1+r.IntN(400)>>r.IntN(6))
 			run := runOf(c.table, keys)
 			holds(t, &run, keys)
@@ -285,7 +277,7 @@ func TestEdits(t *testing.T) {
 	var e Editor
 	var x Expansion
 	for _, c := range corpora() {
-		for range rounds(16) {
+		for range ci.Scaled(16) {
 			pool := c.stretch(r, 30)
 			for _, key := range pool {
 				pool = append(pool, near(r, key))
@@ -328,7 +320,7 @@ func TestEditsOfPhrases(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	var e Editor
 	for _, c := range corpora()[:3] {
-		for range rounds(60) {
+		for range ci.Scaled(60) {
 			from := r.IntN(len(c.keys) - 2)
 			keys := slices.Clone(c.keys[from:min(from+2+r.IntN(150), len(c.keys))])
 			run := runOf(c.table, keys)
@@ -369,7 +361,7 @@ func TestEditsOfPhrases(t *testing.T) {
 func TestWhatValidateAcceptsCanBeSearched(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for _, c := range corpora() {
-		for range rounds(1000) {
+		for range ci.Scaled(1000) {
 			run := runOf(c.table, c.stretch(r, 6))
 			run.Bytes[r.IntN(len(run.Bytes))] = byte(r.Uint32())
 			n, err := run.Validate(1 << 16)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hotpack-go/hotpack/internal/engine/codec"
 	"github.com/hotpack-go/hotpack/internal/engine/leaf"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/model"
 	"github.com/hotpack-go/hotpack/layouts"
 )
@@ -55,12 +56,9 @@ var someResources = []Resources{{1, 0}, {2, 4 << 20}, {7, 16 << 20}, {3, 1 << 30
 
 // The reference has no chunks: it splits the whole trie from the top, until the parts fit and are best left whole.
 func TestLeavesAreWholeSubtrees(t *testing.T) {
-	n := 12000
-	if testing.Short() {
-		n = 4000
-	}
+	n := ci.Size(12000, 3000)
 	many := model.Sorted(slices.Concat(model.Paths(n, 1), model.Words(n, 1)))
-	for i, c := range append(model.HardCases(1000), model.Case{Name: "none"}, model.Case{Name: "many", Keys: many}) {
+	for i, c := range append(model.HardCases(ci.Size(1000, 200)), model.Case{Name: "none"}, model.Case{Name: "many", Keys: many}) {
 		for j, format := range []leaf.Format{{Limit: leaf.MinLimit}, {Limit: 512}, {Limit: 512, Kind: leaf.Bytes}, {Limit: leaf.MaxLimit}} {
 			got := recorder{keys: -1}
 			if err := Leaves(source(c.Keys, nil), format, codec.Plan{}, someResources[(i+j)%len(someResources)], &got); err != nil || got.keys != int64(len(c.Keys)) {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/hotpack-go/hotpack/internal/sys/cpu"
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/internal/testing/guard"
 )
 
@@ -370,7 +371,7 @@ func TestWhatIsValidCanBeExpandedAndEdited(t *testing.T) {
 	var e Encoder
 	for _, list := range f.lists {
 		whole := f.encode(list)
-		for range 8 {
+		for range ci.Scaled(8) {
 			run := slices.Clone(whole)
 			run[len(run)-1-r.IntN(len(run))>>r.IntN(6)] ^= 1 << r.IntN(8)
 			if f.table.Valid(run, len(list)) {

@@ -281,7 +281,8 @@ func TestReadBesideAWriter(t *testing.T) {
 }
 
 func TestDirectoryStaysWithinItsBound(t *testing.T) {
-	const minLog = 16 << 10
+	keys := ci.Scaled(6000)
+	minLog := int64(keys) * 8 / 3 // less than a checkpoint
 	r, fsys := tinyRecovery(leaf.Uint), crashfs.New()
 	var most atomic.Int64
 	fsys.Hook = func(op crashfs.Op, _ string) error {
@@ -296,8 +297,8 @@ func TestDirectoryStaysWithinItsBound(t *testing.T) {
 		return nil
 	}
 	ix := r.mustOpenDir(t, fsys, wal.Options{Interval: time.Hour, RecordSize: 1000, MinLog: minLog})
-	for i := range uint64(30_000) {
-		mustPut(t, ix, fmt.Sprint(i*7919%6000), rand.Uint64())
+	for i := range 5 * keys {
+		mustPut(t, ix, fmt.Sprint(i*7919%keys), rand.Uint64())
 	}
 	want := entriesOf(ix)
 	ix.Close()

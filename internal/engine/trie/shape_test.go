@@ -147,9 +147,10 @@ func (tr rowTree) parts() (parts []string) {
 }
 
 func eachTree(t *testing.T, f func(*testing.T, rowTree, *rand.Rand)) {
+	n, chain := ci.Size(700, 300), ci.Size(300, 100)
 	for name, keys := range map[string]table{
-		"paths": model.Paths(700, 1), "words": model.Words(700, 1), "all bytes": model.AllBytes(), "one key": make(table, 700),
-		"chain": model.ChainOf('a', 300), "zeros": model.ChainOf(0, 300), "few": model.Words(24, 2),
+		"paths": model.Paths(n, 1), "words": model.Words(n, 1), "all bytes": model.AllBytes(), "one key": make(table, n),
+		"chain": model.ChainOf('a', chain), "zeros": model.ChainOf(0, chain), "few": model.Words(24, 2),
 	} {
 		for i, cfg := range []Config{
 			{Layout: LL, Fanout: MinFanout}, {Layout: VIL, Fanout: 4}, {Layout: LOL, Fanout: 7},

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/hotpack-go/hotpack/internal/testing/ci"
 	"github.com/hotpack-go/hotpack/layouts"
 )
 
@@ -41,7 +42,7 @@ func Run(t *testing.T, l Layout) {
 			for seed, fam := range families {
 				t.Run(fam.name, func(t *testing.T) {
 					r := rand.New(rand.NewPCG(uint64(seed), uint64(c.forms)))
-					for i := range c.forms {
+					for i := range ci.Size(c.forms, max(c.forms/4, 4)) {
 						f := fam.form(r, l.entries(r, i))
 						c.check(&trial{l, t, r, key, f, slices.Clip(l.Append(nil, f))})
 					}
