@@ -51,7 +51,7 @@ func (s *Space) limitFor(w *Writer) int64 {
 // retry is the one place that tries a change again that failed for want of memory.
 func (s *Space) retry(w *Writer, change Change, err error) error {
 	o, c := s.owner, claim{space: s}
-	recalled := false
+	recalled, hadVersions := false, false
 	defer func() {
 		if c.end(); recalled {
 			o.loans.Unlock()
@@ -62,14 +62,16 @@ func (s *Space) retry(w *Writer, change Change, err error) error {
 		if !errors.Is(err, errNotAdmitted) {
 			w.headroom = s.headroom()
 		}
-		switch hadVersions := s.versionCount.Load() > 0; {
+		hadVersions = hadVersions || s.versionCount.Load() > 0
+		switch {
 		case (!s.accounted() || w.admissible(w.headroom)) && c.makeRoom(w):
 		case !recalled && w.weight > 0 && s.accounted() && s.fitsWithoutLoans(w):
 			c.end()
 			o.recallLoans()
 			recalled = true
 		case hadVersions && s.versionCount.Load() == 0:
-			c.end() // what they kept is free now
+			c.end() // rounds that were futile beside them may gain now
+			hadVersions = false
 		case w.overdraft < s.overdraftFor(w):
 			w.overdraft++
 		default:
