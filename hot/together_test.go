@@ -136,7 +136,7 @@ func TestAllFeaturesTogetherKeepThePromisesOfABudget(t *testing.T) {
 	noError(t, errors.Join(snapshot.Close(), summary.Close()))
 
 	d.deleteOldest(len(d.keys) / 3)
-	d.fill(85)
+	_, _, _ = d.fill(85) // which checks its refusal
 	noError(t, d.ix.Close())
 	d.ix = mustOpenDir[parcel](t, dir, opts...)
 	d.holds("the recovered index", d.ix, d.want)

@@ -102,7 +102,7 @@ func classifyNumber(b []byte) (c class) {
 		case n > math.MaxInt64:
 			return c | huge
 		case fitsFloat:
-			return c | small
+			return c // small
 		}
 		return c | precise
 	}
