@@ -125,7 +125,7 @@ func (w *worker) expect(call string, got value, found bool, seq int, v version) 
 // evicts its oldest keys, unless it only has to wait for the snapshots of others.
 func (w *worker) put(seq int) {
 	w.waiting = time.Time{}
-	for refusals := 1; w.err == nil && !w.tryPut(seq) && (w.dropSnapshots() || w.wait() || w.evict()); refusals++ {
+	for refusals := 1; w.err == nil && !w.tryPut(seq) && (w.dropSnapshots() || w.wait() || w.evict(refusals)); refusals++ {
 		w.memory.MostRefusals = max(w.memory.MostRefusals, refusals)
 	}
 }
@@ -231,9 +231,10 @@ func (w *worker) remove(seq int) {
 	w.finish(call, got, found, err, seq, 0)
 }
 
-// evict makes room, and reports whether the worker had anything to delete.
-func (w *worker) evict() (deleted bool) {
-	for range max(w.plan.evict/w.plan.workers, 1) {
+// evict makes room, and reports whether the worker had anything to delete. It deletes more the longer
+// a write is refused: a MiB would take a try for each of 40,000 small keys.
+func (w *worker) evict(refusals int) (deleted bool) {
+	for range max(w.plan.evict/w.plan.workers, refusals/16, 1) {
 		if seq, ok := w.first(); ok {
 			w.remove(seq)
 			deleted = true
