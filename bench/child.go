@@ -23,6 +23,7 @@ const putBatchKeys = 10_000
 type (
 	fillRequest struct {
 		Spec     spec
+		AVX512   bool           // whether the parent uses it
 		Workload string         // the folder
 		Writer   *writerRequest // if not nil, the child serves that instead
 	}
@@ -48,11 +49,11 @@ func serve(in io.Reader, out io.Writer) error {
 	if err := requests.Decode(&first); err != nil {
 		return err
 	}
+	cpu.AVX512 = first.AVX512 && first.Spec.Kernel == ""
+	cpu.AVX2 = cpu.AVX2 && first.Spec.Kernel != "generic"
 	if first.Writer != nil {
 		return serveWriter(*first.Writer, in, out)
 	}
-	cpu.AVX512 = cpu.AVX512 && first.Spec.Kernel == ""
-	cpu.AVX2 = cpu.AVX2 && first.Spec.Kernel != "generic"
 	w, err := mapWorkload(first.Workload)
 	if err != nil {
 		return err

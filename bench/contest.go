@@ -11,6 +11,8 @@ import (
 	"runtime/debug"
 	"slices"
 	"time"
+
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 )
 
 // A contest fills structures, each in a child process, and has them take turns at each
@@ -59,7 +61,7 @@ func (c *contest) run(sorted keyList, specs []spec) (all []*entrant, err error) 
 			return all, err
 		}
 		all = append(all, e)
-		if err := ask(e.child, fillRequest{Spec: sp, Workload: c.tmp}, &e.fillReply); err != nil {
+		if err := ask(e.child, fillRequest{Spec: sp, AVX512: cpu.AVX512, Workload: c.tmp}, &e.fillReply); err != nil {
 			return all, fmt.Errorf("filling %s: %w", e.Name, err)
 		}
 		printf(c.log, "%s, %s: %.1f s\n", e.Name, e.fill(), time.Since(start).Seconds())

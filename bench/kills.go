@@ -18,6 +18,7 @@ import (
 	"time"
 
 	"github.com/hotpack-go/hotpack/hot"
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 )
 
 // writerRequest has a child write to a directory until it is killed.
@@ -53,7 +54,7 @@ func startWriter(r writerRequest) (*writerProcess, error) {
 		return nil, err
 	}
 	p.lines = bufio.NewScanner(out)
-	return p, json.NewEncoder(in).Encode(fillRequest{Writer: &r})
+	return p, json.NewEncoder(in).Encode(fillRequest{AVX512: cpu.AVX512, Writer: &r})
 }
 
 // kill sends SIGKILL, and returns an error if the child had failed before that.

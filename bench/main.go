@@ -13,6 +13,8 @@ import (
 	"io"
 	"os"
 	"strings"
+
+	"github.com/hotpack-go/hotpack/internal/sys/cpu"
 )
 
 // A command declares its own flags, and returns what to run once they are parsed.
@@ -101,6 +103,9 @@ func (c command) run(args []string, out, log io.Writer) error {
 	}
 	if err := s.validate(); err != nil {
 		return err
+	}
+	if s.avx2 {
+		cpu.AVX512 = false
 	}
 	var err error
 	if s.tmp, err = os.MkdirTemp(s.tmp, "hotpack-bench-"); err != nil {

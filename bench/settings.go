@@ -16,6 +16,7 @@ type settings struct {
 	dir, sets, tmp         string
 	limit, queries, rounds int
 	seed                   uint64
+	avx2                   bool
 	out, log               io.Writer
 }
 
@@ -27,6 +28,7 @@ func (s *settings) declare(f *flag.FlagSet, sets string) {
 	f.IntVar(&s.queries, "queries", 1_000_000, "queries for each measure, divided among the rounds")
 	f.IntVar(&s.rounds, "rounds", 5, "rounds of each repeated measure, of which the median counts")
 	f.Uint64Var(&s.seed, "seed", 1, "the seed of all that is random")
+	f.BoolVar(&s.avx2, "avx2", false, "leave AVX-512 unused, as a processor without it does")
 }
 
 func (s *settings) validate() error {
