@@ -104,6 +104,9 @@ func (a *app) join(path string, files []string, f joinFlags) error {
 		rowCount += int64(len(rows))
 		return err
 	})
+	if !p.started && r.Err() == nil {
+		p.start(r.Columns())
+	}
 	if err := cmp.Or(err, p.close()); err != nil {
 		return err
 	}

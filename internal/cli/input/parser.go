@@ -284,6 +284,7 @@ func (p *parser) flush() error {
 
 func (p *parser) send(last bool, err error) {
 	p.report.Records += int64(len(p.out.spans))
+	p.out.columns = Row{Names: p.whole.Names, Format: p.whole.Format, Separator: p.whole.Separator}
 	p.out.file, p.out.report, p.out.last, p.out.err = p.file, p.report.snapshot(), last, err
 	p.out.declared = !p.NewIndex || slices.ContainsFunc(p.keyItems, func(item Item) bool { return item.Type != "" })
 	p.out.valueName = p.valueName

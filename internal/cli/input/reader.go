@@ -40,6 +40,7 @@ type batch struct {
 	data      []byte
 	spans     []span
 	rows      rowBuffer // one for each span, with Options.Rows
+	columns   Row       // the names, format and separator of its file
 	report    Report
 	last      bool
 	err       error
@@ -273,6 +274,9 @@ func (r *Reader) first() *batch {
 // Err returns what made Next return false: nil at the end of the input, an
 // *Error, or the context's error.
 func (r *Reader) Err() error { return r.cur.err }
+
+// Columns returns a row without cells, of the file that was read last. It tells the header of a table that has no rows.
+func (r *Reader) Columns() *Row { return &r.cur.columns }
 
 // Report returns the counts and notes so far. It may be some records ahead of
 // Next, and is final once Next has returned false.
