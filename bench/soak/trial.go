@@ -257,6 +257,9 @@ func (t *trial) settle() (err error) {
 	if !t.Timing {
 		patience = time.Minute
 	}
+	for _, w := range t.workers {
+		w.buf = nil // it would count as the store's
+	}
 	m := &t.measures
 	for {
 		late := time.Since(m.lastWrite) > patience

@@ -109,7 +109,7 @@ func (w *worker) get(seq int) {
 	}
 	got, found := w.store.getInto(w.key, w.buf[:0])
 	w.expect("GetInto", got, found, seq, v)
-	if w.plan.kind == bytesValues && cap(got.bytes) <= 64*kib { // a larger one would count as resident
+	if w.plan.kind == bytesValues {
 		w.buf = got.bytes
 	}
 }
