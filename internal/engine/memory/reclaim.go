@@ -33,6 +33,9 @@ type reclaimer struct {
 	active bool
 	sweep  trie.Sweep
 	rest   int // times for writers to skip, after a round that found nothing or a step that failed
+	// A round that finds no room for a copy may have condemned the very holes that would take it. So
+	// the next condemns half as much, down to an eighth.
+	halvings int
 }
 
 // free returns the bytes of segments that are neither live nor held.
@@ -99,7 +102,7 @@ func (s *Space) startRound(g goal) (found bool) {
 	sparse := min(1/float64(g.divisor), float64(s.tolerated(g))/float64(s.used()))
 	room := max(a.Size()/8, osmem.HugePage) // for the copies: the objects are there twice until the round ends
 	if s.owner.Limit > 0 {
-		room = min(s.owner.spare(), s.moveLimit()-s.used()+s.free()/4) // some fit in free blocks
+		room = min(s.owner.spare(), s.moveLimit()-s.used()+s.free()/4) >> s.reclaimer.halvings // some fit in free blocks
 	}
 	if n := len(s.versions); n == 0 {
 		found = a.Condemn(sparse, room)
@@ -110,8 +113,8 @@ func (s *Space) startRound(g goal) (found bool) {
 		most, stuck := room+s.excess()/8, a.Draining()
 		found = a.CondemnSince(0, sparse, most-stuck) || a.CondemnSince(s.versions[0].mark, sparse, 2*most-stuck)
 	}
-	if s.reclaimer = (reclaimer{active: found}); !found {
-		s.reclaimer.rest = 16
+	if s.reclaimer = (reclaimer{active: found, halvings: s.reclaimer.halvings}); !found {
+		s.reclaimer = reclaimer{rest: 16}
 	}
 	return found
 }
@@ -134,12 +137,12 @@ func (s *Space) step() bool {
 		return err
 	})
 	if done { // the retired objects of idle shards can be all that keeps a segment
-		r.active = false
+		r.active, r.halvings = false, 0
 		s.eachHeap(s.collect)
 	}
 	if err != nil && !errors.Is(err, errSealed) {
 		s.Arena.Uncondemn() // the holes that the round has made may be all the room there is
-		r.active, r.rest = false, 64
+		r.active, r.rest, r.halvings = false, 64, (r.halvings+1)%4
 		s.owner.Report(fmt.Errorf("reclaiming free space: %w", err))
 	}
 	return err == nil
@@ -187,7 +190,7 @@ func (s *Space) round(g goal, least *lows, proceed func() bool) bool {
 		return false
 	}
 	for r.active {
-		if !s.step() || !proceed() {
+		if !s.step() && (r.halvings == 0 || !s.startRound(g)) || !proceed() {
 			return false
 		}
 	}
